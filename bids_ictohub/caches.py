@@ -1,0 +1,62 @@
+"""Writable cache folders that belong to the user, for hosts with no home and a read-only install."""
+
+import os
+import stat
+import tempfile
+from functools import cache
+from pathlib import Path
+
+from bids_ictohub.errors import OutputError
+
+_VARIABLES = {"NUMBA_CACHE_DIR": "numba", "MPLCONFIGDIR": "matplotlib", "DENO_DIR": "deno"}
+
+
+def _is_ours(folder: Path) -> bool:
+    """Create the folder, and trust it only if nobody else could have put code into it."""
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        status = folder.lstat()
+    except OSError:
+        return False
+    if not hasattr(os, "getuid"):
+        return os.access(folder, os.W_OK)
+    private = status.st_uid == os.getuid() and not status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
+    return stat.S_ISDIR(status.st_mode) and private and os.access(folder, os.W_OK)
+
+
+@cache
+def cache_root() -> Path:
+    """The user's cache folder, else one named after their UID in the temporary folder."""
+    home = os.environ.get("HOME")
+    bases = [os.environ.get("XDG_CACHE_HOME"), home and Path(home).is_dir() and f"{home}/.cache"]
+    for base in bases:
+        if base and _is_ours(Path(base, "bids-ictohub")):
+            return Path(base, "bids-ictohub")
+    try:
+        user = os.getuid() if hasattr(os, "getuid") else "user"
+        folder = Path(tempfile.gettempdir(), f"bids-ictohub-{user}")
+        return folder if _is_ours(folder) else Path(tempfile.mkdtemp(prefix="bids-ictohub-"))
+    except OSError:
+        raise OutputError("No folder is writable for compiled code. Set TMPDIR to a writable folder.") from None
+
+
+def prepare_caches() -> None:
+    """Point numba, matplotlib, MNE and the validator at writable folders. Call before importing them."""
+    for variable, name in _VARIABLES.items():
+        if not _is_writable(os.environ.get(variable)):
+            (cache_root() / name).mkdir(exist_ok=True)
+            os.environ[variable] = str(cache_root() / name)
+    if not _is_writable(os.environ.get("HOME"), create=False):
+        os.environ["_MNE_FAKE_HOME_DIR"] = str(cache_root())
+        os.environ["XDG_CACHE_HOME"] = str(cache_root())
+
+
+def _is_writable(folder: str | None, *, create: bool = True) -> bool:
+    if not folder:
+        return False
+    try:
+        if create:
+            Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return False
+    return os.access(folder, os.W_OK)

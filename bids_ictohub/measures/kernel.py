@@ -1,0 +1,70 @@
+"""How kernels are compiled, and the checks on what enters them."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bids_ictohub.arrays import Array
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Named flags, because plain `fastmath=True` also assumes that NaN and infinity never occur.
+_REORDER_SUMS = {"reassoc", "contract", "nsz"}
+
+
+def kernel(function: Function) -> Function:
+    """Compile with sums reordered freely, so that loops vectorise."""
+    return _compile(function, fastmath=_REORDER_SUMS)
+
+
+def exact_kernel(function: Function) -> Function:
+    """Compile with strict floating point, where rounding decides a comparison."""
+    return _compile(function, fastmath=False)
+
+
+def inlined(function: Function) -> Function:
+    """A helper that becomes part of the kernels that call it."""
+    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, error_model="numpy")(function))
+
+
+def _compile(function: Function, fastmath: set[str] | bool) -> Function:
+    options = {"fastmath": fastmath, "error_model": "numpy", "nogil": True}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # No folder is writable: compile in each process.
+        return cast(Function, numba.njit(**options)(function))
+
+
+def checked_window(x: ArrayLike, min_samples: int, purpose: str) -> Array:
+    """`x` as contiguous doubles, or a `ValueError` that says what is wrong with it."""
+    window = np.ascontiguousarray(x, dtype=np.float64)
+    if window.ndim != 2 or not len(window):
+        raise ValueError(f"x has shape {window.shape}; pass a 2-D array, channels × samples.")
+    if window.shape[1] < min_samples:
+        raise ValueError(
+            f"x has {window.shape[1]} samples but {purpose} needs at least {min_samples}. "
+            "Pass a longer window, as channels × samples."
+        )
+    finite = np.isfinite(window).all(axis=1)
+    if not finite.all():
+        raise ValueError(f"Rows {np.flatnonzero(~finite).tolist()} of x hold NaN or infinity; leave them out.")
+    return window
+
+
+def require_at_least(name: str, value: float, least: float) -> None:
+    if not value >= least:
+        raise ValueError(f"{name} is {value} but must be at least {least}.")
+
+
+def is_flat(window: Array) -> Array:
+    return np.ptp(window, axis=-1) == 0
+
+
+def z_scored(window: Array) -> Array:
+    """Each row with mean 0 and SD 1; a flat row becomes zeros."""
+    centred = window - window.mean(axis=-1, keepdims=True)
+    spread = np.where(is_flat(window), np.inf, centred.std(axis=-1))
+    return centred / spread[..., None]
