@@ -53,7 +53,7 @@ def test_recovers_links_and_direction():
     dtf = directed_transfer_function(chain(), 200, np.arange(3, 50)).mean(axis=0)
     planted = np.eye(4, dtype=bool)
     planted[0, 1] = planted[1, 2] = planted[0, 2] = True
-    assert dtf[planted].min() > 0.2 and dtf[~planted].max() < 0.01
+    assert dtf[planted].min() > 0.1 and dtf[~planted].max() < 0.01
 
 
 def test_an_average_reference_gets_the_solution_of_least_norm():

@@ -1,0 +1,1 @@
+"""Directed transfer function outdegree (Wilke et al. 2009)."""

@@ -1,0 +1,34 @@
+from typing import Literal
+
+from bids_ictohub.options import Band, Count, Options, Positive, Share
+
+
+class Settings(Options):
+    """Directed transfer function outdegree."""
+
+    band: Band = (0.1, 55.0)
+    """Pass band in Hz."""
+    low_pass: bool = True
+    """Whether the upper limit is applied. The leading channels can change with it."""
+    rate: Positive = 500.0
+    """Sampling rate in Hz; a lower recorded rate is kept."""
+    window: Positive = 6.0
+    """Seconds per window."""
+    step: Positive = 0.25
+    """Seconds between windows."""
+    order: Count | Literal["bic"] = 3
+    """Order of the model, or `bic` to choose it per seizure."""
+    highest_order: Count = 10
+    """The highest order that `bic` tries."""
+    theta: Band = (3.0, 7.0)
+    """Limits in Hz, sampled every 1 Hz."""
+    alpha: Band = (8.0, 12.0)
+    """Likewise."""
+    beta: Band = (13.0, 30.0)
+    """Likewise."""
+    gamma: Band = (30.0, 50.0)
+    """Likewise; its outdegree is the headline score."""
+    links: Count = 200
+    """The strongest links kept in each window."""
+    largest_share: Share = 0.25
+    """At most this share of all links is kept."""

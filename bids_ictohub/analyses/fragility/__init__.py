@@ -1,0 +1,1 @@
+"""Neural fragility (Li et al. 2021), the yardstick for the other methods."""

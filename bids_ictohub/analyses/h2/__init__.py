@@ -1,0 +1,1 @@
+"""Pre-ictal synchrony by nonlinear correlation (Courtens et al. 2016)."""

@@ -1,0 +1,94 @@
+"""How well pre-ictal strength finds the pairs with a high Epileptogenicity Index, and the onset zone."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from bids_ictohub.analyses.h2.compute import MEASURES, band_name, preictal_bands
+from bids_ictohub.analyses.h2.settings import Settings
+from bids_ictohub.analyses.protocol import Case, Summary
+from bids_ictohub.arrays import Array
+from bids_ictohub.derivatives.result import Result
+from bids_ictohub.derivatives.sheet import Sheet
+from bids_ictohub.statistics.ranks import auc, mean
+
+EI_THRESHOLDS = np.round(np.arange(0.1, 0.95, 0.1), 1)
+REFERENCES = {"ei": "high Epileptogenicity Index", "soz": "clinical onset zone"}
+
+
+@dataclass(frozen=True)
+class SeizureMatch:
+    # By reference, measure and band.
+    aucs: dict[tuple[str, str, str], float]
+    # In the headline band, by measure.
+    by_threshold: dict[str, Array]
+    strength: Array
+    index: Array
+    spiking: bool | None
+
+
+def index_for(case: Case[Settings], result: Result) -> Array:
+    """The Epileptogenicity Index of this result's pairs, or NaN."""
+    identity = next(unit.identity for unit, own in case.done if own is result)
+    other = case.others.get("ei", {}).get(identity)
+    values = dict(zip(other.members, other.nodes["ei"], strict=True)) if other else {}
+    return np.array([values.get(pair, np.nan) for pair in result.members])
+
+
+def above(index: Array, threshold: float) -> Array:
+    return np.where(np.isfinite(index), index > threshold, np.nan)
+
+
+def references(case: Case[Settings], result: Result) -> dict[str, Array]:
+    return {"ei": above(index_for(case, result), case.settings.ei_threshold), "soz": case.flags(result.members, "soz")}
+
+
+def ranking(result: Result, measure: str, band: str) -> Array:
+    """The values to rank by. OUT/IN is infinite for a pure source, which must rank first, not drop out."""
+    if measure != "out_over_in":
+        return result.nodes[f"{measure}_{band}"]
+    both = result.nodes[f"out_{band}"] + result.nodes[f"in_{band}"]
+    return result.nodes[f"out_{band}"] / np.where(both > 0, both, np.nan)
+
+
+def match(case: Case[Settings], result: Result, spiking: bool | None = None) -> SeizureMatch:
+    index, headline = index_for(case, result), band_name(case.settings.headline_band)
+    aucs = {
+        (reference, measure, band): auc(ranking(result, measure, band), flags)
+        for reference, flags in references(case, result).items()
+        for band in map(band_name, preictal_bands(case.settings))
+        for measure in MEASURES
+    }
+    by_threshold = {
+        measure: np.array([auc(ranking(result, measure, headline), above(index, level)) for level in EI_THRESHOLDS])
+        for measure in MEASURES[:3]
+    }
+    return SeizureMatch(aucs, by_threshold, result.nodes[f"total_{headline}_relative"], index, spiking)
+
+
+def summarise(case: Case[Settings]) -> Summary:
+    matches = [match(case, result, unit.seizure and unit.seizure.preictal_spiking) for unit, result in case.done]
+    band = band_name(case.settings.headline_band)
+    figures = {
+        f"{measure}_auc_{reference}": (mean(one.aucs[reference, measure, band] for one in matches), f"Mean over seizures of the AUC of {measure} strength in the headline band, for the {words}")
+        for reference, words in REFERENCES.items()
+        for measure in MEASURES[:3]
+    }
+    return Summary(figures, matches)
+
+
+def roc_sheet(case: Case[Settings], result: Result) -> Iterator[tuple[str, Sheet | bytes]]:
+    columns = {
+        "reference": "ei: pairs above the threshold of the Epileptogenicity Index. soz: the clinical onset zone",
+        "measure": "Pre-ictal node measure",
+        "band": "Limits in Hz",
+        "ei_threshold": "Of the Epileptogenicity Index",
+        "auc": "Area under the ROC curve; 0.5 is chance",
+    }
+    found, own = match(case, result), case.settings.ei_threshold
+    rows = [(*key, own if key[0] == "ei" else None, value) for key, value in found.aucs.items()]
+    for measure, values in found.by_threshold.items():
+        band = band_name(case.settings.headline_band)
+        rows += [("ei", measure, band, level, value) for level, value in zip(EI_THRESHOLDS, values, strict=True) if level != own]
+    yield "roc.tsv", Sheet(columns, rows)

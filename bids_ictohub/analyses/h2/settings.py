@@ -1,0 +1,34 @@
+from typing import Annotated
+
+from pydantic import Field
+
+from bids_ictohub.options import Band, NonNegative, Options, Positive, Share
+
+
+class Settings(Options):
+    """Pre-ictal synchrony by nonlinear correlation."""
+
+    rate: Positive = 200.0
+    """Sampling rate in Hz."""
+    bands: tuple[Band, ...] = ((1.0, 40.0), (4.0, 8.0), (8.0, 12.0), (15.0, 40.0))
+    """Bands of the pre-ictal window, in Hz."""
+    course_bands: tuple[Band, ...] = ((1.0, 40.0), (15.0, 40.0))
+    """Bands of the time course."""
+    headline_band: Band = (15.0, 40.0)
+    """The band whose total strength is the headline score."""
+    preictal: Positive = 8.0
+    """Seconds before the onset in the pre-ictal window."""
+    shortest_preictal: Positive = 2.0
+    """With fewer seconds before the onset, the seizure is skipped."""
+    margin: Positive = 30.0
+    """The time course runs this many seconds before and after the onset."""
+    window: Positive = 4.0
+    """Seconds per window of the time course."""
+    step: Positive = 2.0
+    """Seconds between those windows."""
+    max_lag: NonNegative = 0.1
+    """The largest shift in seconds, either way."""
+    bins: Annotated[int, Field(ge=2)] = 10
+    """Bins over the predictor's range."""
+    ei_threshold: Share = 0.3
+    """Pairs above this Epileptogenicity Index count as epileptogenic."""

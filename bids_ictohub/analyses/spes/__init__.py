@@ -1,0 +1,1 @@
+"""Networks from single-pulse stimulation (van Blooijs et al. 2018)."""

@@ -1,0 +1,83 @@
+from collections.abc import Iterator
+
+from bids_ictohub.analyses.protocol import Analysis, Case, Unit
+from bids_ictohub.analyses.spes import comparison, compute, figures, responses
+from bids_ictohub.analyses.spes.pulses import Runs, stimulation_units
+from bids_ictohub.analyses.spes.settings import Settings
+from bids_ictohub.dataset.records import Implantation
+from bids_ictohub.derivatives.result import Result
+from bids_ictohub.derivatives.sheet import Sheet
+from bids_ictohub.figures.blocks import Block, Fold
+from bids_ictohub.signals.settings import SignalSettings
+
+_COLUMNS = {
+    "matrix": "1 where a pair that holds the source evokes an early response at the target",
+    "outdegree": "Responses that this contact's pairs evoke at nodes, over possible_out",
+    "indegree": "Twice the responses at this contact, over possible_in",
+    "betweenness": "Unnormalised betweenness on the binary graph, over possible_in × possible_out",
+    "in_network": "Whether the contact was stimulated; the others have only an indegree",
+    "pairs": "Analysed pairs that hold this contact",
+    "possible_out": "Measured chances to evoke a response at a node: t_i (e - 2) if none is missing",
+    "possible_in": "Twice the measured chances to respond: 2 (t - t_i) if none is missing",
+    "bidirectional": "Share of linked nodes with links both ways",
+    "activating": "Share of linked nodes that it only activates",
+    "receiving": "Share of linked nodes from which it only receives",
+    "links_to_soz": "Share of its links that end in the onset zone",
+    "chance_to_soz": "Share of the other nodes that lie in the onset zone",
+    "links_to_resected": "Share of its links that end in the resection",
+    "chance_to_resected": "Share of the other nodes that lie in the resection",
+}
+
+
+class StimulationNetwork(Analysis[Settings, Runs]):
+    name = "spes"
+    title = "Stimulation network"
+    paper = "van Blooijs 2018"
+    citations = (
+        "van Blooijs D, Leijten FSS, van Rijen PC, Meijer HGE, Huiskamp GJM. Evoked directional network characteristics of "
+        "epileptogenic tissue derived from single pulse electrical stimulation. Human Brain Mapping 39:4611–4622, 2018.",
+    )
+    headline, headline_is = "outdegree", "outdegree"
+    needs = "stimulation pulses"
+    cost = 8.0
+
+    compute = staticmethod(compute.compute)
+    revise = staticmethod(responses.revise)
+    summarise = staticmethod(comparison.summarise)
+    group = staticmethod(comparison.group)
+
+    def units(self, implantation: Implantation, settings: Settings, signals: SignalSettings) -> list[Unit[Runs]]:
+        return stimulation_units(implantation, signals)
+
+    def scored(self, case: Case[Settings]) -> list[Result]:
+        return case.results[:1]
+
+    def describe(self, column: str) -> str:
+        return _COLUMNS[column]
+
+    def unit_files(self, case: Case[Settings], result: Result) -> Iterator[tuple[str, Sheet | bytes]]:
+        yield from responses.files(case, result)
+        yield from comparison.test_sheet(case, result)
+
+    def section(self, case: Case[Settings]) -> list[Block]:
+        return [
+            Fold(f"{unit.title}: {len(result.facts['pairs'])} pairs, {sum(result.facts['pulses'])} pulses", figures.protocol_blocks(case, result), open=not index)
+            for index, (unit, result) in enumerate(case.done)
+        ]
+
+    def methods(self, settings: Settings) -> str:
+        reference = "" if settings.reference == "none" else f", referenced to the {settings.reference} of the unstimulated contacts"
+        polarity = "peak of either polarity" if settings.polarity == "both" else f"{settings.polarity} peak"
+        return (
+            f"Unfiltered epochs{reference} were averaged over both polarities for each pair with at least {settings.fewest_pulses} usable "
+            f"pulses, less the median from {settings.baseline[0]:g} to {settings.baseline[1]:g} s; the baseline was shortened where pulses "
+            f"came closer. An early response was a {polarity} {settings.response_window[0] * 1000:g}–{settings.response_window[1] * 1000:g} ms "
+            f"after the pulse, with a prominence of {settings.prominence:g} µV, above {settings.threshold:g} baseline SDs (SD at least "
+            f"{settings.smallest_sd:g} µV) and at most {settings.largest:g} µV. Detection was automatic, where the paper checked it by eye. "
+            "Both contacts of a pair were linked to each responding contact; outdegree, indegree and betweenness among the stimulated "
+            "contacts were normalised by the numbers of possible responses, and compared inside and outside the onset zone and the "
+            "resection by Mann-Whitney tests (van Blooijs et al. 2018)."
+        )
+
+
+ANALYSIS = StimulationNetwork()

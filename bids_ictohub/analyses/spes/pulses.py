@@ -1,0 +1,73 @@
+"""Gathering the usable pulses of one protocol over an implantation's runs."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from bids_ictohub.analyses.protocol import Unit
+from bids_ictohub.dataset.records import Implantation, Recording
+from bids_ictohub.errors import DataError
+from bids_ictohub.signals.settings import SignalSettings
+from bids_ictohub.signals.source import Source, source_of
+from bids_ictohub.wording import listed
+
+
+@dataclass(frozen=True)
+class Trial:
+    time: float
+    pair: tuple[str, str]
+    masked: tuple[str, ...]
+    # Seconds to the pulses before and after, usable or not.
+    gaps: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Run:
+    source: Source
+    trials: tuple[Trial, ...]
+
+
+Runs = tuple[Run, ...]
+
+
+def stimulation_units(implantation: Implantation, signals: SignalSettings) -> list[Unit[Runs]]:
+    """One unit per protocol. That with the most usable pulses comes first, and gives the score."""
+    usable: Counter[str] = Counter()
+    for recording in implantation.recordings:
+        for pulse in recording.pulses:
+            usable[pulse.protocol] += not pulse.excluded
+    units = []
+    for place, (protocol, _) in enumerate(usable.most_common()):
+        label = re.sub("[^A-Za-z0-9]", "", protocol)
+        taken = not label or label.lower() in (unit.description.lower() for unit in units)
+        units.append(_unit(implantation, protocol, f"{label}{place if taken else ''}" if place else "", signals))
+    return units
+
+
+def _unit(implantation: Implantation, protocol: str, description: str, signals: SignalSettings) -> Unit[Runs]:
+    recordings = [one for one in implantation.recordings if any(pulse.protocol == protocol for pulse in one.pulses)]
+    reasons = Counter(pulse.excluded for one in recordings for pulse in one.pulses if pulse.protocol == protocol)
+    left_out = listed((f"{count} ({reason})" for reason, count in reasons.items() if reason), 8)
+    names = tuple(one.name for one in recordings)
+    unit = Unit[Runs](f"protocol {protocol}", "", names, f"{implantation.session} {protocol}", description=description)
+    if not reasons[""]:
+        return replace(unit, skipped=f"no pulse is usable; left out: {left_out}")
+    runs, failures = [], []
+    for recording in recordings:
+        try:
+            runs += [Run(source_of(recording, implantation, signals)[0], trials)] if (trials := _trials(recording, protocol)) else []
+        except DataError as error:
+            failures.append(str(error))
+    if not runs:
+        return replace(unit, failure=" ".join(failures))
+    notes = [f"Pulses left out: {left_out}."] * bool(left_out) + [f"A run is missing from the network. {one}" for one in failures]
+    return replace(unit, inputs=tuple(runs), notes=tuple(notes))
+
+
+def _trials(recording: Recording, protocol: str) -> tuple[Trial, ...]:
+    times = [-1e9, *(pulse.time for pulse in recording.pulses), 1e9]
+    return tuple(
+        Trial(pulse.time, pulse.pair, pulse.masked, (round(pulse.time - times[index], 3), round(times[index + 2] - pulse.time, 3)))
+        for index, pulse in enumerate(recording.pulses)
+        if pulse.pair and pulse.protocol == protocol and not pulse.excluded
+    )

@@ -1,0 +1,40 @@
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from bids_ictohub.options import Band, Count, Interval, NonNegative, Options, Positive, Share
+
+
+class Settings(Options):
+    """Networks from single-pulse stimulation."""
+
+    baseline: Interval = (-2.0, -0.1)
+    """Seconds around the pulse whose median is subtracted."""
+    spread_baseline: Interval = (-2.0, -0.1)
+    """Seconds whose SD sets the threshold."""
+    response_window: Band = (0.009, 0.1)
+    """Seconds after the pulse in which an early response peaks."""
+    search_end: Positive = 0.5
+    """Seconds after the pulse up to which prominence is measured; later samples affect no result."""
+    threshold: Positive = 2.5
+    """A response exceeds this many baseline SDs."""
+    smallest_sd: NonNegative = 50.0
+    """Floor of that SD, in µV."""
+    prominence: NonNegative = 20.0
+    """Least prominence of the peak, in µV."""
+    largest: Positive = 3000.0
+    """Peaks above this many µV are artefacts."""
+    polarity: Literal["both", "negative", "positive"] = "both"
+    """Which peaks count."""
+    reference: Literal["none", "average", "median"] = "none"
+    """Re-reference to the contacts that are not being stimulated."""
+    fewest_pulses: Count = 5
+    """Usable pulses that a pair needs."""
+    least_stimulated: Share = 0.9
+    """Patients with a smaller share of contacts stimulated are flagged."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if max(self.baseline[1], self.spread_baseline[1]) >= 0 or self.search_end <= self.response_window[1]:
+            raise ValueError("baselines must end before 0, and search_end must lie after response_window")
+        return self

@@ -1,0 +1,1 @@
+"""Transfer-entropy hubs (Zubler et al. 2014)."""

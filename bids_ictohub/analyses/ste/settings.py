@@ -1,0 +1,26 @@
+from bids_ictohub.options import Band, Count, NonNegative, Options, Positive
+
+
+class Settings(Options):
+    """Transfer-entropy hubs."""
+
+    band: Band = (0.5, 45.0)
+    """Pass band in Hz."""
+    rate: Positive = 512.0
+    """Sampling rate in Hz; the lag is counted at this rate."""
+    window: Positive = 2.0
+    """Seconds per window."""
+    step: Positive = 1.0
+    """Seconds between windows."""
+    margin: NonNegative = 60.0
+    """Seconds before the onset and after the offset."""
+    lag: Count = 5
+    """Samples between the bits of a symbol."""
+    shuffles: Count | None = None
+    """Shuffles averaged for the bias, 30 in the paper; unset, the exact mean over all is used."""
+    shortest: NonNegative = 10.0
+    """Seizures must last longer than this many seconds."""
+    shortest_for_course: NonNegative = 20.0
+    """Seconds that a seizure must last to enter the group's course over the 14 bins."""
+    seizures_for_anova: Count = 5
+    """Seizures that a patient needs to enter the ANOVA of hub times."""

@@ -1,0 +1,1 @@
+"""Surrogate-corrected centralities (Geier et al. 2015)."""

@@ -1,0 +1,1 @@
+"""BIDS in, typed records out."""

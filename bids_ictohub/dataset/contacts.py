@@ -1,0 +1,116 @@
+"""The contacts of one implantation, joined over its channel and electrode tables."""
+
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import Path
+
+from bids_ictohub.dataset import coordinates, geometry
+from bids_ictohub.dataset.channels import ChannelTable, read_channels
+from bids_ictohub.dataset.conventions import Conventions
+from bids_ictohub.dataset.flags import Statements, apply_flags
+from bids_ictohub.dataset.layout import Layout
+from bids_ictohub.dataset.names import NameIndex, normalised
+from bids_ictohub.dataset.records import BAD, GOOD, OTHER, UNRECORDED, Contact, Implantation
+from bids_ictohub.dataset.tables import Row, read_table
+from bids_ictohub.errors import IctohubError
+from bids_ictohub.wording import listed
+
+_STATUS_ORDER = (UNRECORDED, OTHER, BAD, GOOD)
+
+
+class _Registry:
+    """Gives each contact its first spelling. Names that one table tells apart are matched only exactly."""
+
+    def __init__(self, implantation: Implantation, tables: list[list[str]]) -> None:
+        self.contacts = implantation.contacts
+        self._known: dict[str, Contact] = {}
+        self._clashing = set()
+        for names in tables:
+            spellings = defaultdict(set)
+            for name in names:
+                spellings[normalised(name)].add(name)
+            for key, found in spellings.items():
+                if len(found) > 1:
+                    self._clashing.add(key)
+                    implantation.notes.append(f"{' and '.join(sorted(found))} look alike but are kept apart.")
+
+    def contact(self, name: str) -> Contact:
+        key = f"={name}" if normalised(name) in self._clashing else normalised(name)
+        if key not in self._known:
+            self._known[key] = self.contacts[name] = Contact(name)
+        return self._known[key]
+
+
+def join_contacts(
+    layout: Layout, implantation: Implantation, channel_tables: list[ChannelTable], conventions: Conventions
+) -> dict[str, geometry.Shape]:
+    """Fill in the contacts and each recording's channels; returns the grid shapes that the tables declare."""
+    electrode_tables = _electrode_tables(layout, implantation, conventions)
+    tables = [*channel_tables, *electrode_tables.values()]
+    registry = _Registry(implantation, [[one.name for one in t.channels if len(one.contacts) < 2] for t in tables])
+    statements: list[Statements] = []
+    for recording, table in zip(implantation.recordings, channel_tables, strict=True):
+        statements.append(_register(registry, table))
+        recording.channels = [
+            replace(channel, contacts=() if channel.status == OTHER else names)
+            for channel, (names, _) in zip(table.channels, statements[-1], strict=True)
+        ]
+        for channel, (names, _) in zip(table.channels, statements[-1], strict=True):
+            for contact in map(implantation.contacts.__getitem__, names):
+                contact.status = max(contact.status, channel.status, key=_STATUS_ORDER.index)
+    spaces = []
+    for path, table in electrode_tables.items():
+        statements.append(_register(registry, table))
+        spaces.append(coordinates.read_space(layout, path, statements[-1], implantation.notes))
+        _note_unmatched(implantation, path, statements[-1])
+    implantation.spaces = coordinates.combine([space for space in spaces if space], implantation.notes)
+    if implantation.spaces:
+        implantation.use_space(implantation.spaces[0])
+    apply_flags(implantation, statements, conventions)
+    return _describe_leads(implantation, statements)
+
+
+def _electrode_tables(layout: Layout, implantation: Implantation, conventions: Conventions) -> dict[Path, ChannelTable]:
+    tables = {}
+    for path in layout.electrodes(implantation.recordings[0].path):
+        try:
+            rows = [row for row in read_table(path, ["name"]).rows if row.text("name")]
+        except IctohubError as error:
+            implantation.notes.append(f"{error} Its labels and coordinates are not used.")
+            continue
+        # Only names are read as for channels: `type` means something else here.
+        named = read_channels([Row(row.file, row.line, {"name": row.text("name")}) for row in rows], conventions)
+        tables[path] = replace(named, rows=rows)
+    return tables
+
+
+def _register(registry: _Registry, table: ChannelTable) -> Statements:
+    return [
+        (tuple(registry.contact(name).name for name in channel.contacts or (channel.name,)), row)
+        for channel, row in zip(table.channels, table.rows, strict=True)
+    ]
+
+
+def _note_unmatched(implantation: Implantation, path: Path, table: Statements) -> None:
+    contacts = implantation.contacts
+    recorded = NameIndex(name for name, contact in contacts.items() if contact.status != UNRECORDED)
+    unmatched = [name for names, _ in table for name in names if contacts[name].status == UNRECORDED]
+    if unmatched and len(unmatched) < len(contacts):
+        examples = listed(map(recorded.why_not, unmatched[:3]))
+        implantation.notes.append(f"{path.name}: {len(unmatched)} names are in no channel table, such as {examples}.")
+
+
+def _describe_leads(implantation: Implantation, statements: list[Statements]) -> dict[str, geometry.Shape]:
+    groups, shapes = {}, {}
+    for names, row in (statement for table in statements for statement in table):
+        group, kind = row.text("group"), row.text("type").lower()
+        for contact in map(implantation.contacts.__getitem__, names):
+            if group and group.lower() not in geometry.KINDS:
+                groups[contact.name] = group
+            precise = next((word for word in (group.lower(), kind) if word in geometry.KINDS[:3]), "")
+            contact.kind = precise or contact.kind or kind
+            contact.hemisphere = contact.hemisphere or row.text("hemisphere")[:1].upper()
+            if shape := geometry.parse_shape(row.text("dimension")):
+                shapes[contact.name] = shape
+    geometry.assign_leads(implantation.contacts.values(), groups)
+    return {normalised(implantation.contacts[name].lead): shape for name, shape in shapes.items()}

@@ -1,0 +1,96 @@
+"""How centres write clinical facts, as data. Settings add to these rules, and are tried before them."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from bids_ictohub.options import Count, Options, Patterns, Positive
+
+_SEIZURE = r"(?:seizure|sz|ictal|electrographic|eeg|ieeg|ecog|seeg|subclinical|electroclinical|focal|definite)"
+_SEIZURES = rf"{_SEIZURE}(?: {_SEIZURE})*"
+_CERTAIN = rf"(?=.*\b(?:seizure|sz|ictal|electrographic)\b){_SEIZURES}"
+_START = r"(?:onset|onse?|on|starts?|begins?)"
+_END = r"(?:offset|offs?e?|ends?|over|stops?|termination)"
+_CONTACTS = r"(?: ?[a-z']{1,5} ?\d+(?: ?- ?\d+)?,?)+"
+
+# Markers are matched in lower case, with spelling mended, and without numbering, `?` or a leading `z`.
+DECOY_MARKERS = (r".*\b(?:clinical|no|not|post ?-?ictal|sleep|stim\w*|recording|rec|file)\b.*",)
+ONSET_MARKERS = (rf"{_CERTAIN} {_START}", rf"{_CERTAIN} onset\b.*", r"(?:onset|start)(?: of)? (?:seizure|sz)")
+# These are seizure markers only in a recording of an ictal task.
+BARE_ONSET_MARKERS = (rf"(?:{_SEIZURES} )?(?:onset|start|begin)", rf"{_CONTACTS} onset", rf"onset {_CONTACTS}.*")
+OFFSET_MARKERS = (rf"{_CERTAIN} {_END}", r"(?:offset|end)(?: of)? (?:seizure|sz)", r"offset(?: with .*)?")
+BARE_OFFSET_MARKERS = (rf"(?:(?:{_SEIZURES}|event|generali[sz]ed|possible) )?{_END}",)
+SEIZURE_MARKERS = (rf"(?:{_SEIZURE} )*(?:seizure|sz|ictal)", "clinical seizure")
+ALARM_MARKERS = (r"(?:seizure|sz) event\b.*",)
+VOCABULARY = ("seizure", "electrographic", "clinical", "subclinical", "onset", "offset", "definite")
+
+ICTAL_TASKS = (r"(?!.*(?:inter|pre|post|non))\w*(?:ictal|seiz|sz)\w*",)
+INTERICTAL_TASKS = (r"\w*interictal\w*",)
+PULSE_LABELS = (r"electrical[ _]?stimulation", r"spes", r"ccep", r"stim(?:ulation)?[ _]?pulse")
+REPETITIVE_PROTOCOLS = (r"chocs\w*", r"esm\w*", r"\w*train\w*")
+ARTEFACT_LABELS = (r"art[ei]facts?",)
+
+INTRACRANIAL_TYPES = ("ECOG", "SEEG", "DBS", "IEEG", "")
+OTHER_CHANNELS = (
+    r"(?:E[CK]G|EMG|EOG|EGK)[LR]?\d*|[LR](?:E[CK]G|EMG|EOG)\d*|DC\d+|\$.*|REF\d*|GND|[LR]OC",
+    r"OSAT|S[AP]O2|PR|RR|RATE|HR|PULSE|PLETH|BEAT|RESP|ETCO2|CO2\w*|TRIG\w*|EVENTS?|MARK(?:ER)?\d*|MKR\d*\+?",
+    r"N/A|STATUS|STI\d+|PHOTIC|BURSTS|SUPPR|EDFANNOTATIONS",
+)
+# The numbers that each letter takes on the scalp; a lead with any other number is intracranial.
+SCALP_NUMBERS = {"FP": {1, 2}, "F": {3, 4, 7, 8}, "C": {3, 4}, "P": {3, 4, 7, 8}, "T": {3, 4, 5, 6, 7, 8}, "O": {1, 2}}
+SCALP_MIDLINE = ("FPZ", "FZ", "CZ", "PZ", "OZ")
+
+SOZ_COLUMNS = ("soz", "seizure_onset_zone", "onset_zone", "is_soz")
+RESECTED_COLUMNS = ("resected", "resection", "rz", "ablated", "is_resected")
+ZONE_COLUMNS = ("seizure_zone", "status_description")
+SOZ_WORDS = (r"soz", r"(?:seizure[ _-]?)?onset[ _-]?zone", r"seizure[ _-]?onset")
+RESECTED_WORDS = (r"resect(?:ed|ion)?(?:[ _]zone)?", r"ablat(?:ed|ion)", r"rz")
+
+OUTCOME_COLUMNS = ("seizure_free", "seizurefree", "outcome", "surgical_outcome", "surgery_outcome")
+GOOD_OUTCOMES = (r"s|success(?:ful)?|good|sf|seizure[ _-]?free|yes|y|true|wahr|vrai|waar",)
+POOR_OUTCOMES = (r"f|fail(?:ure|ed)?|poor|bad|nsf|(?:not?n?)[ _-]?seizure[ _-]?free|no|n|false|falsch|faux|onwaar",)
+NO_SURGERY = (r"nr|no[ _-]?(?:resection|surgery)|-1(?:[.,]0)?",)
+OTHER_THERAPIES = (r".*(?:rns|vns|dbs|stimulat|neuromodulat).*",)
+
+
+class Conventions(Options):
+    """How the dataset is read. Lists of patterns hold regular expressions that add to the built-in ones."""
+
+    onset_markers: Patterns = ()
+    """Event labels that mark a seizure's onset."""
+    offset_markers: Patterns = ()
+    """Event labels that mark a seizure's end."""
+    seizure_markers: Patterns = ()
+    """Event labels of a whole seizure, with a duration."""
+    ignored_markers: Patterns = ()
+    """Event labels that are never seizure markers."""
+    ictal_tasks: Patterns = ()
+    """Tasks in which a bare `onset` or `start` is a seizure."""
+    pulse_labels: Patterns = ()
+    """Event labels of one stimulation pulse."""
+    fastest_pulse_rate: Positive = 0.9
+    """Pulses that follow each other at this rate in Hz or faster are repetitive stimulation."""
+    other_channels: Patterns = ()
+    """Channel names that are not intracranial."""
+    intracranial_channels: Patterns = ()
+    """Channel names that are intracranial, whatever their name or type suggests."""
+    soz_columns: tuple[str, ...] = ()
+    """Yes/no columns of electrodes.tsv or channels.tsv that mark the onset zone."""
+    resected_columns: tuple[str, ...] = ()
+    """Yes/no columns that mark the resection."""
+    soz_words: Patterns = ()
+    """Words in `status_description` or `seizure_zone` that mark the onset zone."""
+    resected_words: Patterns = ()
+    """Words in those columns that mark the resection."""
+    outcome_columns: tuple[str, ...] = ()
+    """Columns of participants.tsv that hold the dataset's own outcome label."""
+    good_outcomes: Patterns = ()
+    """Outcome labels that mean seizure-free."""
+    poor_outcomes: Patterns = ()
+    """Outcome labels that mean not seizure-free."""
+    seizure_free: Literal["dataset", "strict"] = "dataset"
+    """`dataset`: its own label, else Engel I or ILAE 1–2. `strict`: Engel IA or ILAE 1."""
+    row_lengths: dict[str, Count] = Field(default_factory=dict)
+    """Contacts per row of a grid, by lead, such as `{G = 8}`."""
+    line_frequency: Positive | None = None
+    """Mains frequency in Hz where the sidecar has none; without it, both 50 and 60 Hz are removed."""

@@ -1,0 +1,87 @@
+"""Contact positions in millimetres, whatever unit the dataset declares."""
+
+import math
+import re
+import statistics
+from pathlib import Path
+
+from bids_ictohub.dataset.flags import Statements
+from bids_ictohub.dataset.layout import Layout, entities
+from bids_ictohub.dataset.records import Position, Space
+from bids_ictohub.dataset.tables import Row
+from bids_ictohub.errors import IctohubError
+
+NATIVE = "native"
+_MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0}
+_NATIVE_NAMES = ("", "other", "acpc", "t1w", "scanras", "native", "individual", "scanner", "orig", "n/a")
+# From a contact to its nearest neighbour, in millimetres.
+_PLAUSIBLE_SPACING = (1.5, 15.0)
+
+
+def space_name(label: str) -> str:
+    return NATIVE if label.lower() in _NATIVE_NAMES else label
+
+
+def is_template(space: str) -> bool:
+    return bool(re.match(r"mni|icbm|ixi|fsaverage|talairach", space, re.IGNORECASE))
+
+
+def position_in(row: Row) -> Position | None:
+    x, y, z = (row.number(axis) for axis in "xyz")
+    return None if x is None or y is None or z is None or x == y == z == 0 else (x, y, z)
+
+
+def read_space(layout: Layout, path: Path, table: Statements, notes: list[str]) -> Space | None:
+    try:
+        positions = {names[0]: position for names, row in table if len(names) == 1 and (position := position_in(row))}
+        system = layout.metadata(path, "coordsystem.json")
+    except IctohubError as error:
+        notes.append(f"{error} Its coordinates are not used.")
+        return None
+    if not positions:
+        return None
+    declared, label = str(system.get("iEEGCoordinateUnits", "")), str(system.get("iEEGCoordinateSystem", ""))
+    if not system:
+        notes.append(f"{path.name} has no coordsystem file; its axes are taken as right, anterior, superior.")
+    unit = None if "pixels" in (declared.lower(), label.lower()) else likely_unit(list(positions.values()), declared)
+    if unit is None:
+        notes.append(f"{path.name}: the coordinates fit a head in no unit of length, and are not used.")
+        return None
+    if unit != declared:
+        notes.append(f"{path.name}: coordinates are read as {unit}, going by their size (declared: {declared or 'nothing'}).")
+    scale = _MILLIMETRES[unit]
+    scaled = {name: (x * scale, y * scale, z * scale) for name, (x, y, z) in positions.items()}
+    tag = entities(path.name).get("space", "")
+    name = space_name(tag) if space_name(tag) != NATIVE else space_name(label)
+    return Space(name, scaled, str(system.get("IntendedFor", "")), path.name)
+
+
+def likely_unit(positions: list[Position], declared: str) -> str | None:
+    """The unit in which contacts lie within a head and a few millimetres apart; the declared one if it does."""
+    distinct = list(dict.fromkeys(positions))
+    if len(distinct) < 2:
+        return declared if declared in _MILLIMETRES and len(positions) == 1 else None
+    extent = max(max(axis) - min(axis) for axis in zip(*distinct, strict=True))
+    spacing = statistics.median(
+        min(math.dist(one, other) for other in distinct if other != one) for one in distinct[:: 1 + len(distinct) // 20]
+    )
+    fitting = [unit for unit, scale in _MILLIMETRES.items() if 1.5 <= extent * scale <= 300]
+    spaced = [unit for unit in fitting if _PLAUSIBLE_SPACING[0] <= spacing * _MILLIMETRES[unit] <= _PLAUSIBLE_SPACING[1]]
+    candidates = spaced or fitting
+    return declared if declared in candidates else next(iter(candidates), None)
+
+
+def combine(spaces: list[Space], notes: list[str]) -> list[Space]:
+    """Join tables of one space that agree, and put the participant's own space first."""
+    joined: list[Space] = []
+    for space in spaces:
+        same = next((other for other in joined if other.name == space.name), None)
+        if same is None:
+            joined.append(space)
+        elif entities(same.source).get("space") != entities(space.source).get("space") or any(
+            math.dist(same.positions.get(name, position), position) > 0.5 for name, position in space.positions.items()
+        ):
+            notes.append(f"{space.source} gives other positions than {same.source}, which is the one used.")
+        else:
+            same.positions |= space.positions
+    return sorted(joined, key=lambda space: (space.name != NATIVE, not space.name.upper().startswith("MNI")))

@@ -1,0 +1,149 @@
+"""Everything known about one participant, from sidecars, signal headers and the user's corrections."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from bids_ictohub.dataset import geometry, overrides
+from bids_ictohub.dataset.channels import ChannelTable, read_channels
+from bids_ictohub.dataset.contacts import join_contacts
+from bids_ictohub.dataset.conventions import Conventions
+from bids_ictohub.dataset.corrections import Corrections
+from bids_ictohub.dataset.layout import Layout, entities, recording_name, session_of
+from bids_ictohub.dataset.markers import is_ictal
+from bids_ictohub.dataset.outcomes import session_outcomes
+from bids_ictohub.dataset.records import Header, Implantation, Outcome, Participant, Recording
+from bids_ictohub.dataset.seizures import read_seizures, within_recording
+from bids_ictohub.dataset.stimulation import read_pulses
+from bids_ictohub.dataset.tables import Row, read_table
+from bids_ictohub.errors import IctohubError
+
+# Gives a recording's header, with annotations if asked; `None` where signals are not to be read.
+HeaderSource = Callable[[Recording, bool], Header | None]
+
+
+def load_participant(
+    layout: Layout,
+    label: str,
+    conventions: Conventions,
+    *,
+    outcome: Outcome | None = None,
+    corrections: Corrections | None = None,
+    headers: HeaderSource = lambda recording, with_markers: None,
+) -> Participant:
+    """A fault in one recording's files is kept on that recording; a fault in `corrections` is raised."""
+    participant = Participant(label, [], outcome or Outcome())
+    corrections = corrections or {}
+    shapes = {}
+    for session, paths in groupby(layout.recordings(label), session_of):
+        implantation = Implantation(session)
+        shapes[session] = _read_session(layout, implantation, list(paths), conventions, headers)
+        participant.implantations.append(implantation)
+    by_session = session_outcomes(layout.root, label, conventions, participant.notes)
+    if participant.outcome.seizure_free is None and by_session:
+        last = list(by_session)[-1]
+        participant.outcome = replace(by_session[last], source=f"{by_session[last].source} of ses-{last}")
+    participant.outcome = overrides.override_outcome(participant.outcome, corrections.get("outcome", []), conventions)
+    if participant.implantations:
+        overrides.override_seizures(participant, corrections.get("seizure", []))
+        overrides.override_contacts(participant, corrections.get("contact", []), conventions)
+    for implantation in participant.implantations:
+        geometry.assign_cells(implantation, shapes[implantation.session], conventions.row_lengths)
+        _check_seizures(implantation, conventions)
+    return participant
+
+
+def _read_session(
+    layout: Layout, implantation: Implantation, paths: list[Path], conventions: Conventions, headers: HeaderSource
+) -> dict[str, geometry.Shape]:
+    tables, events, shapes = [], [], {}
+    for path in paths:
+        recording = Recording(path, recording_name(path), implantation.session, entities(path.name).get("task", ""))
+        implantation.recordings.append(recording)
+        tables.append(ChannelTable([], [], []))
+        events.append(list[Row]())
+        try:
+            metadata = layout.metadata(path, "ieeg.json")
+            _apply_metadata(recording, metadata, conventions)
+            shapes |= geometry.declared_shapes(str(metadata.get("iEEGElectrodeGroups", "")))
+            tables[-1] = read_channels(_sidecar_rows(layout, path, "channels.tsv", "name"), conventions)
+            events[-1] = _sidecar_rows(layout, path, "events.tsv", "onset")
+            recording.seizures = read_seizures(events[-1], recording, conventions)
+        except IctohubError as error:
+            recording.problem = str(error)
+            continue
+        _consult_header(recording, conventions, headers)
+        if not tables[-1].channels and recording.header:
+            named = [Row(path.name, 1, {"name": name}) for name in recording.header.names]
+            tables[-1] = read_channels(named, conventions)
+            recording.notes.append("No channels.tsv: names come from the signal file, and no channel is marked bad.")
+        implantation.notes += tables[-1].notes
+    shapes |= join_contacts(layout, implantation, tables, conventions)
+    for recording, rows in zip(implantation.recordings, events, strict=True):
+        try:
+            read_pulses(rows, recording, implantation, conventions)
+        except IctohubError as error:
+            recording.problem, recording.pulses = str(error), []
+    return shapes
+
+
+def _sidecar_rows(layout: Layout, path: Path, suffix: str, key: str) -> list[Row]:
+    found = layout.sidecars(path, suffix)
+    return read_table(found[-1], [key]).rows if found else []
+
+
+def _apply_metadata(recording: Recording, metadata: dict[str, Any], conventions: Conventions) -> None:
+    def positive(key: str) -> float | None:
+        try:
+            value = float(metadata.get(key, ""))
+        except (TypeError, ValueError):
+            return None
+        return value if math.isfinite(value) and value > 0 else None
+
+    recording.sfreq, recording.duration = positive("SamplingFrequency"), positive("RecordingDuration")
+    recording.line_frequency = positive("PowerLineFrequency") or conventions.line_frequency
+
+
+def _consult_header(recording: Recording, conventions: Conventions, headers: HeaderSource) -> None:
+    try:
+        header = recording.header = headers(recording, not recording.seizures)
+    except IctohubError as error:
+        recording.signal_problem = str(error)
+        return
+    if header is None:
+        return
+    if recording.sfreq and abs(recording.sfreq / header.sfreq - 1) > 1e-3:
+        recording.notes.append(
+            f"The sidecar says {recording.sfreq:g} Hz but the signal file {header.sfreq:g} Hz, which is used. Check the event times."
+        )
+    elif recording.duration and header.duration < 0.99 * recording.duration - 2:
+        recording.signal_problem = (
+            f"{recording.path.name} holds {header.duration:.1f} s but its sidecar says {recording.duration:.1f} s, so it "
+            "looks truncated. Copy it again, or correct RecordingDuration."
+        )
+        return
+    recording.sfreq, recording.duration = header.sfreq, header.duration
+    if header.markers and not recording.seizures:
+        rows = [
+            Row(recording.path.name, number, {"onset": repr(onset), "duration": repr(duration), "label": label})
+            for number, (onset, duration, label) in enumerate(header.markers, 1)
+        ]
+        note = "marked only in the signal file's annotations"
+        recording.seizures = [replace(one, notes=(*one.notes, note)) for one in read_seizures(rows, recording, conventions)]
+
+
+def _check_seizures(implantation: Implantation, conventions: Conventions) -> None:
+    seen: dict[object, str] = {}
+    for recording in implantation.recordings:
+        recording.seizures = [within_recording(seizure, recording.duration) for seizure in recording.seizures]
+        if not recording.seizures and is_ictal(recording.task, conventions) and not recording.seizures_given:
+            recording.notes.append("No seizure marker in this ictal recording. Give its limits with --seizure-table.")
+        limits = tuple((seizure.onset, seizure.offset) for seizure in recording.seizures)
+        identity = recording.header.signature.split(" ")[:2] if recording.header else [recording.duration]
+        twin = seen.setdefault((limits, *identity), recording.name)
+        if limits and twin != recording.name:
+            note = f"same {'signal' if recording.header else 'length'} and markers as {twin}: possibly a duplicate"
+            recording.seizures = [replace(seizure, notes=(*seizure.notes, note)) for seizure in recording.seizures]

@@ -1,0 +1,146 @@
+"""Seizure freedom, from a dataset's own label and the Engel and ILAE scales."""
+
+import json
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from bids_ictohub.dataset import conventions as rules
+from bids_ictohub.dataset.conventions import Conventions
+from bids_ictohub.dataset.layout import read_json
+from bids_ictohub.dataset.records import Outcome
+from bids_ictohub.dataset.tables import Row, column_key, read_table
+from bids_ictohub.errors import DataError, IctohubError
+from bids_ictohub.options import matches_any
+
+ID_COLUMNS = ("participant_id", "participant", "subject", "subject_id", "patient", "patient_id", "sub", "id")
+_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+_ENGEL_ONE = r"engel_?(class)?_?(1|i)"
+
+
+def participant_id(text: str) -> str:
+    return "sub-" + re.sub("^sub-", "", text.strip(), flags=re.IGNORECASE)
+
+
+def dataset_outcomes(root: Path, conventions: Conventions, notes: list[str]) -> dict[str, Outcome]:
+    """Every row of participants.tsv, whether or not it has a folder."""
+    path = root / "participants.tsv"
+    outcomes: dict[str, Outcome] = {}
+    for row, outcome in _read_outcomes(path, ID_COLUMNS, conventions, notes):
+        name = participant_id(row.text(*ID_COLUMNS))
+        if outcomes.setdefault(name, outcome).seizure_free != outcome.seizure_free:
+            outcomes[name] = Outcome(note=f"{row.place}: {name} is listed twice, with different outcomes")
+    return outcomes
+
+
+def session_outcomes(root: Path, participant: str, conventions: Conventions, notes: list[str]) -> dict[str, Outcome]:
+    found = _read_outcomes(root / participant / f"{participant}_sessions.tsv", ("session_id",), conventions, notes)
+    return {row.text("session_id").removeprefix("ses-"): outcome for row, outcome in found if outcome.seizure_free is not None}
+
+
+def _read_outcomes(path: Path, keys: tuple[str, ...], conventions: Conventions, notes: list[str]) -> list[tuple[Row, Outcome]]:
+    if not path.exists() and not path.is_symlink():
+        return []
+    try:
+        rows = [row for row in read_table(path, keys).rows if row.text(*keys)]
+        described = read_json(path.with_suffix(".json")) if path.with_suffix(".json").exists() else {}
+    except IctohubError as error:
+        notes.append(f"{error} Its outcomes are unknown.")
+        return []
+    meanings = {column_key(column): entry for column, entry in described.items()}
+    found = []
+    for row in rows:
+        try:
+            found.append((row, outcome_in(row, conventions, meanings)))
+        except DataError as error:
+            found.append((row, Outcome(note=str(error))))
+    return found
+
+
+def outcome_in(row: Row, conventions: Conventions, meanings: dict[str, Any]) -> Outcome:
+    """Read one row; `meanings` are the column descriptions of its JSON sidecar."""
+    scales = {scale: _scale_text(row, scale) for scale in ("engel", "ilae")}
+    therapy = row.text("therapy", "treatment", "surgery_type")
+    columns = [*map(column_key, conventions.outcome_columns), *rules.OUTCOME_COLUMNS]
+    column = next((column for column in columns if column in row.cells), "")
+    if matches_any(rules.NO_SURGERY, row.text(column)) or (
+        not column and any(matches_any(rules.NO_SURGERY, text) for text in scales.values())
+    ):
+        return Outcome(therapy=therapy, resective=False, note="no surgery")
+    scales = {scale: "" if matches_any(rules.NO_SURGERY, text) else text for scale, text in scales.items()}
+    label = _label(row, column, conventions, meanings.get(column), scales)
+    if not scales["engel"]:
+        flags = [row.flag(name) for name in row.cells if re.fullmatch(_ENGEL_ONE, name)]
+        scales["engel"] = "I" if True in flags else "II-IV" if False in flags else ""
+    resective = not matches_any(rules.OTHER_THERAPIES, therapy) or bool(re.search("resect|ablat", therapy.lower()))
+    base = Outcome(engel=scales["engel"], ilae=scales["ilae"], therapy=therapy, resective=resective)
+    strict = conventions.seizure_free == "strict"
+    verdicts = {"Engel": _engel(row, base.engel, strict), "ILAE": _ilae(row, base.ilae, strict)}
+    known = {scale: verdict for scale, verdict in verdicts.items() if verdict is not None}
+    if label is not None and not (strict and (known or label)):
+        against = " and ".join(scale for scale, verdict in known.items() if verdict != label)
+        return replace(base, seizure_free=label, source=column, note=against and f"{column} contradicts {against}")
+    if len(set(known.values())) == 1:
+        return replace(base, seizure_free=all(known.values()), source=" and ".join(known))
+    if known:
+        return replace(base, note=f"{row.place}: Engel and ILAE disagree; decide with --outcome-table")
+    return replace(base, note="Engel IA or ILAE 1 cannot be told from this row" if label or base.engel else "")
+
+
+def _scale_text(row: Row, scale: str) -> str:
+    pattern = rf"(outcome_)?{scale}(_?(score|class|classification|outcome|scale))?"
+    return row.text(*(column for column in row.cells if re.fullmatch(pattern, column)))
+
+
+def _label(row: Row, column: str, conventions: Conventions, meaning: Any, scales: dict[str, str]) -> bool | None:
+    """The dataset's own verdict. A column that turns out to hold a scale fills `scales` instead."""
+    text = row.text(column)
+    if text.lower() in ("", "unknown"):
+        return None
+    levels = meaning.get("Levels") if isinstance(meaning, dict) else None
+    level = str(levels.get(text, levels.get(text.removesuffix(".0"), ""))) if isinstance(levels, dict) else ""
+    for good, poor, said in (
+        (conventions.good_outcomes, conventions.poor_outcomes, text),
+        (rules.GOOD_OUTCOMES, rules.POOR_OUTCOMES, level if len(text) == 1 and text.isalpha() else ""),
+        (rules.GOOD_OUTCOMES, rules.POOR_OUTCOMES, text),
+    ):
+        if matches_any((*good, *poor), said):
+            return matches_any(good, said)
+    if "free" in column:
+        return row.flag(column)
+    context = json.dumps(meaning).lower()
+    named = [scale for scale in scales if scale in text.lower()] or [scale for scale in scales if scale in context]
+    if re.fullmatch(r"(i{1,3}|iv|[1-4]) ?[a-d]|i{1,3}|iv", text.lower()):
+        named = named or ["engel"]
+    if len(named) == 1 and not matches_any((*rules.GOOD_OUTCOMES, *rules.POOR_OUTCOMES), level if text == "0" else ""):
+        scales[named[0]] = scales[named[0]] or text
+        return None
+    if matches_any((*rules.GOOD_OUTCOMES, *rules.POOR_OUTCOMES), level):
+        return matches_any(rules.GOOD_OUTCOMES, level)
+    if any(scales.values()):
+        return None
+    raise DataError(
+        f"{row.place}: {column} '{text}' is neither a known label nor a named scale. Name the column "
+        "engel, ilae or seizure_free, or add the label to `good_outcomes` or `poor_outcomes`."
+    )
+
+
+def _engel(row: Row, text: str, strict: bool) -> bool | None:
+    if text in ("", "II-IV"):
+        return False if text else None
+    match = re.fullmatch(r"(?:engel)?(?:class)?(iv|i{1,3}|[1-4])(?:[.,]0)?([a-d]?)", re.sub(r"[\s_-]", "", text.lower()))
+    if not match:
+        raise DataError(f"{row.place}: '{text}' is not an Engel class. Write one such as IA, 2B or 3.")
+    if _ROMAN.get(match[1], match[1]) not in (1, "1"):
+        return False
+    return True if not strict else match[2] == "a" if match[2] else None
+
+
+def _ilae(row: Row, text: str, strict: bool) -> bool | None:
+    if not text:
+        return None
+    match = re.fullmatch(r"(?:ilae)?(?:class)?([1-6])(?:[.,]0|a)?", re.sub(r"[\s_]", "", text.lower()))
+    if not match:
+        raise DataError(f"{row.place}: '{text}' is not an ILAE class. Write a number from 1 to 6.")
+    return int(match[1]) <= (1 if strict else 2)

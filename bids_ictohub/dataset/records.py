@@ -1,0 +1,155 @@
+"""What a dataset says about one participant. `None` always means unknown."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from bids_ictohub.dataset.names import NameIndex
+
+Position = tuple[float, float, float]
+GOOD, BAD, OTHER, UNRECORDED = "good", "bad", "not intracranial", "not recorded"
+
+
+@dataclass
+class Contact:
+    name: str
+    lead: str = ""
+    number: int | None = None
+    # Row and column on its grid; strips and depth leads have one row.
+    cell: tuple[int, int] | None = None
+    kind: str = ""
+    hemisphere: str = ""
+    status: str = UNRECORDED
+    position: Position | None = None
+    soz: bool | None = None
+    resected: bool | None = None
+    resection_distance: float | None = None
+    region: str = ""
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A recorded channel: one contact, two if it is bipolar, none if it is not intracranial."""
+
+    name: str
+    contacts: tuple[str, ...]
+    status: str
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Seizure:
+    """Limits in seconds from the file's start."""
+
+    onset: float
+    offset: float | None
+    onset_source: str
+    offset_source: str = ""
+    notes: tuple[str, ...] = ()
+    preictal_spiking: bool | None = None
+
+
+@dataclass(frozen=True)
+class Pulse:
+    time: float
+    # Contacts in a fixed order, whatever the polarity; `None` if the site is not two known contacts.
+    pair: tuple[str, str] | None
+    site: str
+    protocol: str
+    current_ma: float | None = None
+    excluded: str = ""
+    # Contacts that an artefact covers during this pulse.
+    masked: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Header:
+    """What the signal file itself says. `markers` are onset, duration and label of its seizure annotations."""
+
+    names: tuple[str, ...]
+    sfreq: float
+    duration: float
+    signature: str
+    markers: tuple[tuple[float, float, str], ...] = ()
+
+
+@dataclass
+class Recording:
+    path: Path
+    name: str
+    session: str
+    task: str
+    sfreq: float | None = None
+    duration: float | None = None
+    line_frequency: float | None = None
+    header: Header | None = None
+    channels: list[Channel] = field(default_factory=list)
+    seizures: list[Seizure] = field(default_factory=list)
+    # True once a user's table has settled which seizures it holds.
+    seizures_given: bool = False
+    pulses: list[Pulse] = field(default_factory=list)
+    # Start and end of stretches of stimulation of any kind.
+    stimulation: list[tuple[float, float]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    # Why its sidecars, or its signal, cannot be used.
+    problem: str = ""
+    signal_problem: str = ""
+
+
+@dataclass
+class Space:
+    """Contact positions in millimetres in one coordinate system."""
+
+    name: str
+    positions: dict[str, Position]
+    intended_for: str = ""
+    source: str = ""
+
+
+@dataclass
+class Implantation:
+    """One session. Sessions are never pooled, since a name may mean another place in each."""
+
+    session: str
+    contacts: dict[str, Contact] = field(default_factory=dict)
+    recordings: list[Recording] = field(default_factory=list)
+    # The first is the one in `Contact.position`.
+    spaces: list[Space] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def index(self) -> NameIndex:
+        return NameIndex(self.contacts)
+
+    def flagged(self, flag: str) -> set[str]:
+        return {name for name, contact in self.contacts.items() if getattr(contact, flag)}
+
+    def use_space(self, space: Space) -> None:
+        self.spaces = [space, *(other for other in self.spaces if other is not space)]
+        for name, contact in self.contacts.items():
+            contact.position = space.positions.get(name)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    seizure_free: bool | None = None
+    source: str = ""
+    engel: str = ""
+    ilae: str = ""
+    therapy: str = ""
+    # False after a stimulator or no surgery, where the outcome says nothing about a resection.
+    resective: bool = True
+    note: str = ""
+
+
+@dataclass
+class Participant:
+    id: str
+    implantations: list[Implantation]
+    outcome: Outcome = field(default_factory=Outcome)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def recordings(self) -> list[Recording]:
+        return [recording for implantation in self.implantations for recording in implantation.recordings]

@@ -1,0 +1,148 @@
+"""Seizure limits from a recording's markers."""
+
+from dataclasses import dataclass, field, replace
+
+from bids_ictohub.dataset import conventions as rules
+from bids_ictohub.dataset.conventions import Conventions
+from bids_ictohub.dataset.markers import Meaning, meaning_of
+from bids_ictohub.dataset.records import Recording, Seizure
+from bids_ictohub.dataset.tables import Row
+from bids_ictohub.errors import DataError
+from bids_ictohub.options import matches_any
+
+LABEL_COLUMNS = ("trial_type", "value", "label", "description", "event", "event_type")
+# Onset markers this close, in seconds, with no end between them, are opinions about one seizure.
+_SAME_SEIZURE = 60.0
+# Shorter durations belong to the marker, not to the seizure.
+_SHORTEST_DURATION = 1.0
+
+
+@dataclass(frozen=True)
+class _Marker:
+    time: float
+    duration: float
+    label: str
+    meaning: Meaning
+    row: Row
+
+    @property
+    def spans(self) -> bool:
+        return self.meaning <= Meaning.SEIZURE and self.duration > _SHORTEST_DURATION
+
+
+@dataclass
+class _Episode:
+    onsets: list[_Marker]
+    offsets: list[_Marker] = field(default_factory=list)
+
+    @property
+    def end(self) -> float | None:
+        spanned = (marker.time + marker.duration for marker in self.onsets if marker.spans)
+        return self.offsets[0].time if self.offsets else next(spanned, None)
+
+
+def onset_of(row: Row) -> float:
+    onset = row.number("onset")
+    if onset is None:
+        raise DataError(f"{row.place}: this event has no onset. Give its time in seconds from the file's start.")
+    return onset
+
+
+def read_seizures(rows: list[Row], recording: Recording, conventions: Conventions) -> list[Seizure]:
+    markers = sorted(_markers(rows, recording, conventions), key=lambda marker: (marker.time, marker.meaning))
+    episodes: list[_Episode] = []
+    for index, marker in enumerate(markers):
+        if marker.meaning < Meaning.OFFSET:
+            if episodes and _belongs(marker, episodes[-1], markers[index + 1 :]):
+                episodes[-1].onsets.append(marker)
+            else:
+                episodes.append(_Episode([marker]))
+        elif episodes and marker.time > episodes[-1].onsets[0].time:
+            episodes[-1].offsets.append(marker)
+        elif not episodes and marker.label.lower() != "offset":
+            recording.notes.append(f"{marker.row.place}: an end marker at {marker.time:g} s has no onset before it.")
+    return [_seizure(episode) for episode in episodes]
+
+
+def _markers(rows: list[Row], recording: Recording, conventions: Conventions) -> list[_Marker]:
+    markers, doubtful = [], []
+    interictal = matches_any(rules.INTERICTAL_TASKS, recording.task)
+    for row in rows:
+        labels = [row.cells[column] for column in LABEL_COLUMNS if column in row.cells]
+        if any(matches_any(conventions.ignored_markers, label) for label in labels):
+            continue
+        read = [(found, label) for label in labels if (found := meaning_of(label, recording.task, conventions)) is not None]
+        if not read:
+            continue
+        if len(read) > 1 and read[0][0] == Meaning.SEIZURE:  # such as trial_type `seizure`, value `offset`
+            joined = f"{read[0][1]} {read[1][1]}"
+            read = [(found, joined)] if (found := meaning_of(joined, recording.task, conventions)) is not None else read
+        meaning, label = read[0]
+        if meaning == Meaning.OUT_OF_CONTEXT:
+            doubtful.append(row)
+            continue
+        marker = _Marker(onset_of(row), row.number("duration") or 0, label, meaning, row)
+        if interictal and meaning in (Meaning.SEIZURE, Meaning.ALARM) and not marker.spans:
+            doubtful.append(row)
+        else:
+            markers.append(marker)
+    if doubtful:
+        recording.notes.append(
+            f"{doubtful[0].place}: a bare marker is not read as a seizure in task '{recording.task}'. "
+            "If it is one, give it with --seizure-table, or add the task to `ictal_tasks`."
+        )
+    return markers
+
+
+def _belongs(marker: _Marker, episode: _Episode, later: list[_Marker]) -> bool:
+    best, end = min(onset.meaning for onset in episode.onsets), episode.end
+    if end is not None:
+        late_alarm = marker.meaning == Meaning.ALARM and best < Meaning.ALARM and marker.time - end <= _SAME_SEIZURE
+        return marker.time < end or late_alarm
+    gap = marker.time - episode.onsets[-1].time
+    if marker.meaning == best:
+        return gap <= _SAME_SEIZURE
+    # A weaker marker between an onset and its end lies inside that seizure.
+    closing = next((one for one in later if one.meaning >= Meaning.OFFSET or one.meaning <= best), None)
+    inside = marker.meaning > best and closing is not None and closing.meaning >= Meaning.OFFSET
+    return gap <= 2 * _SAME_SEIZURE or (inside and gap <= 10 * _SAME_SEIZURE)
+
+
+def _seizure(episode: _Episode) -> Seizure:
+    onset = min(episode.onsets, key=lambda marker: marker.meaning)
+    notes = {
+        Meaning.UNCERTAIN_ONSET: ["the onset marker is uncertain"],
+        Meaning.SEIZURE: [] if onset.spans else ["the marker names a seizure but not its onset"],
+        Meaning.ALARM: ["the onset is the alarm's marker, which can be many seconds off"],
+    }.get(onset.meaning, [])
+    if rivals := [marker.time for marker in episode.onsets if abs(marker.time - onset.time) > 1]:
+        notes.append(f"another onset marker lies at {rivals[0]:.1f} s")
+    ends = [marker for marker in episode.offsets if marker.time > onset.time]
+    spanning = next((marker for marker in episode.onsets if marker.spans), None)
+    offset, source = None, ""
+    if spanning and (spanning.meaning == Meaning.SEIZURE or not ends):
+        offset, source = spanning.time + spanning.duration, "duration"
+    elif ends:
+        end = min(ends, key=lambda marker: marker.meaning)
+        offset, source = end.time, end.label
+        notes += ["the end marker is uncertain"] * (end.meaning == Meaning.UNCERTAIN_OFFSET)
+    if rivals := [marker.time for marker in ends if offset is not None and abs(marker.time - offset) > 1]:
+        notes.append(f"another end marker lies at {rivals[0]:.1f} s")
+    if onset.row.text("sub_type").lower().startswith("subclin"):
+        notes.append("subclinical")
+    spiking = next((one.row.flag("preictal_spiking") for one in episode.onsets if one.row.text("preictal_spiking")), None)
+    return Seizure(onset.time, offset, onset.label, source, tuple(notes), spiking)
+
+
+def within_recording(seizure: Seizure, duration: float | None) -> Seizure:
+    """The seizure, cut at the end of the file and with a note on whatever lies outside it."""
+    if seizure.onset < 0 or (duration is not None and seizure.onset >= duration):
+        note = "the onset lies outside the recording; correct it with --seizure-table"
+        return replace(seizure, notes=(*seizure.notes, note))
+    if duration is not None and seizure.offset is not None and seizure.offset > duration + 0.01:
+        note = (
+            f"the seizure ends at {seizure.offset:.1f} s but the recording is {duration:.1f} s long: "
+            "analysed up to the end of the recording; correct it with --seizure-table"
+        )
+        return replace(seizure, offset=duration, offset_source="end of file", notes=(*seizure.notes, note))
+    return seizure

@@ -1,0 +1,131 @@
+"""Stimulation pulses from a recording's events, and the reason why each unusable one is left out."""
+
+import re
+from dataclasses import replace
+
+from bids_ictohub.dataset import conventions as rules
+from bids_ictohub.dataset.conventions import Conventions
+from bids_ictohub.dataset.names import NameIndex, normalised, splits
+from bids_ictohub.dataset.records import GOOD, Implantation, Pulse, Recording
+from bids_ictohub.dataset.seizures import LABEL_COLUMNS, onset_of
+from bids_ictohub.dataset.tables import Row
+from bids_ictohub.options import matches_any
+from bids_ictohub.wording import natural_key
+
+REPETITIVE = "repetitive stimulation"
+_SITE_COLUMNS = ("electrical_stimulation_site", "stimulation_site", "stim_site", "site")
+_MILLIAMPERES = {"a": 1e3, "ma": 1.0, "ua": 1e-3, "µa": 1e-3, "μa": 1e-3}
+# Pulses closer than this, in seconds, form one stretch of stimulation.
+_BLOCK_GAP = 15.0
+
+
+def _is(row: Row, patterns: tuple[str, ...]) -> bool:
+    return any(matches_any(patterns, row.cells[column]) for column in LABEL_COLUMNS if column in row.cells)
+
+
+def is_pulse(row: Row, conventions: Conventions) -> bool:
+    # A row `stimulation` spans a block, unless it is brief and names its own site.
+    labelled = _is(row, (*conventions.pulse_labels, *rules.PULSE_LABELS))
+    return labelled or (_is(row, ("stim(ulation)?",)) and bool(row.text(*_SITE_COLUMNS)) and _duration(row) < 1)
+
+
+def read_pulses(rows: list[Row], recording: Recording, implantation: Implantation, conventions: Conventions) -> None:
+    """Set the recording's pulses and stretches of stimulation."""
+    own = sorted((row for row in rows if is_pulse(row, conventions)), key=onset_of)
+    own = list({(onset_of(row), row.text(*_SITE_COLUMNS)): row for row in own}.values())
+    times = [onset_of(row) for row in own]
+    sites = {site: resolve_site(site, implantation.index) for site in {row.text(*_SITE_COLUMNS) for row in own}}
+    artefacts = _artefacts(rows, implantation.index) if own else []
+    for index, (row, time) in enumerate(zip(own, times, strict=True)):
+        site = row.text(*_SITE_COLUMNS)
+        pair, fault = sites[site]
+        protocol = row.text("sub_type") or recording.task
+        nearest = min((abs(time - other) for other in times[max(index - 1, 0) : index] + times[index + 1 : index + 2]), default=1e9)
+        covering = [names for start, end, names in artefacts if start <= time <= end]
+        if _is_repetitive(row, protocol, nearest, conventions):
+            fault = REPETITIVE
+        elif not fault and row.text("status").lower() not in ("", GOOD):
+            fault = f"status {row.text('status').lower()}"
+        elif not fault and None in covering:
+            fault = "in an artefact"
+        masked = tuple(sorted({name for names in covering for name in names or ()}))
+        label = "-".join(pair) if pair else site or "n/a"
+        recording.pulses.append(Pulse(time, pair, label, protocol, _current(row), fault, masked))
+        end = time + _duration(row)
+        if recording.stimulation and time - recording.stimulation[-1][1] < _BLOCK_GAP:
+            recording.stimulation[-1] = (recording.stimulation[-1][0], max(end, recording.stimulation[-1][1]))
+        else:
+            recording.stimulation.append((time, end))
+    if not own:
+        blocks = [row for row in rows if _is(row, ("stimulation",))]
+        recording.stimulation = [(onset_of(row), onset_of(row) + _duration(row)) for row in blocks]
+
+
+def exclude_by_context(recording: Recording) -> None:
+    """Leave out pulses by what is known only after corrections: seizures and bad contacts."""
+    good = {name for channel in recording.channels if channel.status == GOOD for name in channel.contacts}
+    ends = [seizure.offset if seizure.offset is not None else float("inf") for seizure in recording.seizures]
+
+    def fault(pulse: Pulse) -> str:
+        if any(seizure.onset <= pulse.time <= end for seizure, end in zip(recording.seizures, ends, strict=True)):
+            return "in a seizure"
+        if pulse.time < 0 or (recording.duration is not None and pulse.time > recording.duration):
+            return "outside the recording"
+        bad = [name for name in pulse.pair or () if recording.channels and name not in good]
+        return f"{bad[0]} is bad or not recorded" if bad else ""
+
+    recording.pulses = [replace(pulse, excluded=pulse.excluded or fault(pulse)) for pulse in recording.pulses]
+
+
+def resolve_site(site: str, index: NameIndex) -> tuple[tuple[str, str] | None, str]:
+    """The two contacts of a site such as `A2-A1`, in a fixed order, or why there are none."""
+    halves = splits(site)
+    found = {(a, b) for first, second in halves if (a := index.find(first)) and (b := index.find(second))}
+    if not halves or any(normalised(first) == normalised(second) for first, second in halves):
+        return None, "invalid site"
+    if len(found) > 1:
+        return None, "the site can be split into contacts in two ways"
+    if not found:
+        return None, next(index.why_not(name) for name in halves[len(halves) // 2] if not index.find(name))
+    first, second = sorted(found.pop(), key=natural_key)
+    return (first, second), ""
+
+
+def _duration(row: Row) -> float:
+    return row.number("duration") or 0.0
+
+
+def _quantity(text: str) -> tuple[float, str] | None:
+    match = re.fullmatch(r"[-+]?(\d*[.,]?\d+(?:e[-+]?\d+)?)\s*([a-zµμ]*)", text.lower())
+    return (float(match[1].replace(",", ".")), match[2]) if match else None
+
+
+def _current(row: Row) -> float | None:
+    """BIDS asks for amperes, but a bare 0.1 or more can only be milliamperes."""
+    quantity = _quantity(row.text("electrical_stimulation_current", "current"))
+    if quantity is None:
+        return None
+    value, unit = quantity
+    scale = _MILLIAMPERES.get(unit or ("a" if value < 0.1 else "ma"))
+    return None if scale is None else round(value * scale, 6)
+
+
+def _is_repetitive(row: Row, protocol: str, nearest: float, conventions: Conventions) -> bool:
+    declared = _quantity(row.text("electrical_stimulation_frequency"))
+    rate = max(declared[0] if declared else 0, 1 / max(nearest, 1e-6))
+    if rate >= conventions.fastest_pulse_rate:
+        return True
+    # A long row is a train; and below the default limit, a protocol's name tells too.
+    named = matches_any(rules.REPETITIVE_PROTOCOLS, protocol) and conventions.fastest_pulse_rate <= 1
+    return named or (_duration(row) > 1 and not declared)
+
+
+def _artefacts(rows: list[Row], index: NameIndex) -> list[tuple[float, float, list[str] | None]]:
+    """Start, end and contacts; `None` stands for all."""
+    found = []
+    for row in rows:
+        if _is(row, rules.ARTEFACT_LABELS):
+            involved = row.text("electrodes_involved_onset", "channel") or "all"
+            names = [name for part in re.split("[,;]", involved) if (name := index.find(part.strip()))]
+            found.append((onset_of(row), onset_of(row) + _duration(row), None if involved.lower() == "all" else names))
+    return found

@@ -1,0 +1,221 @@
+"""Tables as people save them: any common encoding, separator and decimal mark, and xlsx."""
+
+import codecs
+import csv
+import io
+import math
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from bids_ictohub.errors import DataError, MissingInputError
+from bids_ictohub.wording import listed
+
+MAX_BYTES = 100_000_000
+_HEADER_WITHIN = 30
+_MISSING = frozenset({"", "n/a", "na", "nan", "#n/a", "null", "none"})
+_YES = frozenset({"yes", "y", "true", "t", "x", "1", "1.0", "1,0", "ja", "oui", "wahr", "waar", "vrai"})
+_NO = frozenset({"no", "n", "false", "f", "0", "0.0", "0,0", "nein", "nee", "non", "falsch", "onwaar", "faux"})
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_DECIMAL = re.compile(r"[-+]?\d*([.,])\d+")
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of a table. Missing values are absent from `cells`."""
+
+    file: str
+    line: int
+    cells: dict[str, str]
+    # Marks that, in `1,234` or `1.234`, could be grouping thousands in this table.
+    doubtful_marks: str = ""
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, line {self.line}"
+
+    def text(self, *columns: str) -> str:
+        """The first of these columns that has a value."""
+        return next((self.cells[column] for column in columns if column in self.cells), "")
+
+    def number(self, column: str) -> float | None:
+        text = self.text(column).replace("−", "-")
+        if not text:
+            return None
+        if _GROUPED.fullmatch(text) and text[-4] in self.doubtful_marks:
+            raise DataError(
+                f"{self.place}: {column} '{text}' could be a decimal or thousands. "
+                "Use one decimal mark in the table, and no thousands separator."
+            )
+        if re.fullmatch(r"[-+]?\d{1,3}(\.\d{3})+,\d+", text):
+            text = text.replace(".", "")
+        elif re.fullmatch(r"[-+]?\d{1,3}(,\d{3})+\.\d+", text):
+            text = text.replace(",", "")
+        try:
+            value = float(text.replace(",", "."))
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value) or "_" in text:
+            raise DataError(f"{self.place}: {column} is '{text}', not a number. Write a plain number, or n/a.")
+        return value
+
+    def flag(self, column: str) -> bool | None:
+        text = self.text(column).lower()
+        if text in _YES or text in _NO:
+            return text in _YES
+        if text in ("", "unknown"):
+            return None
+        raise DataError(f"{self.place}: {column} is '{self.cells[column]}'. Write yes, no or n/a.")
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: tuple[str, ...]
+    rows: list[Row]
+
+
+def column_key(title: str) -> str:
+    """`Onset (s)` is `onset`, and `Seizure-free` is `seizure_free`. Other units stay, and so match nothing."""
+    bare = re.sub(r"[(\[](s|sec|seconds|mm)[)\]]", "", title.lower())
+    return re.sub(r"[\W_]+", "_", bare).strip("_")
+
+
+def read_table(path: Path, keys: Collection[str]) -> Table:
+    """Read a table whose header holds at least one of the columns `keys`."""
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise DataError(f"{path.name} is larger than {MAX_BYTES // 10**6} MB, the limit for a table. Split it.")
+        content = path.read_bytes()
+    except OSError as error:
+        remedy = "Download it (datalad get)." if path.is_symlink() else "Check the path and its permissions."
+        raise MissingInputError(f"{path} cannot be read: {error.strerror}. {remedy}") from None
+    if content.startswith(b"PK\x03\x04"):
+        separator, lines = "", _sheet_lines(path, content, keys)
+    else:
+        separator, lines = _text_lines(path, decode(content), keys)
+    lines = [(number, [_clean(cell) for cell in cells]) for number, cells in lines]
+    lines = [(number, cells) for number, cells in lines if any(cells)]
+    if not lines:
+        return Table((), [])
+    start = _header_index([cells for _, cells in lines], keys)
+    if start is None:
+        raise DataError(f"{path.name} has no header with one of the columns {listed(keys)}. Add such a header.")
+    return _assemble(path.name, lines[start:], separator)
+
+
+def decode(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16", "replace")
+    if content[:200].count(0) > len(content[:200]) // 4:
+        return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", "replace")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+
+
+def _clean(cell: str) -> str:
+    text = " ".join(cell.split())
+    if len(text) > 1 and text[0] == text[-1] == '"':
+        text = text[1:-1].strip()
+    # Our own tables guard text from spreadsheets with an apostrophe.
+    return text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text
+
+
+def _header_index(lines: list[list[str]], keys: Collection[str]) -> int | None:
+    """The widest line that names a key column; a title that happens to do so is narrower."""
+    widths = {
+        index: sum(map(bool, cells))
+        for index, cells in enumerate(lines[:_HEADER_WITHIN])
+        if any(column_key(cell) in keys for cell in cells if cell[:1].isalpha())
+    }
+    return max(widths, key=lambda index: widths[index], default=None)
+
+
+def _text_lines(path: Path, text: str, keys: Collection[str]) -> tuple[str, list[tuple[int, list[str]]]]:
+    if "\0" in text:
+        raise DataError(f"{path.name} is neither text nor xlsx. Save it as TSV, CSV or xlsx.")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    top = [line for line in text.split("\n", 20 * _HEADER_WITHIN)[:-1] or [text] if line.strip(" \t,;")]
+
+    def width(separator: str) -> int:
+        lines = [[_clean(cell) for cell in line.split(separator)] for line in top[:_HEADER_WITHIN]]
+        index = _header_index(lines, keys)
+        return 0 if index is None else len(lines[index])
+
+    separator = "\t" if top and width("\t") > 1 else max("\t;,|", key=width)
+    try:
+        lines = list(_quoted_lines(text, separator))
+        if not any("\n" in cell and "\t" in cell for _, cells in lines for cell in cells):
+            return separator, lines
+    except csv.Error as error:
+        if separator != "\t":
+            raise DataError(f"{path.name} has a broken quotation ({error}). Close or remove it.") from None
+    # A stray quotation mark in free text must not swallow the rows after it.
+    return separator, [(number, line.split("\t")) for number, line in enumerate(text.split("\n"), 1)]
+
+
+def _quoted_lines(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    padded = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE) if '"' in text else text
+    reader = csv.reader(io.StringIO(padded), delimiter=separator, skipinitialspace=True, strict=True)
+    for cells in reader:
+        yield reader.line_num, cells
+
+
+def _sheet_lines(path: Path, content: bytes, keys: Collection[str]) -> list[tuple[int, list[str]]]:
+    import zipfile
+
+    import openpyxl
+
+    try:
+        if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist()) > MAX_BYTES:
+            raise ValueError(f"it unpacks to more than {MAX_BYTES // 10**6} MB")
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        sheets = {
+            sheet.title: [[_cell_text(cell) for cell in cells] for cells in sheet.iter_rows(values_only=True)]
+            for sheet in book.worksheets
+        }
+    except Exception as error:
+        raise DataError(f"{path.name} cannot be read as xlsx ({error}). Save it again, as xlsx or TSV.") from error
+    suitable = [title for title, lines in sheets.items() if _header_index(lines, keys) is not None]
+    if len(suitable) > 1:
+        raise DataError(f"{path.name}: the sheets {listed(suitable)} could each be the table. Keep only one.")
+    return list(enumerate(sheets[(suitable or list(sheets))[0]], 1))
+
+
+def _cell_text(cell: object) -> str:
+    # A fourth decimal keeps a true number from looking like grouped thousands.
+    return "" if cell is None else f"{cell}0" if isinstance(cell, float) and _GROUPED.fullmatch(str(cell)) else str(cell)
+
+
+def _assemble(file: str, lines: list[tuple[int, list[str]]], separator: str) -> Table:
+    (header_line, titles), body = lines[0], lines[1:]
+    columns = [column_key(title) for title in titles]
+    marks = _doubtful_marks(body, separator)
+    rows = []
+    for number, cells in body:
+        if any(cells[len(columns) :]):
+            raise DataError(
+                f"{file}, line {number}: {len(cells)} values under {len(columns)} columns. "
+                "Put quotation marks around values that hold the separator, or save the table with tabs."
+            )
+        values: dict[str, str] = {}
+        for column, cell in zip(columns, cells, strict=False):
+            if column and cell.lower() not in _MISSING and values.setdefault(column, cell) != cell:
+                raise DataError(
+                    f"{file}, line {number}: two columns named '{column}' (line {header_line}) differ. Remove one."
+                )
+        if cells != titles:
+            rows.append(Row(file, number, values, marks))
+    return Table(tuple(columns), rows)
+
+
+def _doubtful_marks(body: list[tuple[int, list[str]]], separator: str) -> str:
+    """A mark is in doubt where the other one is certainly decimal, or where a comma also separates columns."""
+    if not any("," in cell and _DECIMAL.fullmatch(cell) for _, cells in body for cell in cells):
+        return ""
+    decimals = (_DECIMAL.fullmatch(cell) for _, cells in body for cell in cells if not _GROUPED.fullmatch(cell))
+    certain = {match[1] for match in decimals if match}
+    comma_in_doubt = "." in certain or (separator == "," and "," not in certain)
+    return "," * comma_in_doubt + "." * ("," in certain)

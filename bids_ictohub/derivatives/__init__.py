@@ -1,0 +1,1 @@
+"""The only code that knows output paths: atomic writes, and reads."""

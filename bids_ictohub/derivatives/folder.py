@@ -1,0 +1,151 @@
+"""The output folder: where everything goes, and what may never be overwritten."""
+
+import hashlib
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bids_ictohub import FORMAT_VERSION, __version__
+from bids_ictohub.dataset.layout import read_json
+from bids_ictohub.derivatives.atomic import remove_abandoned, write_atomically
+from bids_ictohub.derivatives.result import check_format
+from bids_ictohub.derivatives.sheet import Sheet
+from bids_ictohub.errors import IctohubError, OutputError
+
+NAME = "bids-ictohub"
+VERSIONS = {"Version": __version__, "FormatVersion": FORMAT_VERSION}
+_NOT_IN_BIDS = (
+    *("*.html", "group", "store", "corrections", "*_provenance.json", "*_meas-*", "*_xfm.*"),
+    *(f"*_{suffix}.*" for suffix in ("seizures", "stimulation", "contacts", "hubs", "scores", "evaluation", "agreement")),
+)
+_README = """Hubs of seizure and stimulation networks, computed by bids-ictohub. For research only.
+
+Open group.html or a participant's page. Every table has a JSON file beside it that describes its columns.
+"""
+
+
+@dataclass(frozen=True)
+class Place:
+    """A file of one participant, named in BIDS terms: `<stem>[_meas-…][_desc-…]_<suffix>`."""
+
+    participant: str
+    suffix: str
+    stem: str = ""
+    session: str = ""
+    datatype: str = ""
+    measure: str = ""
+    description: str = ""
+
+    @property
+    def path(self) -> Path:
+        session = f"ses-{self.session}" * bool(self.session)
+        entities = [f"{key}-{value}" for key, value in (("meas", self.measure), ("desc", self.description)) if value]
+        name = "_".join(filter(None, [self.stem or "_".join(filter(None, [self.participant, session])), *entities, self.suffix]))
+        return Path(self.participant, session, self.datatype, name)
+
+
+@dataclass(frozen=True)
+class OutputFolder:
+    root: Path
+
+    def claim(self, dataset: Path) -> None:
+        """Refuse a folder that is not ours to write into, and mark it as a BIDS derivative."""
+        root, source = self.root.resolve(), dataset.resolve()
+        if source.is_relative_to(root) or (root.is_relative_to(source) and root.relative_to(source).parts[0] != "derivatives"):
+            raise OutputError(
+                f"{self.root} is, holds or lies inside the input dataset. Choose another folder, such as "
+                f"{dataset / 'derivatives' / NAME}."
+            )
+        self._check_owner()
+        description = {
+            "Name": "Hubs of seizure and stimulation networks",
+            "BIDSVersion": "1.10.0",
+            "DatasetType": "derivative",
+            "GeneratedBy": [{"Name": NAME, "Version": __version__}],
+            "SourceDatasets": [{"URL": source.as_uri()}],
+            "DatasetLinks": {"raw": source.as_uri()},
+            "FormatVersion": FORMAT_VERSION,
+        }
+        self.write_json(Path("dataset_description.json"), description)
+        self.write(Path(".bidsignore"), "\n".join(_NOT_IN_BIDS) + "\n")
+        if not (root / "README").exists():
+            self.write(Path("README"), _README)
+        if not os.access(root, os.W_OK):
+            raise OutputError(f"{self.root} is not writable. Change its permissions or choose another folder.")
+        remove_abandoned(root, "")
+
+    def _check_owner(self) -> None:
+        # Listed first: a parallel job writes the description before anything else.
+        try:
+            entries = [path.name for path in self.root.iterdir()] if self.root.exists() else []
+        except OSError as error:
+            raise OutputError(f"{self.root} cannot be used: {error.strerror}. Choose another output folder.") from None
+        marker = self.root / "dataset_description.json"
+        description = self.read_json(Path(marker.name)) or {}
+        makers = description.get("GeneratedBy")
+        ours = isinstance(makers, list) and any(isinstance(one, dict) and one.get("Name") == NAME for one in makers[:1])
+        taken = marker.exists() or any(name.startswith(("sub-", "group")) and not name.endswith((".tsv", ".csv", ".xlsx")) for name in entries)
+        if taken and not ours:
+            raise OutputError(f"{self.root} holds another dataset or another tool's results. Choose an empty folder.")
+
+    def locate(self, relative: Path) -> Path:
+        path = self.root / relative
+        if not path.parent.resolve().is_relative_to(self.root.resolve()):
+            raise OutputError(f"{path} leads outside the output folder. Remove the link, or rename what it is made from.")
+        return path
+
+    def write(self, relative: Path, content: bytes | str) -> None:
+        write_atomically(self.locate(relative), content.encode() if isinstance(content, str) else content)
+
+    def write_json(self, relative: Path, content: dict[str, Any]) -> None:
+        self.write(relative, json.dumps(content, indent=1, ensure_ascii=False) + "\n")
+
+    def write_sheet(self, relative: Path, sheet: Sheet, about: dict[str, Any] | None = None) -> list[Path]:
+        """Write a table and its sidecar; returns both paths."""
+        sidecar = relative.with_name(relative.name.removesuffix(".tsv").removesuffix(".dense") + ".json")
+        described = {name: {"Description": text} for name, text in sheet.columns.items() if text}
+        self.write(relative, sheet.text())
+        self.write_json(sidecar, {**described, **VERSIONS, **(about or {})})
+        return [relative, sidecar]
+
+    def read_json(self, relative: Path) -> dict[str, Any] | None:
+        try:
+            content = read_json(self.root / relative)
+        except IctohubError:
+            return None
+        version = content.get("FormatVersion")
+        check_format(version if isinstance(version, int) else 0, self.root / relative)
+        return content
+
+    def remove_others(self, participant: str, kept: set[Path]) -> None:
+        """Delete exported results that no longer apply. Stored ones stay, and are found only by their definition."""
+        folder = self.locate(Path(participant, "store")).parent
+        for pattern in (f"{participant}_*meas-*", f"{participant}_*_xfm.*", f"{participant}_hubs.*"):
+            for path in folder.rglob(pattern):
+                if path.relative_to(self.root) not in kept:
+                    self.locate(path.relative_to(self.root)).unlink(missing_ok=True)
+        remove_abandoned(folder)
+
+    def keep_copy(self, table: Path) -> None:
+        """A table corrected in place would be overwritten by the run that reads it."""
+        if table.resolve().is_relative_to(self.root.resolve()):
+            content = table.read_bytes()
+            self.write(Path("corrections", hashlib.sha256(content).hexdigest()[:8], table.name), content)
+
+
+def stored_path(participant: str, kind: str, key: str) -> Path:
+    return Path(participant, "store", f"{kind}-{key}.npz")
+
+
+def provenance_path(participant: str) -> Path:
+    return Place(participant, "provenance.json").path
+
+
+def report_path(name: str) -> Path:
+    return Path(f"{name}.html")
+
+
+def group_path(name: str) -> Path:
+    return Path("group", name)

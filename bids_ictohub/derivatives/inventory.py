@@ -1,0 +1,106 @@
+"""The inventory tables, which users correct and hand back."""
+
+from collections import Counter, defaultdict
+
+from bids_ictohub.dataset.records import Outcome, Participant, Pulse
+from bids_ictohub.derivatives.sheet import Sheet
+from bids_ictohub.wording import listed
+
+RECORDING = {"recording": "File name without _ieeg.*"}
+SEIZURE = {**RECORDING, "seizure": "Counted from 1 within the recording"}
+SESSION = {"session": "Session label; each session is one implantation"}
+PARTICIPANT = {"participant_id": "Participant"}
+OUTCOME = {
+    **PARTICIPANT,
+    "seizure_free": "Under the definition in this row; n/a if unknown",
+    "definition": "dataset: its own label, else Engel I or ILAE 1-2. strict: Engel IA or ILAE 1",
+    "outcome_source": "What the verdict was read from",
+    "engel": "Engel class as given",
+    "ilae": "ILAE class as given",
+    "therapy": "Treatment as given",
+    "note": "What is uncertain about the outcome",
+}
+
+
+def outcome_cells(name: str, outcome: Outcome, definition: str) -> list[object]:
+    return [name, outcome.seizure_free, definition, outcome.source, outcome.engel, outcome.ilae, outcome.therapy, outcome.note]
+
+
+def seizure_sheet(participant: Participant) -> Sheet:
+    columns = {
+        **SEIZURE,
+        "onset": "Seconds from the file's start",
+        "offset": "Seconds from the file's start",
+        "onset_source": "The marker that was used, 'seizure table' or 'detected'",
+        "offset_source": "The marker that was used, 'duration', 'seizure table', 'estimated', 'detected' or 'end of file'",
+        "note": "What is uncertain or assumed",
+        "preictal_spiking": "Whether spiking precedes the onset, as labelled by the user",
+    }
+    rows = [
+        (recording.name, number, one.onset, one.offset, one.onset_source, one.offset_source, "; ".join(one.notes), one.preictal_spiking)
+        for recording in participant.recordings
+        for number, one in enumerate(recording.seizures, 1)
+    ]
+    return Sheet(columns, rows)
+
+
+def stimulation_sheet(participant: Participant) -> Sheet:
+    columns = {
+        **RECORDING,
+        "pair": "Stimulated contacts, both polarities together",
+        "pulses": "Pulses in the events table",
+        "pulses_used": "Of those, the ones that the events do not rule out",
+        "current_ma": "Currents in milliamperes, with commas if they vary",
+        "note": "Why pulses are left out",
+        "protocol": "The events' sub_type, else the task",
+    }
+    groups: dict[tuple[str, str, str], list[Pulse]] = defaultdict(list)
+    for recording in participant.recordings:
+        for pulse in recording.pulses:
+            groups[recording.name, pulse.site, pulse.protocol].append(pulse)
+    rows = []
+    for (name, site, protocol), pulses in groups.items():
+        reasons = Counter(pulse.excluded for pulse in pulses)
+        currents = [f"{current:g}" for current in sorted({pulse.current_ma for pulse in pulses if pulse.current_ma is not None})]
+        notes = [f"{count} left out: {reason}" for reason, count in reasons.items() if reason]
+        notes += ["mixed currents"] * (len(currents) > 1)
+        rows.append((name, site, len(pulses), reasons[""], ",".join(currents), "; ".join(notes), protocol))
+    return Sheet(columns, rows)
+
+
+def contact_sheet(participant: Participant) -> Sheet:
+    columns = {
+        **SESSION,
+        "name": "As spelled in channels.tsv",
+        "lead": "Grid, strip or depth lead",
+        **dict.fromkeys("xyz", "Millimetres, in the space of this row"),
+        "status": "good in at least one recording, else bad, not intracranial or not recorded",
+        "soz": "In the seizure onset zone; n/a if unknown",
+        "resected": "Resected or ablated; n/a if unknown",
+        "space": "Coordinate system; native is the participant's own",
+        "row": "On its grid, from 1",
+        "column": "On its grid or lead, from 1",
+        "resection_distance": "Millimetres to the resection mask; 0 inside",
+        "region": "Atlas label",
+        "note": "What is uncertain or assumed",
+    }
+    rows = [
+        (
+            *(implantation.session, one.name, one.lead),
+            *([round(value, 3) for value in one.position] if one.position else [None] * 3),
+            *(one.status, one.soz, one.resected, one.position and implantation.spaces[0].name),
+            *([place + 1 for place in one.cell] if one.cell else [None] * 2),
+            *(one.resection_distance, one.region, listed(dict.fromkeys(one.notes))),
+        )
+        for implantation in participant.implantations
+        for one in implantation.contacts.values()
+    ]
+    return Sheet(columns, rows)
+
+
+def inventory_sheets(participant: Participant) -> dict[str, Sheet]:
+    return {
+        "seizures.tsv": seizure_sheet(participant),
+        "stimulation.tsv": stimulation_sheet(participant),
+        "contacts.tsv": contact_sheet(participant),
+    }

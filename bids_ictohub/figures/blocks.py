@@ -1,0 +1,85 @@
+"""The parts of a page. All their text is plain, and is escaped when the page is made."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    caution: bool = False
+
+
+@dataclass(frozen=True)
+class Items:
+    items: Sequence[str]
+    caution: bool = False
+
+
+@dataclass(frozen=True)
+class Picture:
+    """`caption` says how to read the figure."""
+
+    title: str
+    caption: str
+    webp: bytes
+
+
+@dataclass(frozen=True)
+class Link:
+    text: str
+    target: str
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table that sorts. Cells are text, numbers, flags, links or `None`."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Widget:
+    """An interactive part; `kind` names its template and script."""
+
+    kind: str
+    data: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Fold:
+    title: str
+    blocks: Sequence["Block"]
+    open: bool = False
+
+
+Block = Text | Items | Picture | Grid | Widget | Fold
+
+
+@dataclass(frozen=True)
+class Section:
+    id: str
+    title: str
+    blocks: Sequence[Block] = field(default_factory=list)
+    subtitle: str = ""
+
+
+def shown(value: Any) -> str:
+    """A cell as a reader sees it."""
+    value = value.item() if hasattr(value, "item") else value
+    if value is None or (isinstance(value, float) and not math.isfinite(value)):
+        return "n/a"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.1f}" if abs(value) >= 100 else f"{value:.2f}" if abs(value) >= 0.1 else f"{value + 0.0:.2g}"
+    return str(value)
+
+
+def percent(share: float) -> str:
+    return f"{share:.0%}".replace("%", " %") if math.isfinite(share) else "n/a"

@@ -1,0 +1,70 @@
+"""Figures without a screen, in one style with colour-blind-safe colours."""
+
+import io
+import warnings
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from bids_ictohub.figures.blocks import Picture
+
+# Okabe and Ito's palette.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#777777"
+COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, GREY, "black")
+SCALE = "viridis"
+WIDTH = 10.0
+
+matplotlib.rcParams.update(
+    {
+        "text.parse_math": False,  # Names from the dataset stay text.
+        "font.size": 8.5,
+        "axes.titlesize": 9.5,
+        "axes.titley": 1.0,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+        "legend.frameon": False,
+        "image.cmap": SCALE,
+        "image.interpolation": "nearest",
+    }
+)
+
+
+def panels(columns: int, height: float, rows: int = 1, *, gap: float = 0.75, left: float = 0.85, bottom: float = 0.5, **options: Any) -> tuple[Figure, Any]:
+    """Margins are fixed, in inches, since automatic layout draws every figure twice."""
+    figure = Figure((WIDTH, height), dpi=110)
+    right, top, between = 0.7, 0.3, bottom + 0.3
+    spacing = {
+        "left": left / WIDTH,
+        "right": 1 - right / WIDTH,
+        "bottom": bottom / height,
+        "top": 1 - top / height,
+        "wspace": gap * columns / (WIDTH - left - right - gap * (columns - 1)),
+        "hspace": between * rows / (height - top - bottom - between * (rows - 1)),
+    }
+    return figure, figure.subplots(rows, columns, squeeze=False, gridspec_kw=spacing, **options).ravel()
+
+
+def picture(figure: Figure, title: str, caption: str) -> Picture:
+    canvas, buffer = FigureCanvasAgg(figure), io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        canvas.draw()
+    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(buffer, "WEBP", quality=88, method=1)
+    return Picture(title, caption, buffer.getvalue())
+
+
+def colour_bar(axes: Any, image: Any, label: str = "") -> None:
+    width = 0.09 / (axes.get_position().width * WIDTH)
+    bar = axes.figure.colorbar(image, cax=axes.inset_axes([1 + width, 0, width, 1]), label=label)
+    bar.outline.set_visible(False)
+    bar.ax.locator_params(nbins=4)
+
+
+def nothing(axes: Any, reason: str) -> None:
+    axes.text(0.5, 0.5, reason, ha="center", va="center", color=GREY, transform=axes.transAxes)
+    axes.set_axis_off()

@@ -1,0 +1,1 @@
+"""Stretches of signal: reading, screening, filtering, montages and windows."""

@@ -1,0 +1,46 @@
+"""Zero-phase filters and resampling."""
+
+from fractions import Fraction
+
+import numpy as np
+from scipy import signal
+
+from bids_ictohub.arrays import Array
+from bids_ictohub.errors import Unsuitable
+from bids_ictohub.signals.source import Source
+
+# A missing limit leaves that side unfiltered.
+PassBand = tuple[float | None, float | None]
+_HIGHEST_CUTOFF = 0.49
+
+
+def design(source: Source, band: PassBand, rate: float, notes: list[str]) -> Array:
+    """Second-order sections of the Butterworth filter, with a notch at each mains harmonic that it would pass."""
+    low, high = band
+    sfreq, settings = source.sfreq, source.settings
+    if low and low >= _HIGHEST_CUTOFF * sfreq:
+        raise Unsuitable(f"a recording at {sfreq:g} Hz holds nothing above {low:g} Hz")
+    if high and high >= _HIGHEST_CUTOFF * sfreq:
+        notes.append(f"A recording at {sfreq:g} Hz reaches only {sfreq / 2:g} Hz, not {high:g} Hz.")
+        high = None
+    sections = [np.empty((0, 6))]
+    if low or high:
+        kind, cutoff = ("bandpass", (low, high)) if low and high else ("highpass", low) if low else ("lowpass", high)
+        sections.append(signal.butter(settings.filter_order, cutoff, kind, fs=sfreq, output="sos"))
+    top = min(high or np.inf, _HIGHEST_CUTOFF * min(sfreq, rate))
+    mains = [source.line_frequency] if source.line_frequency else [50.0, 60.0]
+    for frequency in sorted({float(f) for base in mains for f in np.arange(base, top + 1e-9, base)}):
+        if settings.notch_width and frequency > (low or 0):
+            sections.append(np.concatenate(signal.iirnotch(frequency, frequency / settings.notch_width, fs=sfreq))[None])
+    return np.concatenate(sections)
+
+
+def resampling_ratio(sfreq: float, rate: float) -> Fraction:
+    """A ratio of small numbers. Callers keep the rate that it truly gives, so that time does not drift."""
+    return Fraction(rate / sfreq).limit_denominator(max(256, round(4 * sfreq / rate)))
+
+
+def apply(data: Array, sections: Array, ratio: Fraction) -> Array:
+    if len(sections):
+        data = signal.sosfiltfilt(sections, data, padlen=min(data.shape[1] - 1, 3 * (2 * len(sections) + 1)))
+    return data if ratio == 1 else signal.resample_poly(data, ratio.numerator, ratio.denominator, axis=1, padtype="edge")

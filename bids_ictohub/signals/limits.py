@@ -1,0 +1,79 @@
+"""Seizure limits from the absolute slope, after Schindler et al. 2007."""
+
+import numpy as np
+from scipy import ndimage
+
+from bids_ictohub.arrays import Array
+from bids_ictohub.errors import Unsuitable
+from bids_ictohub.signals.reading import Stretch
+from bids_ictohub.signals.settings import LimitSettings
+from bids_ictohub.signals.source import Source
+
+LONGEST_SEIZURE = 1800.0
+_BLOCK, _CHUNK, _RATE = 0.5, 120.0, 256.0
+_SHORTEST_REFERENCE = 5.0
+# A marked seizure may start this many seconds before enough channels show it.
+_LATEST_START = 60.0
+
+
+def estimate_offset(source: Source, onset: float, earliest: float, latest: float, settings: LimitSettings) -> float | None:
+    """When the seizure ends, between its onset and `latest`; `None` if the signal does not tell."""
+    reference = min(settings.reference, onset - earliest) // _BLOCK * _BLOCK
+    if reference < _SHORTEST_REFERENCE:
+        return None
+    means, squares = _slopes(source, onset - reference, onset, settings)
+    spread = np.sqrt(np.maximum(squares.mean(axis=1) - means.mean(axis=1) ** 2, 0))
+    stop, slopes = min(latest, onset + LONGEST_SEIZURE), np.empty((len(spread), 0))
+    for start in np.arange(onset, stop - 1, _CHUNK):
+        slopes = np.hstack([slopes, _slopes(source, start, min(start + _CHUNK, stop), settings)[0]])
+        runs = [run for run in _runs(slopes, spread, settings) if run[1] - run[0] >= settings.smoothing]
+        if not runs or runs[0][0] > _LATEST_START:
+            return None
+        if runs[0][1] + settings.smoothing < slopes.shape[1] * _BLOCK:
+            return round(onset + runs[0][1], 3)
+    return None
+
+
+def detect_seizures(source: Source, settings: LimitSettings) -> list[tuple[float, float]]:
+    """Onsets and offsets in a recording without markers. Its reference is the median over the whole recording."""
+    slopes, spreads = [], []
+    for start in np.arange(0, source.duration - 1, _CHUNK):
+        means, squares = _slopes(source, start, min(start + _CHUNK, source.duration), settings)
+        slopes.append(means)
+        for first in range(0, means.shape[1], 20):
+            part = slice(first, first + 20)
+            spreads.append(np.sqrt(np.maximum(squares[:, part].mean(axis=1) - means[:, part].mean(axis=1) ** 2, 0)))
+    if not spreads:
+        return []
+    spread = np.ma.median(np.ma.masked_invalid(spreads), axis=0).filled(np.nan)
+    return [run for run in _runs(np.hstack(slopes), spread, settings) if run[1] - run[0] >= settings.shortest]
+
+
+def _slopes(source: Source, start: float, stop: float, settings: LimitSettings) -> tuple[Array, Array]:
+    """Mean and mean square of the absolute slope, `[channel, block]`; NaN where a channel is unusable."""
+    blocks, padding = int((stop - start) / _BLOCK + 1e-6), source.settings.padding
+    means, squares = np.full((2, len(source.rows), blocks), np.nan, np.float32)
+    try:
+        stretch = Stretch(source, start, 0, stop - start, -padding, stop - start + padding)
+        segment = stretch.read(settings.band, min(_RATE, source.sfreq)).median_referenced()
+    except Unsuitable:
+        return means, squares
+    slope = np.abs(np.diff(segment.data))
+    edges = np.round(np.arange(blocks) * _BLOCK * segment.sfreq).astype(int)
+    edges = edges[edges < slope.shape[1]]
+    sizes, rows = np.diff(edges, append=slope.shape[1]), [source.members.index(one) for one in segment.members]
+    means[rows, : len(edges)] = np.add.reduceat(slope, edges, axis=1) / sizes
+    squares[rows, : len(edges)] = np.add.reduceat(slope**2, edges, axis=1) / sizes
+    return means, squares
+
+
+def _runs(slopes: Array, spread: Array, settings: LimitSettings) -> list[tuple[float, float]]:
+    """Stretches with enough epileptiform channels, joined over pauses shorter than the smoothing."""
+    smooth = ndimage.uniform_filter1d(np.nan_to_num(slopes), max(round(settings.smoothing / _BLOCK), 1), mode="nearest")
+    needed = min(settings.channels, max(2, len(slopes) // 8))
+    active = (smooth > settings.threshold * spread[:, None]).sum(axis=0) >= needed
+    runs: list[tuple[float, float]] = []
+    for start, stop in np.flatnonzero(np.diff(active, prepend=False, append=False)).reshape(-1, 2) * _BLOCK:
+        joined = runs and start - runs[-1][1] < settings.smoothing
+        runs.append((runs.pop()[0] if joined else float(start), float(stop)))
+    return runs

@@ -1,0 +1,79 @@
+"""Reading one stretch of a recording into filtered, resampled segments."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bids_ictohub.dataset.readers import open_signal
+from bids_ictohub.errors import Unsuitable
+from bids_ictohub.signals import filters
+from bids_ictohub.signals.filters import PassBand
+from bids_ictohub.signals.screening import Screen
+from bids_ictohub.signals.segment import Segment
+from bids_ictohub.signals.source import Source
+
+# Raw samples held at once; long seizures are read a few channels at a time.
+_BATCH_SAMPLES = 8_000_000
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Part of a recording. `origin` is in seconds from the file's start, and the other times are from `origin`."""
+
+    source: Source
+    origin: float
+    start: float
+    stop: float
+    # What may be read for the filters to settle.
+    earliest: float
+    latest: float
+
+    def read(self, band: PassBand, rate: float | None = None) -> Segment:
+        """Screen the channels, filter at the recorded rate, then resample."""
+        return self.read_bands([band], rate)[0]
+
+    def read_bands(self, bands: Sequence[PassBand], rate: float | None = None) -> list[Segment]:
+        source, notes = self.source, list[str]()
+        rate = rate or source.sfreq
+        first = max(round((self.origin + self.earliest) * source.sfreq), 0)
+        last = min(round((self.origin + self.latest) * source.sfreq), round(source.duration * source.sfreq))
+        if last - first < source.sfreq or self.stop <= self.start:
+            raise Unsuitable("less than a second of signal is free for this analysis")
+        ratio = filters.resampling_ratio(source.sfreq, rate)
+        designs = [filters.design(source, band, rate, notes) for band in bands]
+        outputs = np.empty((len(bands), len(source.rows), -(-(last - first) * ratio.numerator // ratio.denominator)))
+        screen = Screen(round(source.sfreq), source.settings.most_clipped)
+        batch, kept = max(_BATCH_SAMPLES // (last - first), 1), 0
+        with open_signal(source.path) as file:
+            for at in range(0, len(source.rows), batch):
+                raw = file.read(source.rows[at : at + batch], first, last)
+                for contacts, trace in zip(source.members[at:], raw, strict=False):
+                    screen.add("-".join(contacts), trace)
+                raw = raw[screen.usable[at:]]
+                for output, sections in zip(outputs, designs, strict=True) if len(raw) else ():
+                    output[kept : kept + len(raw)] = filters.apply(raw, sections, ratio)
+                kept += len(raw)
+        begin = first / source.sfreq - self.origin
+        if source.rows and len(screen.gaps):
+            return self._avoiding(begin + screen.gaps * screen.block / source.sfreq, bands, rate)
+        members = [contacts for contacts, usable in zip(source.members, screen.usable, strict=True) if usable]
+        whole = Segment(outputs[0], source.sfreq * ratio, begin, members, source.pairs, (*notes, *screen.notes))
+        return [replace(whole, data=one[:kept]).between(self.start, self.stop).with_enough("channels") for one in outputs]
+
+    def _avoiding(self, gaps: np.ndarray, bands: Sequence[PassBand], rate: float) -> list[Segment]:
+        """Read again, up to the nearest blank second on each side; the next second may be partly blank too."""
+        earliest = float(gaps[gaps < 0].max(initial=-np.inf)) + 2
+        latest = float(gaps[gaps >= 0].min(initial=np.inf)) - 1
+        if earliest > 0 or latest <= 0:
+            raise Unsuitable("the recording is blank on all channels at the onset")
+        narrower = replace(
+            self,
+            start=max(self.start, earliest),
+            stop=min(self.stop, latest),
+            earliest=max(self.earliest, earliest),
+            latest=min(self.latest, latest),
+        )
+        note = f"The recording has a blank stretch, so only {narrower.start:.1f} to {narrower.stop:.1f} s is used."
+        extra = (note,) * ((narrower.start, narrower.stop) != (self.start, self.stop))
+        return [replace(one, notes=(*one.notes, *extra)) for one in narrower.read_bands(bands, rate)]

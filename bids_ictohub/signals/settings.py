@@ -1,0 +1,35 @@
+"""Settings that all analyses share."""
+
+from bids_ictohub.options import Band, Count, NonNegative, Options, Positive, Share
+
+
+class SignalSettings(Options):
+    """Reading and screening."""
+
+    filter_order: Count = 4
+    """Order of the Butterworth filters, which run forward and backward."""
+    notch_width: NonNegative = 2.0
+    """Width in Hz of the notch at mains and its harmonics; 0 leaves mains in."""
+    padding: NonNegative = 5.0
+    """Seconds read beyond each end of a stretch, where they are free, for filters to settle."""
+    most_clipped: Share = 0.1
+    """A channel with a larger share of its samples at its extremes is left out."""
+
+
+class LimitSettings(Options):
+    """Seizure limits from the signal, used only where a marker is missing."""
+
+    detect_seizures: bool = False
+    """Search recordings that have neither seizure markers nor stimulation."""
+    band: Band = (0.5, 70.0)
+    """Pass band in Hz before the slope is taken."""
+    threshold: Positive = 2.5
+    """A channel is epileptiform above this absolute slope, in SDs of its reference."""
+    smoothing: Positive = 5.0
+    """Seconds over which the slope is averaged."""
+    channels: Count = 5
+    """Epileptiform channels that make a seizure; at most an eighth of the montage, but at least two."""
+    reference: Positive = 60.0
+    """Seconds before the onset that serve as the reference."""
+    shortest: Positive = 10.0
+    """Seconds that a detected seizure must last."""
