@@ -11,15 +11,15 @@ from bids_ictohub.dataset.records import Position, Space
 from bids_ictohub.dataset.tables import Row
 from bids_ictohub.errors import IctohubError
 
-NATIVE = "native"
+NATIVE, ACPC, CT = "native", "ACPC", "CT"
 _MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0}
-_NATIVE_NAMES = ("", "other", "acpc", "t1w", "scanras", "native", "individual", "scanner", "orig", "n/a")
+_NATIVE_NAMES = ("", "other", "t1w", "scanras", "native", "individual", "scanner", "orig", "n/a")
 # From a contact to its nearest neighbour, in millimetres.
 _PLAUSIBLE_SPACING = (1.5, 15.0)
 
 
 def space_name(label: str) -> str:
-    return NATIVE if label.lower() in _NATIVE_NAMES else label
+    return NATIVE if label.lower() in _NATIVE_NAMES else {"acpc": ACPC, "ct": CT}.get(label.lower(), label)
 
 
 def is_template(space: str) -> bool:
@@ -53,7 +53,9 @@ def read_space(layout: Layout, path: Path, table: Statements, notes: list[str]) 
     scaled = {name: (x * scale, y * scale, z * scale) for name, (x, y, z) in positions.items()}
     tag = entities(path.name).get("space", "")
     name = space_name(tag) if space_name(tag) != NATIVE else space_name(label)
-    return Space(name, scaled, str(system.get("IntendedFor", "")), path.name)
+    intended = str(system.get("IntendedFor", ""))
+    name = CT if name == NATIVE and re.search(r"_ct\.nii", intended, re.IGNORECASE) else name
+    return Space(name, scaled, intended, path.name)
 
 
 def likely_unit(positions: list[Position], declared: str) -> str | None:
@@ -84,4 +86,4 @@ def combine(spaces: list[Space], notes: list[str]) -> list[Space]:
             notes.append(f"{space.source} gives other positions than {same.source}, which is the one used.")
         else:
             same.positions |= space.positions
-    return sorted(joined, key=lambda space: (space.name != NATIVE, not space.name.upper().startswith("MNI")))
+    return sorted(joined, key=lambda space: (space.name != NATIVE, space.name != ACPC, not space.name.upper().startswith("MNI")))

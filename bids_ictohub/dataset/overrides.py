@@ -33,7 +33,7 @@ from bids_ictohub.wording import listed
 
 FROM_TABLE = "seizure table"
 # Sources of limits that were found in the signal; handed back unchanged, they keep saying so.
-FOUND_IN_SIGNAL = ("estimated", "detected", "end of file")
+FOUND_IN_SIGNAL = ("estimated", "detected", "end of file", "next seizure")
 
 
 def override_seizures(participant: Participant, rows: list[Row]) -> None:
@@ -94,7 +94,8 @@ def _seizure_in(row: Row, recording: Recording) -> Seizure:
     seizure = Seizure(onset, offset, onset_source, "" if offset is None else offset_source)
     for marked in recording.seizures:
         if abs(marked.onset - onset) < 1e-3:
-            seizure = replace(marked, offset=offset, offset_source=seizure.offset_source)
+            kept = tuple(note for note in marked.notes if offset is None or " end" not in note)
+            seizure = replace(marked, offset=offset, offset_source=seizure.offset_source, notes=kept)
             if offset is not None and marked.offset is not None and abs(marked.offset - offset) < 1e-3:
                 seizure = marked
     spiking = row.flag("preictal_spiking")

@@ -153,3 +153,9 @@ class Participant:
     @property
     def recordings(self) -> list[Recording]:
         return [recording for implantation in self.implantations for recording in implantation.recordings]
+
+    def keep(self, names: set[str]) -> None:
+        """Drop all other recordings, and the sessions that are left without any."""
+        for implantation in self.implantations:
+            implantation.recordings = [recording for recording in implantation.recordings if recording.name in names]
+        self.implantations = [implantation for implantation in self.implantations if implantation.recordings]

@@ -130,6 +130,7 @@ def _seizure(episode: _Episode) -> Seizure:
         notes.append(f"another end marker lies at {rivals[0]:.1f} s")
     if onset.row.text("sub_type").lower().startswith("subclin"):
         notes.append("subclinical")
+    notes += ["no end is marked"] * (offset is None)
     spiking = next((one.row.flag("preictal_spiking") for one in episode.onsets if one.row.text("preictal_spiking")), None)
     return Seizure(onset.time, offset, onset.label, source, tuple(notes), spiking)
 

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ NAME = "bids-ictohub"
 VERSIONS = {"Version": __version__, "FormatVersion": FORMAT_VERSION}
 _NOT_IN_BIDS = (
     *("*.html", "group", "store", "corrections", "*_provenance.json", "*_meas-*", "*_xfm.*"),
-    *(f"*_{suffix}.*" for suffix in ("seizures", "stimulation", "contacts", "hubs", "scores", "evaluation", "agreement")),
+    *(f"*_{suffix}.*" for suffix in ("seizures", "stimulation", "contacts", "hubs", "scores", "evaluation", "agreement", "notes")),
 )
 _README = """Hubs of seizure and stimulation networks, computed by bids-ictohub. For research only.
 
@@ -103,11 +104,14 @@ class OutputFolder:
         self.write(relative, json.dumps(content, indent=1, ensure_ascii=False) + "\n")
 
     def write_sheet(self, relative: Path, sheet: Sheet, about: dict[str, Any] | None = None) -> list[Path]:
-        """Write a table and its sidecar; returns both paths."""
-        sidecar = relative.with_name(relative.name.removesuffix(".tsv").removesuffix(".dense") + ".json")
-        described = {name: {"Description": text} for name, text in sheet.columns.items() if text}
-        self.write(relative, sheet.text())
-        self.write_json(sidecar, {**described, **VERSIONS, **(about or {})})
+        described = {name: {"Description": text} for name, text in sheet.columns.items()}
+        return self.write_described(relative, sheet.text(), {**described, **(about or {})})
+
+    def write_described(self, relative: Path, content: bytes | str, about: dict[str, Any]) -> list[Path]:
+        """Write a file and its sidecar; returns both paths."""
+        sidecar = relative.with_name(re.sub(r"(\.dense)?\.\w+$", ".json", relative.name.removesuffix(".gz")))
+        self.write(relative, content)
+        self.write_json(sidecar, {**about, **VERSIONS})
         return [relative, sidecar]
 
     def read_json(self, relative: Path) -> dict[str, Any] | None:
@@ -122,7 +126,7 @@ class OutputFolder:
     def remove_others(self, participant: str, kept: set[Path]) -> None:
         """Delete exported results that no longer apply. Stored ones stay, and are found only by their definition."""
         folder = self.locate(Path(participant, "store")).parent
-        for pattern in (f"{participant}_*meas-*", f"{participant}_*_xfm.*", f"{participant}_hubs.*"):
+        for pattern in (f"{participant}_*meas-*", f"{participant}_*_xfm.*", f"{participant}_hubs.*", f"{participant}_notes.*"):
             for path in folder.rglob(pattern):
                 if path.relative_to(self.root) not in kept:
                     self.locate(path.relative_to(self.root)).unlink(missing_ok=True)

@@ -32,7 +32,7 @@ def seizure_sheet(participant: Participant) -> Sheet:
         "onset": "Seconds from the file's start",
         "offset": "Seconds from the file's start",
         "onset_source": "The marker that was used, 'seizure table' or 'detected'",
-        "offset_source": "The marker that was used, 'duration', 'seizure table', 'estimated', 'detected' or 'end of file'",
+        "offset_source": "The marker that was used, 'duration', 'seizure table', 'estimated', 'detected', 'next seizure' or 'end of file'",
         "note": "What is uncertain or assumed",
         "preictal_spiking": "Whether spiking precedes the onset, as labelled by the user",
     }

@@ -14,7 +14,7 @@ class Text:
 
 @dataclass(frozen=True)
 class Items:
-    items: Sequence[str]
+    lines: Sequence[str]
     caution: bool = False
 
 
@@ -58,7 +58,22 @@ class Fold:
     open: bool = False
 
 
-Block = Text | Items | Picture | Grid | Widget | Fold
+@dataclass(frozen=True)
+class Card:
+    """A question with a short answer and its details."""
+
+    question: str
+    answer: str
+    details: Sequence[str] = ()
+    caution: bool = False
+
+
+@dataclass(frozen=True)
+class Cards:
+    cards: Sequence[Card]
+
+
+Block = Text | Items | Picture | Grid | Widget | Fold | Cards
 
 
 @dataclass(frozen=True)

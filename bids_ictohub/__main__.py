@@ -1,0 +1,4 @@
+from bids_ictohub.cli import run
+
+if __name__ == "__main__":
+    run()

@@ -1,0 +1,219 @@
+"""Applying a participant's images to one implantation. An image that fails is noted, and the rest go on."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import numpy as np
+from nibabel.affines import apply_affine
+
+from bids_ictohub.anatomy import regions
+from bids_ictohub.anatomy.coregistration import Alignment, Remember, align, as_position, refine
+from bids_ictohub.anatomy.files import ImageFile, is_postoperative
+from bids_ictohub.anatomy.settings import AnatomySettings
+from bids_ictohub.anatomy.volume import Volume, load_volume
+from bids_ictohub.arrays import Array
+from bids_ictohub.dataset.coordinates import ACPC, CT, NATIVE, is_template
+from bids_ictohub.dataset.records import Implantation, Space
+from bids_ictohub.errors import DataError, IctohubError
+from bids_ictohub.wording import listed
+
+# A resection this many millimetres from every contact suggests a wrong side or space.
+_FAR = 20.0
+
+
+@dataclass
+class Anatomy:
+    """What the report and the writer need of the images."""
+
+    t1w: ImageFile | None = None
+    # Whether the contacts' positions can be drawn on it.
+    on_t1w: bool = False
+    alignments: list[Alignment] = field(default_factory=list)
+    # The mask, and what brings it into the contacts' space.
+    mask: tuple[ImageFile, Array] | None = None
+    cautions: list[str] = field(default_factory=list)
+
+
+def localise(implantation: Implantation, images: list[ImageFile], other_sessions: set[str], settings: AnatomySettings, remember: Remember) -> Anatomy:
+    """`other_sessions` are the participant's other implantations, whose CT, contacts and mask do not apply."""
+    own = [one for one in images if one.role in ("t1w", "atlas", "postoperative") or one.session not in other_sessions]
+    if other_sessions:
+        own = [one for one in own if one.role not in ("ct", "contacts") or one.session == implantation.session]
+    localiser = _Localiser(implantation, own, settings, remember)
+    for step in (localiser.load_t1w, localiser.add_labelled_contacts, localiser.use_ct, localiser.check_positions, localiser.apply_mask, localiser.apply_atlas):
+        with localiser.noting_faults():
+            step()
+    if implantation.spaces:
+        implantation.use_space(implantation.spaces[0])
+    return localiser.anatomy
+
+
+class _Localiser:
+    def __init__(self, implantation: Implantation, images: list[ImageFile], settings: AnatomySettings, remember: Remember) -> None:
+        self.implantation, self.images, self.settings, self.remember = implantation, images, settings, remember
+        self.anatomy, self.notes = Anatomy(), implantation.notes
+        self.mri: Volume | None = None
+        self.misplaced: set[str] = set()
+
+    @contextmanager
+    def noting_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except IctohubError as error:
+            self.anatomy.cautions.append(f"{error} It is not used.")
+
+    def of_role(self, role: str) -> list[ImageFile]:
+        return [image for image in self.images if image.role == role]
+
+    def space_for(self, name: str) -> Space | None:
+        """The positions in an image's space. BIDS calls a participant's own space ACPC, unless it names another image."""
+        spaces = {space.name.lower(): space for space in self.implantation.spaces if space.name not in self.misplaced}
+        acpc = spaces.get(ACPC.lower())
+        stands_in = name == NATIVE and acpc and "acpc" not in acpc.intended_for.lower()
+        return spaces.get(name.lower()) or (acpc if stands_in else None)
+
+    def points_for(self, image: ImageFile, name: str) -> tuple[Space, Array]:
+        space = self.space_for(name)
+        if space is None:
+            known = listed(one.name + " (outside the head)" * (one.name in self.misplaced) for one in self.implantation.spaces)
+            cause = f"the contacts are in {known} space" if known else "the contacts have no coordinates"
+            raise DataError(f"{image.name} is in {name} space but {cause}. Give both in one space.")
+        if space.name == ACPC and name == NATIVE:
+            self.notes.append("The contacts' ACPC space is taken to be that of the images without a space entity.")
+        return space, np.array(list(space.positions.values()))
+
+    def load_t1w(self) -> None:
+        intended = " ".join(space.intended_for for space in self.implantation.spaces)
+        for image in sorted(self.of_role("t1w"), key=lambda one: (one.name.split(".")[0] not in intended, one.space != NATIVE)):
+            with self.noting_faults():
+                self.mri, self.anatomy.t1w = load_volume(image.path, self.notes), image
+                return
+
+    def add_labelled_contacts(self) -> None:
+        for image in self.of_role("contacts"):
+            names, index = regions.lookup_table(image), self.implantation.index
+            found: dict[str, list[Array]] = {}
+            for label, centre in regions.centroids(load_volume(image.path, self.notes)).items():
+                text = names.get(label, f"label {label}")
+                if label in names and (name := index.find(text)):
+                    found.setdefault(name, []).append(centre)
+                else:
+                    self.notes.append(f"{image.name}: {index.why_not(text)}.")
+            space = self.space_for(image.space) or Space(image.space, {}, source=image.name)
+            added = {name: as_position(own[0]) for name, own in found.items() if len(own) == 1 and name not in space.positions}
+            self.notes += [f"{image.name}: two labels are named {name}; neither is used." for name, own in found.items() if len(own) > 1]
+            if added:
+                space.positions |= added
+                self.implantation.spaces += [space] * (space not in self.implantation.spaces)
+                self.notes.append(f"{len(added)} positions come from {image.name}.")
+
+    def aligned(self, image: ImageFile) -> Alignment:
+        if self.anatomy.t1w is None or not self.settings.coregister:
+            cause = "`coregister` is off" if self.anatomy.t1w else "there is no readable pre-operative T1w image"
+            raise DataError(f"{image.name} cannot be registered, since {cause}.")
+        alignment = align(image, self.anatomy.t1w, self.settings, self.remember)
+        self.anatomy.alignments.append(alignment)
+        if not alignment.used:
+            raise DataError(f"{image.name} fits {self.anatomy.t1w.name} poorly (shared information {alignment.information:.2f}). Check both images.")
+        return alignment
+
+    def use_ct(self) -> None:
+        for image in self.of_role("ct")[:1] if self.settings.coregister else ():
+            ct = self.aligned(image)
+            assert self.anatomy.t1w is not None
+            name = self.anatomy.t1w.space
+            if not self.space_for(name) and (on_ct := self.space_for(CT)):
+                moved = {contact: as_position(apply_affine(ct.matrix, at)) for contact, at in on_ct.positions.items()}
+                self.implantation.spaces.insert(0, Space(name, moved, source=on_ct.source))
+            refine(self.implantation, self.points_for(image, name)[0], ct, self.settings)
+
+    def check_positions(self) -> None:
+        on_mri = self.space_for(self.anatomy.t1w.space) if self.anatomy.t1w else None
+        for space in self.implantation.spaces:
+            self._check_sides(space)
+            if space is on_mri or is_template(space.name):
+                outside = regions.outside_head(np.array(list(space.positions.values())), self.mri if space is on_mri else None)
+                names = [name for name, is_out in zip(space.positions, outside, strict=True) if is_out]
+                for name in names:
+                    self.implantation.contacts[name].notes.append("outside the head")
+                if names:
+                    self.anatomy.cautions.append(f"Outside the head in {space.name} space: {listed(names, 12)}. Check their space and unit.")
+                self.misplaced |= {space.name} if outside.mean() > 0.5 else set()
+        if on_mri and on_mri.name not in self.misplaced:
+            self.anatomy.on_t1w = True
+            self.implantation.use_space(on_mri)
+
+    def _check_sides(self, space: Space) -> None:
+        sides = {side: [at[0] for name, at in space.positions.items() if self.implantation.contacts[name].hemisphere == side] for side in "LR"}
+        left, right = (float(np.median(sides[side])) if sides[side] else None for side in "LR")
+        if is_template(space.name):
+            left, right = left or 0.0, right or 0.0
+        if left is not None and right is not None and left > right:
+            self.anatomy.cautions.append(f"In {space.source}, x contradicts the hemisphere column: left and right may be swapped.")
+
+    def _postoperative_for(self, mask: ImageFile, volume: Volume) -> ImageFile | None:
+        """The image that the mask was drawn on, if that is not the pre-operative one."""
+        candidates = self.of_role("postoperative")
+        if is_postoperative(mask.space):
+            if not candidates:
+                raise DataError(f"{mask.name} is in {mask.space} space, but there is no post-operative MRI. Add it.")
+            return next((one for one in candidates if one.session == mask.session), candidates[0])
+
+        def same_grid(other: Volume | None) -> bool:
+            return other is not None and other.data.shape == volume.data.shape and np.allclose(other.affine, volume.affine, atol=1e-3)
+
+        for image in candidates if mask.space == NATIVE else ():
+            in_its_session = image.session == mask.session and is_postoperative(mask.session)
+            with self.noting_faults():
+                if (in_its_session or not same_grid(self.mri)) and same_grid(load_volume(image.path)):
+                    return image
+        if mask.space == NATIVE and is_postoperative(mask.session) and not same_grid(self.mri):
+            self.anatomy.cautions.append(f"{mask.name} is taken to be in the pre-operative space; if it is not, name it space-postop.")
+        return None
+
+    def apply_mask(self) -> None:
+        masks = self.of_role("mask")
+        masks = [one for one in masks if self.space_for(one.space) or is_postoperative(one.space)] or masks
+        masks = [one for one in masks if one.session == self.implantation.session] or masks
+        masks = [one for one in masks if "plan" not in one.name.split("_", 1)[-1].lower()] or masks
+        if not masks:
+            return
+        mask, *rivals = (one for one in masks if one.space == masks[0].space)
+        if rivals:
+            raise DataError(f"{mask.name} and {rivals[0].name} could each be the resection. Keep one.")
+        volume = load_volume(mask.path, self.notes)
+        drawn_on = self._postoperative_for(mask, volume)
+        matrix = self.aligned(drawn_on).matrix if drawn_on else np.eye(4)
+        space, points = self.points_for(mask, self.anatomy.t1w.space if drawn_on and self.anatomy.t1w else mask.space)
+        distances = regions.distances_to(volume.moved(matrix), points)
+        self._mark_resected(mask, dict(zip(space.positions, distances.round(3).tolist(), strict=True)))
+        self.anatomy.mask = (mask, matrix) if space is self.implantation.spaces[0] else None
+
+    def _mark_resected(self, mask: ImageFile, distances: dict[str, float]) -> None:
+        margin, disputed = self.settings.resection_margin, []
+        for name, distance in distances.items():
+            contact = self.implantation.contacts[name]
+            contact.resection_distance = distance
+            if contact.resected is None:
+                contact.resected = distance <= margin
+            elif contact.resected != (distance <= margin):
+                disputed.append(name)
+                contact.notes.append("the resection mask disagrees with its flag")
+        inside = sum(distance <= margin for distance in distances.values())
+        self.notes.append(f"{inside} of {len(distances)} contacts with a position lie within {margin:g} mm of {mask.name}.")
+        if disputed:
+            self.anatomy.cautions.append(f"{mask.name} disagrees with the flags, which are used, for {listed(disputed, 12)}.")
+        if min(distances.values()) > _FAR:
+            self.anatomy.cautions.append(f"{mask.name} is {min(distances.values()):.0f} mm from the nearest contact. Check its side and space.")
+
+    def apply_atlas(self) -> None:
+        atlases = sorted(self.of_role("atlas"), key=lambda one: (not self.space_for(one.space), "atlas" not in one.name and "aparc" not in one.name))
+        for image in atlases:
+            with self.noting_faults():
+                (space, points), names = self.points_for(image, image.space), regions.lookup_table(image)
+                labels = regions.labels_at(load_volume(image.path, self.notes), points, self.settings.atlas_radius)
+                for name, label in zip(space.positions, labels, strict=True):
+                    self.implantation.contacts[name].region = names.get(label, f"label {label}") if label else ""
+                self.notes.append(f"Regions come from {image.name}.")
+                return

@@ -1,0 +1,79 @@
+"""Where points lie with respect to a mask, the head, or a label volume."""
+
+from importlib import resources
+
+import numpy as np
+from scipy import ndimage, spatial
+
+from bids_ictohub.anatomy.files import FREESURFER_ATLAS, ImageFile
+from bids_ictohub.anatomy.volume import Volume
+from bids_ictohub.arrays import Array
+from bids_ictohub.dataset.layout import entities
+from bids_ictohub.dataset.tables import read_table
+from bids_ictohub.errors import DataError
+
+# Grids lie on the brain and may be outside a skull-stripped image by this many millimetres.
+_HEAD_TOLERANCE = 8.0
+_TEMPLATE_CENTRE, _TEMPLATE_RADII = (0, -18, 8), (95, 115, 100)
+
+
+def distances_to(mask: Volume, points: Array) -> Array:
+    """Millimetres to the nearest face of the mask's voxels; 0 inside."""
+    inside = mask.data > mask.data.max() / 2 if 0 < mask.data.max() <= 1 else mask.data != 0
+    (box,) = ndimage.find_objects(inside.view(np.uint8))
+    surface = np.argwhere(inside[box] & ~ndimage.binary_erosion(inside[box])) + [side.start for side in box]
+    nearest = surface[spatial.KDTree(mask.world(surface)).query(points, list(range(1, min(len(surface), 16) + 1)))[1]]
+    closest = np.clip(mask.voxels(points)[:, None], nearest - 0.5, nearest + 0.5)
+    distances = np.linalg.norm(mask.world(closest) - points[:, None], axis=2).min(axis=1)
+    return np.where(Volume(inside.view(np.uint8), mask.affine).sample(points, order=0) > 0, 0, distances)
+
+
+def largest_part(mask: Array) -> Array:
+    labels, count = ndimage.label(mask)
+    return labels == 1 + np.bincount(labels.ravel())[1:].argmax() if count else mask
+
+
+def head_of(mri: Volume) -> Volume:
+    coarse = mri.coarse(3)
+    low, high = np.percentile(coarse.data, [2, 99.9])
+    tissue = np.pad(coarse.data > low + 0.12 * (high - low), 3)
+    head = ndimage.binary_fill_holes(ndimage.binary_closing(tissue, iterations=3))[3:-3, 3:-3, 3:-3]
+    return Volume(largest_part(head).view(np.uint8), coarse.affine)
+
+
+def outside_head(points: Array, mri: Volume | None) -> Array:
+    """Without an MRI, the points must be in a template space, and the head is an ellipsoid around its brain."""
+    if mri is None:
+        return (((points - _TEMPLATE_CENTRE) / _TEMPLATE_RADII) ** 2).sum(axis=1) > 1
+    head = head_of(mri)
+    return distances_to(head, points) > _HEAD_TOLERANCE if head.data.any() else np.zeros(len(points), bool)
+
+
+def lookup_table(image: ImageFile) -> dict[int, str]:
+    stem = image.name.split(".")[0]
+    if stem.endswith(FREESURFER_ATLAS):
+        lines = resources.files("mne").joinpath("data/FreeSurferColorLUT.txt").read_text().splitlines()
+        return {int(words[0]): words[1] for words in map(str.split, lines) if words and words[0].isdecimal()}
+    own = entities(stem).items()
+    for folder in (folder for folder in image.path.parents if folder.is_relative_to(image.root)):
+        fitting = [path for path in folder.glob("*dseg.tsv") if entities(path.name).items() <= own]
+        if fitting:
+            rows = read_table(max(fitting, key=lambda path: (len(path.name), path.name)), ["index"]).rows
+            return {int(index): row.text("name", "label") for row in rows if (index := row.number("index"))}
+    raise DataError(f"{image.name} has no lookup table. Add {stem}.tsv with the columns index and name.")
+
+
+def centroids(labels: Volume) -> dict[int, Array]:
+    voxels = np.argwhere(labels.data > 0)
+    values = np.round(labels.data[tuple(voxels.T)]).astype(int)
+    return {int(value): labels.world(voxels[values == value].mean(axis=0)) for value in np.unique(values)}
+
+
+def labels_at(atlas: Volume, points: Array, radius: float) -> list[int]:
+    """Each point's label, else the nearest within `radius`, else 0."""
+    steps = np.linspace(-radius, radius, 9)
+    offsets = np.stack(np.meshgrid(steps, steps, steps), axis=-1).reshape(-1, 3)
+    lengths = np.linalg.norm(offsets, axis=1)
+    offsets = offsets[np.argsort(lengths, kind="stable")][: (lengths <= radius).sum()]
+    found = np.round(atlas.sample(points[:, None] + offsets, order=0)).astype(int)
+    return [int(row[np.argmax(row != 0)]) for row in found]

@@ -1,0 +1,96 @@
+"""A 3-D image with a trustworthy place in the world."""
+
+import gzip
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import nibabel as nib
+import numpy as np
+from nibabel.affines import apply_affine, voxel_sizes
+from scipy import ndimage
+
+from bids_ictohub.arrays import Array
+from bids_ictohub.errors import DataError
+
+MAX_VOXELS = 400_000_000
+
+
+@dataclass(frozen=True)
+class Volume:
+    data: Array
+    # From voxel indices to RAS millimetres.
+    affine: Array
+
+    @property
+    def spacing(self) -> Array:
+        return voxel_sizes(self.affine)
+
+    def world(self, voxels: Array) -> Array:
+        return apply_affine(self.affine, voxels)
+
+    def voxels(self, points: Array) -> Array:
+        return apply_affine(np.linalg.inv(self.affine), points)
+
+    def sample(self, points: Array, order: int = 1, outside: float = 0.0) -> Array:
+        """Values at world points `[…, axis]`."""
+        indices = np.moveaxis(self.voxels(points), -1, 0)
+        return ndimage.map_coordinates(self.data, indices, output=np.float32, order=order, mode="grid-constant", cval=outside)
+
+    def moved(self, transform: Array) -> "Volume":
+        return Volume(self.data, transform @ self.affine)
+
+    def coarse(self, millimetres: float) -> "Volume":
+        """Block means, with voxels of about this size."""
+        factors = np.clip(np.round(millimetres / self.spacing), 1, self.data.shape).astype(int)
+        shape = self.data.shape // factors
+        blocks = self.data[tuple(slice(size) for size in shape * factors)].reshape(np.column_stack([shape, factors]).ravel())
+        scaling = np.diag([*factors, 1.0])
+        scaling[:3, 3] = (factors - 1) / 2
+        return Volume(blocks.mean(axis=(1, 3, 5), dtype=np.float32), self.affine @ scaling)
+
+    def to_nifti(self, template: bool = False) -> bytes:
+        image = nib.Nifti1Image(self.data, self.affine)
+        image.header.set_xyzt_units("mm")
+        image.set_sform(self.affine, 4 if template else 1)
+        image.set_qform(self.affine, 4 if template else 1)
+        return gzip.compress(image.to_bytes(), 1, mtime=0)
+
+
+def load_volume(path: Path, notes: list[str] | None = None) -> Volume:
+    try:
+        image: Any = nib.load(path)
+        shape = image.shape
+        if len(shape) < 3 or np.prod(shape[3:]) != 1:
+            raise DataError(f"{path.name} has shape {shape}. Save the one 3-D volume that is meant.")
+        if np.prod(shape, dtype=float) > MAX_VOXELS:
+            raise DataError(f"{path.name} has shape {shape}; the limit is {MAX_VOXELS // 10**6} million voxels. Crop it.")
+        affine = _affine(image, path, [] if notes is None else notes)
+        data = np.nan_to_num(image.get_fdata(dtype=np.float32).reshape(shape[:3]), copy=False, posinf=0, neginf=0)
+    except (DataError, MemoryError):
+        raise
+    except Exception as error:
+        cause = str(error).splitlines()[0].replace(str(path), path.name)[:120] if str(error) else type(error).__name__
+        raise DataError(f"{path.name} is empty, truncated or no image ({cause}). Copy or download it again.") from error
+    if not data.any():
+        raise DataError(f"{path.name} is empty: every voxel is 0. Save it again.")
+    return Volume(data, affine)
+
+
+def _affine(image: Any, path: Path, notes: list[str]) -> Array:
+    """The sform where it is set. Whatever leaves the side in doubt is refused."""
+    if not hasattr(image, "get_sform"):
+        return np.array(image.affine)
+    sform, qform = image.get_sform(coded=True)[0], image.get_qform(coded=True)[0]
+    if sform is None and qform is None:
+        raise DataError(f"{path.name} has neither sform nor qform, so left and right are unknown. Set its orientation.")
+    if sform is not None and qform is not None:
+        if np.linalg.det(sform) * np.linalg.det(qform) < 0:
+            raise DataError(f"{path.name}: sform and qform disagree about left and right. Set both to the right one.")
+        if not np.allclose(sform, qform, atol=0.1):
+            notes.append(f"{path.name}: sform and qform differ; the sform is used.")
+    affine = np.array(qform if sform is None else sform)
+    affine[:3] *= {"meter": 1e3, "micron": 1e-3}.get(image.header.get_xyzt_units()[0], 1)
+    if not (np.isfinite(affine).all() and abs(np.linalg.det(affine)) > 1e-6 and voxel_sizes(affine).max() < 20):
+        raise DataError(f"{path.name} has voxels of {voxel_sizes(affine).round(4).tolist()} mm. Correct its affine or unit.")
+    return affine

@@ -1,0 +1,1 @@
+"""Pages, assembled from stored results and the current labels."""

@@ -1,0 +1,83 @@
+"""Where the scores lie: pictures of the contacts, registration checks and the seizure player."""
+
+import base64
+
+import numpy as np
+
+from bids_ictohub import analyses
+from bids_ictohub.analyses.protocol import per_contact
+from bids_ictohub.analyses.scores import CONSENSUS
+from bids_ictohub.anatomy.registration import stretched
+from bids_ictohub.anatomy.volume import load_volume
+from bids_ictohub.dataset.coordinates import is_template
+from bids_ictohub.figures import brain
+from bids_ictohub.figures.blocks import Block, Picture, Widget
+from bids_ictohub.figures.canvas import panels, picture
+from bids_ictohub.figures.contacts import LEGEND, Dots, draw_schematic, schematic, schematic_height
+from bids_ictohub.reports.results import SessionResults
+from bids_ictohub.statistics.ranks import percentile_ranks
+
+_LABEL = "consensus (not validated)"
+
+
+def _hubs(session: SessionResults) -> set[str]:
+    return {contact for name, case in session.cases.items() for contacts in analyses.load(name).hubs(case).values() for contact in contacts}
+
+
+def consensus_pictures(session: SessionResults) -> list[Picture]:
+    """The best picture that the data allow comes first."""
+    scores, anatomy = session.scores, session.anatomy
+    dots = Dots(scores.contacts, scores.values[CONSENSUS], _hubs(session), (0, 1))
+    pictures = []
+    if any(contact.position for contact in scores.contacts):
+        if anatomy.t1w and anatomy.on_t1w:
+            mask = load_volume(anatomy.mask[0].path).moved(anatomy.mask[1]) if anatomy.mask else None
+            pictures.append(brain.on_slices(dots, load_volume(anatomy.t1w.path), mask, _LABEL))
+        space = session.implantation.spaces[0].name
+        pictures.append(brain.on_projections(dots, space, _LABEL, glass=is_template(space)))
+    layout = schematic(scores.contacts)
+    figure, (axes,) = panels(1, schematic_height(layout), left=0.2, bottom=0.1)
+    draw_schematic(axes, dots, layout, _LABEL)
+    return [*pictures, picture(figure, "On a schematic of the grids and leads", f"It shows no anatomy and no side. {LEGEND}")]
+
+
+def score_maps(session: SessionResults) -> list[Block]:
+    scores = session.scores
+    if len(scores.methods) < 2:
+        return []
+    layout, rows = schematic(scores.contacts, 2.5), -(-len(scores.methods) // 2)
+    figure, axes = panels(2, rows * min(schematic_height(layout, 2), 2.8), rows, left=0.2, bottom=0.1, gap=0.8)
+    for own, name in zip(axes, scores.methods, strict=False):
+        draw_schematic(own, Dots(scores.contacts, percentile_ranks(scores.values[name]), limits=(0, 1)), layout, "")
+        own.set_title(name)
+    for own in axes[len(scores.methods) :]:
+        own.set_axis_off()
+    return [picture(figure, "Each method's percentile ranks", "Where the methods agree, the same contacts are bright in every panel.")]
+
+
+def registration_checks(session: SessionResults) -> list[Block]:
+    t1w, blocks = session.anatomy.t1w, list[Block]()
+    for one in session.anatomy.alignments if t1w else ():
+        assert t1w is not None
+        volume = load_volume(one.image.path).moved(one.matrix)
+        title = f"{one.image.name} on the T1w image: {'used' if one.used else 'POOR FIT, not used'} (shared information {one.information:.2f})"
+        blocks.append(brain.registration_check(load_volume(t1w.path), stretched(volume) if one.image.role == "ct" else volume, one.blobs, title))
+    return blocks
+
+
+def player(session: SessionResults) -> list[Block]:
+    """Each seizure's node strength over time, as bytes: 0 to 254 of its peak, and 255 for no value."""
+    contacts, seizures = session.scores.contacts, []
+    for name, case in session.cases.items():
+        played = analyses.load(name).played
+        for unit, result in case.done if played else ():
+            values = per_contact(result.members, result.courses[played].T, [contact.name for contact in contacts]).T
+            peak = float(np.nanmax(values)) or 1.0
+            levels = np.nan_to_num(np.round(254 * values / peak), nan=255).astype(np.uint8)
+            title = f"{unit.title} ({name}, {played})"
+            seizures.append({"title": title, "times": result.times.tolist(), "duration": result.facts["duration"], "peak": peak, "levels": base64.b64encode(levels.tobytes()).decode()})
+    if not seizures:
+        return []
+    layout = schematic(contacts)
+    dots = [{"name": one.name, "x": x, "y": y, "soz": bool(one.soz), "resected": bool(one.resected)} for one, (x, y) in zip(contacts, layout.points.tolist(), strict=True)]
+    return [Widget("player", {"contacts": dots, "labels": layout.labels, "width": layout.width, "height": layout.height, "seizures": seizures})]

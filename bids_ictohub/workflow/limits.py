@@ -1,0 +1,53 @@
+"""Completing seizure limits from the signal. Estimates are stored, so later runs read nothing again."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from bids_ictohub.analyses.seizure import free_interval
+from bids_ictohub.dataset.records import Implantation, Recording, Seizure
+from bids_ictohub.derivatives.result import Result
+from bids_ictohub.derivatives.store import fingerprint
+from bids_ictohub.errors import DataError
+from bids_ictohub.signals.limits import detect_seizures, estimate_offset
+from bids_ictohub.signals.source import Source, source_of
+from bids_ictohub.workflow.job import Job
+from bids_ictohub.workflow.versions import code_version
+
+
+def complete_limits(job: Job, recording: Recording, implantation: Implantation) -> None:
+    search = job.settings.limits.detect_seizures and not (recording.seizures or recording.stimulation or recording.seizures_given)
+    if not search and all(seizure.offset is not None for seizure in recording.seizures):
+        return
+    try:
+        source, _ = source_of(recording, implantation, job.settings.signals)
+        if search:
+            found = _remembered(job, source, (), partial(detect_seizures, source, job.settings.limits)) or []
+            note = "found in the signal, not marked by anyone: check it"
+            recording.seizures = [Seizure(onset, offset, "detected", "detected", (note,)) for onset, offset in found]
+            recording.notes.append(f"It has no markers, and the search found {len(found)} seizures.")
+        for index, seizure in enumerate(recording.seizures):
+            if seizure.offset is None and 0 <= seizure.onset < source.duration:
+                recording.seizures[index] = _with_offset(job, source, recording, seizure)
+    except DataError as error:
+        recording.signal_problem = recording.signal_problem or str(error)
+
+
+def _with_offset(job: Job, source: Source, recording: Recording, seizure: Seizure) -> Seizure:
+    earliest = free_interval(recording, seizure, source.duration)[0][0]
+    latest = min((one.onset for one in recording.seizures if one.onset > seizure.onset), default=source.duration)
+    span = (seizure.onset, earliest, min(latest, source.duration))
+    offset = _remembered(job, source, span, partial(estimate_offset, source, *span, job.settings.limits))
+    if offset is not None:
+        return replace(seizure, offset=offset, offset_source="estimated", notes=(*seizure.notes, "the end is estimated from the signal"))
+    end = "the next seizure's onset" if latest < source.duration else "the end of the file"
+    note = f"the signal shows no end: analysed up to {end}"
+    return replace(seizure, offset=span[2], offset_source="next seizure" if latest < source.duration else "end of file", notes=(*seizure.notes, note))
+
+
+def _remembered(job: Job, source: Source, span: tuple[float, ...], compute: Callable[[], Any]) -> Any:
+    key = fingerprint(source, span, job.settings.limits)
+    if not job.to_compute:
+        return (job.store.load("limits", key) or Result()).facts.get("found")
+    return job.store.remembered("limits", key, code_version("limits"), lambda: Result(facts={"found": compute()})).facts["found"]

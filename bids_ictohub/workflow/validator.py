@@ -1,0 +1,33 @@
+"""The BIDS validator's findings on the input. They are warnings, and never stop a run."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+from bids_ictohub.wording import listed
+
+_TIMEOUT = 300
+
+
+def validation_errors(dataset: Path) -> Counter[str] | None:
+    """Errors by code; `None` where the validator is not installed."""
+    search = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    program = shutil.which("bids-validator-deno", path=search)
+    if program is None:
+        return None
+    environment = {**os.environ, "DENO_NO_UPDATE_CHECK": "1"}
+    finished = subprocess.run([program, "--json", str(dataset)], capture_output=True, timeout=_TIMEOUT, env=environment, check=False)
+    return Counter(issue["code"] for issue in json.loads(finished.stdout)["issues"]["issues"] if issue["severity"] == "error")
+
+
+def validation_notes(dataset: Path) -> list[str]:
+    try:
+        errors = validation_errors(dataset)
+    except (OSError, subprocess.SubprocessError, ValueError, KeyError, TypeError) as error:
+        return [f"The BIDS validator gave no answer ({type(error).__name__}). Use --skip-bids-validation to leave it out."]
+    found = listed(f"{code} ({count})" for code, count in sorted((errors or {}).items()))
+    return [f"The BIDS validator reports errors in the dataset, which is analysed all the same: {found}."] * bool(found)

@@ -1,0 +1,120 @@
+"""Running functions in this process, in local workers or on Dask, with a progress bar."""
+
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from typing import Any, Self, TypeVar
+
+import loky
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+from bids_ictohub.errors import IctohubError, OutputError, UsageError
+from bids_ictohub.workflow.resources import memory_budget, worker_count
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+_IDLE_WORKER = 3e8
+
+
+class WorkerDied(IctohubError):
+    pass
+
+
+def _start_worker(parent: int) -> None:
+    """The parent alone handles Ctrl-C, and a worker does not outlive it."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+class Workers:
+    def __init__(self, nprocs: int | None, mem: float | None, scheduler: str | None) -> None:
+        self.budget = memory_budget(mem)
+        self.count = max(int(min(worker_count(nprocs), self.budget / _IDLE_WORKER)), 1)
+        self._pool: Any = None
+        self._client = _connect(scheduler) if scheduler else None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop_pool()
+        if self._client:
+            self._client.close()
+
+    def _stop_pool(self) -> None:
+        if self._pool and not self._client:
+            self._pool.shutdown(kill_workers=True)
+        self._pool = None
+
+    def _submit(self, function: Callable[[Item], Value], item: Item, inline: bool) -> Future[Value]:
+        future: Future[Value] = Future()
+        try:
+            if inline:
+                future.set_result(function(item))
+                return future
+            if self._pool is None and self._client:
+                self._pool = self._client.get_executor(pure=False)
+            self._pool = self._pool or loky.ProcessPoolExecutor(self.count, initializer=_start_worker, initargs=(os.getpid(),))
+            return self._pool.submit(function, item)
+        except Exception as error:
+            future.set_exception(error)
+            return future
+
+    def map(self, function: Callable[[Item], Value], items: Sequence[Item], title: str, memory: Callable[[Item], float] = lambda item: 0) -> Iterator[tuple[Item, Value | BaseException]]:
+        """Each item with its value or its error, as they finish. An output that cannot be written stops all."""
+        columns = TextColumn(f"{title:<10}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+        with Progress(*columns, console=Console(stderr=True), disable=not items, refresh_per_second=2) as progress:
+            bar = progress.add_task(title, total=len(items))
+            for item, future in self._finished(function, items, memory):
+                if isinstance(error := future.exception(), OutputError):
+                    raise error
+                progress.advance(bar)
+                died = isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker"
+                yield item, WorkerDied("its worker died repeatedly. Lower --nprocs, or give the job more memory.") if died else error or future.result()
+
+    def _finished(self, function: Callable[[Item], Value], items: Sequence[Item], memory: Callable[[Item], float]) -> Iterator[tuple[Item, Future[Value]]]:
+        inline = not self._client and (self.count == 1 or (len(items) == 1 and self._pool is None))
+        waiting, running = deque(items), dict[Future[Value], Item]()
+
+        def has_room() -> bool:
+            return bool(self._client) or not running or (not inline and len(running) < self.count and sum(map(memory, [*running.values(), waiting[0]])) <= self.budget)
+
+        while waiting or running:
+            while waiting and has_room():
+                running[self._submit(function, waiting[0], inline)] = waiting[0]
+                waiting.popleft()
+            done = wait(running, return_when=FIRST_COMPLETED).done
+            if not any(isinstance(future.exception(), BrokenExecutor) for future in done):
+                yield from ((running.pop(future), future) for future in done)
+                continue
+            # One death breaks the whole pool. Each item that was running is tried alone, to find the cause.
+            for future in wait(running).done:
+                item = running.pop(future)
+                for _ in range(2):
+                    if isinstance(future.exception(), BrokenExecutor):
+                        self._stop_pool()
+                        future = self._submit(function, item, False)
+                yield item, future
+            self._stop_pool()
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+
+        return Client(address, timeout=20, set_as_default=False)
+    except ImportError:
+        raise UsageError("--dask-scheduler needs Dask. Install the `cluster` extra.") from None
+    except (OSError, ValueError) as error:
+        raise UsageError(f"No Dask scheduler answers at {address} ({error}). Check the address.") from None
