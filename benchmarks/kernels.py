@@ -36,7 +36,10 @@ def window(samples, rate, high):
 
 
 def pyinform_pass(symbols):
-    return [[pyinform.transfer_entropy(source, target, k=1) for target in symbols if target is not source] for source in symbols]
+    return [
+        [pyinform.transfer_entropy(source, target, k=1) for target in symbols if target is not source]
+        for source in symbols
+    ]
 
 
 def igraph_paths(links):
@@ -63,11 +66,17 @@ def compare():
     rows = {}
     x = window(1024, 512, 45)
     symbols = [np.array(twins.symbols(trace, 5)[0], dtype=np.int32) for trace in x]
-    rows["transfer_entropy"] = cpu_time(lambda: measures.transfer_entropy(x), 20), cpu_time(lambda: pyinform_pass(symbols))
+    rows["transfer_entropy"] = (
+        cpu_time(lambda: measures.transfer_entropy(x), 20),
+        cpu_time(lambda: pyinform_pass(symbols)),
+    )
 
     x = window(800, 200, 40)
     sample = cpu_time(lambda: twins.nonlinear_correlation(x, 20, predictors=2), 2)
-    rows["nonlinear_correlation"] = cpu_time(lambda: measures.nonlinear_correlation(x, max_lag=20)), sample * CHANNELS / 2
+    rows["nonlinear_correlation"] = (
+        cpu_time(lambda: measures.nonlinear_correlation(x, max_lag=20)),
+        sample * CHANNELS / 2,
+    )
 
     x, starts, freqs = window(8000, 500, 55), np.arange(0, 5000, 125), np.arange(3.0, 51)
     bands = np.array([(freqs >= low) & (freqs <= high) for low, high in [(3, 7), (8, 12), (13, 30), (30, 50)]], float)
@@ -76,11 +85,17 @@ def compare():
 
     x = window(500, 200, 70)
     links = measures.max_lag_correlation(x)
-    rows["paths"] = cpu_time(lambda: measures.path_centralities(links), 20), cpu_time(lambda: igraph_paths(links), 20)
+    rows["paths"] = (
+        cpu_time(lambda: measures.path_centralities(links), 20),
+        cpu_time(lambda: igraph_paths(links), 20),
+    )
     rows["xcorr"] = cpu_time(lambda: measures.corrected_centralities(x)), cpu_time(lambda: library_xcorr(x), 2)
 
     x = mixed(CHANNELS, 250)
-    rows["fragility"] = cpu_time(lambda: measures.neural_fragility(x), 20), cpu_time(lambda: twins.neural_fragility(x), 20)
+    rows["fragility"] = (
+        cpu_time(lambda: measures.neural_fragility(x), 20),
+        cpu_time(lambda: twins.neural_fragility(x), 20),
+    )
     return rows
 
 

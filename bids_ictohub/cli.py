@@ -30,7 +30,11 @@ def number(kind: type, least: float) -> Callable[[str], Any]:
 
 
 def build_parser() -> Parser:
-    parser = Parser(prog="bids-ictohub", description="Find the hubs of seizure and stimulation networks in iEEG-BIDS data. For research only.", allow_abbrev=False)
+    parser = Parser(
+        prog="bids-ictohub",
+        description="Find the hubs of seizure and stimulation networks in iEEG-BIDS data. For research only.",
+        allow_abbrev=False,
+    )
     parser.add_argument("bids_dir", type=Path, help="the iEEG-BIDS dataset; it is never written to")
     parser.add_argument("output_dir", type=Path, help="where results go")
     parser.add_argument("analysis_level", choices=["participant", "group"], help="run participant first, then group")
@@ -39,18 +43,40 @@ def build_parser() -> Parser:
 
     def add(group: Any, flag: str, *aliases: str, many: bool = False, **options: Any) -> None:
         spellings = dict.fromkeys([flag, "--" + flag[2:].replace("-", "_"), *aliases])
-        action = group.add_argument(*spellings, **({"nargs": "+", "action": "extend", "default": []} if many else {}), **options)
+        action = group.add_argument(
+            *spellings, **({"nargs": "+", "action": "extend", "default": []} if many else {}), **options
+        )
         action.option_strings = [flag]  # The other spellings work, but stay out of the help.
 
     group = parser.add_argument_group("what to analyse")
     add(group, "--participant-label", many=True, metavar="LABEL", help="participants, with or without sub-")
     add(group, "--session-label", many=True, metavar="LABEL", help="sessions, with or without ses-")
     add(group, "--task-id", "--task-label", many=True, metavar="LABEL", help="tasks")
-    add(group, "--bids-filter-file", type=Path, metavar="FILE", help='JSON such as {"ieeg": {"acquisition": "seeg"}}')
+    add(
+        group,
+        "--bids-filter-file",
+        type=Path,
+        metavar="FILE",
+        help='JSON such as {"ieeg": {"acquisition": "seeg"}}',
+    )
     add(group, "--analyses", many=True, choices=analyses.NAMES, help="default: all that the data allow")
     add(group, "--config-file", type=Path, metavar="FILE", help="settings, as TOML")
-    add(group, "--random-seed", type=number(int, 0), default=0, metavar="N", help="for surrogates and shuffles (default: 0)")
-    add(group, "--derivatives", many=True, type=Path, metavar="DIR", help="folders with masks, label volumes or FreeSurfer output")
+    add(
+        group,
+        "--random-seed",
+        type=number(int, 0),
+        default=0,
+        metavar="N",
+        help="for surrogates and shuffles (default: 0)",
+    )
+    add(
+        group,
+        "--derivatives",
+        many=True,
+        type=Path,
+        metavar="DIR",
+        help="folders with masks, label volumes or FreeSurfer output",
+    )
 
     group = parser.add_argument_group("corrections, as TSV, CSV or xlsx")
     for kind, what in (
@@ -62,13 +88,37 @@ def build_parser() -> Parser:
         add(group, f"--{kind}-table", many=True, type=Path, metavar="FILE", help=what)
 
     group = parser.add_argument_group("how to run")
-    add(group, "--nprocs", "--n_cpus", "--n-cpus", "--nthreads", type=number(int, 1), metavar="N", help="the most workers (default: the processors available)")
-    add(group, "--mem", "--mem_gb", "--mem-gb", type=number(float, 0.1), metavar="GB", help="memory that running tasks may use together")
+    add(
+        group,
+        "--nprocs",
+        "--n_cpus",
+        "--n-cpus",
+        "--nthreads",
+        type=number(int, 1),
+        metavar="N",
+        help="the most workers (default: the processors available)",
+    )
+    add(
+        group,
+        "--mem",
+        "--mem_gb",
+        "--mem-gb",
+        type=number(float, 0.1),
+        metavar="GB",
+        help="memory that running tasks may use together",
+    )
     add(group, "--dask-scheduler", metavar="ADDRESS", help="run the tasks on this Dask cluster")
     add(group, "--dry-run", action="store_true", help="read only sidecars, and write the inventory tables")
     add(group, "--reports-only", action="store_true", help="rebuild tables and pages from stored results")
     add(group, "--save-networks", action="store_true", help="keep every window's matrix")
-    add(group, "--skip-bids-validation", "--skip_bids_validator", "--skip-bids-validator", action="store_true", help="do not run the BIDS validator")
+    add(
+        group,
+        "--skip-bids-validation",
+        "--skip_bids_validator",
+        "--skip-bids-validator",
+        action="store_true",
+        help="do not run the BIDS validator",
+    )
     return parser
 
 
@@ -83,7 +133,11 @@ def guarded(work: Callable[[], int], verbose: bool) -> int:
         if verbose:
             traceback.print_exc()
         expected = isinstance(error, IctohubError)
-        message = str(error) if expected else f"unexpected {type(error).__name__}: {error}. Run with -v and report the traceback."
+        message = (
+            str(error)
+            if expected
+            else f"unexpected {type(error).__name__}: {error}. Run with -v and report the traceback."
+        )
         print("error:", "".join(letter if letter.isprintable() else " " for letter in message), file=sys.stderr)
         return int(getattr(error, "exit_code", ExitCode.SOME_FAILED))
 

@@ -28,7 +28,9 @@ class Settings(Options):
         return getattr(self, analysis)
 
 
-_SECTIONS: dict[str, Any] = {name: (kind := analyses.settings_type(name), Field(default_factory=kind)) for name in analyses.NAMES}
+_SECTIONS: dict[str, Any] = {
+    name: (kind := analyses.settings_type(name), Field(default_factory=kind)) for name in analyses.NAMES
+}
 AllSettings = create_model("AllSettings", __base__=Settings, __module__=__name__, **_SECTIONS)
 
 

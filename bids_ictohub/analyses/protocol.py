@@ -75,7 +75,9 @@ class Case(Generic[S]):
 
     def axis(self, result: Result) -> ChannelAxis:
         leads = [self.implantation.contacts[contacts[0]].lead for contacts in result.members]
-        return ChannelAxis(result.channels, leads, self.flags(result.members, "soz"), self.flags(result.members, "resected"))
+        return ChannelAxis(
+            result.channels, leads, self.flags(result.members, "soz"), self.flags(result.members, "resected")
+        )
 
 
 def per_contact(members: Sequence[tuple[str, ...]], values: Array, names: Sequence[str]) -> Array:
@@ -147,7 +149,7 @@ class Analysis(ABC, Generic[S, I]):
     def units(self, implantation: Implantation, settings: S, signals: SignalSettings) -> list[Unit[I]]: ...
 
     @abstractmethod
-    def compute(self, inputs: I, settings: S, context: Context) -> Result:
+    def compute(self, inputs: I, settings: S, context: Context, /) -> Result:
         """A pure function that reads only its own stretch. Raises `Unsuitable` to skip."""
 
     @abstractmethod
@@ -166,7 +168,7 @@ class Analysis(ABC, Generic[S, I]):
 
     def warm_up(self) -> None:
         """Compile the kernels, once, before workers need them."""
-        return None
+        return
 
     def revise(self, case: Case[S], participant: Participant, corrections: Corrections) -> Case[S]:
         """Finish stored results with the user's corrections, without reading signals."""

@@ -17,7 +17,9 @@ from bids_ictohub.derivatives.sheet import Sheet, numbers
 from bids_ictohub.statistics.ranks import auc, column_means, mean, percentile_ranks, rank_correlation, varies
 
 CONSENSUS = "consensus"
-CONSENSUS_CAVEAT = "The consensus is the mean percentile rank of the headline scores. It is descriptive and has not been validated."
+CONSENSUS_CAVEAT = (
+    "The consensus is the mean percentile rank of the headline scores. It is descriptive and has not been validated."
+)
 _TOP_SHARE = 0.1
 
 EVALUATION = {
@@ -45,7 +47,9 @@ class Scores:
         names, by_unit = [contact.name for contact in contacts], {}
         for name, case in cases.items():
             analysis = analyses.load(name)
-            rows = [per_contact(result.members, result.nodes[analysis.headline], names) for result in analysis.scored(case)]
+            rows = [
+                per_contact(result.members, result.nodes[analysis.headline], names) for result in analysis.scored(case)
+            ]
             by_unit[name] = np.array([row for row in rows if varies(row)]).reshape(-1, len(names))
         return cls(implantation.session, contacts, by_unit)
 
@@ -63,7 +67,9 @@ class Scores:
 
     @property
     def method_counts(self) -> Array:
-        return sum((np.isfinite(self.values[name]).astype(int) for name in self.methods), np.zeros(len(self.contacts), int))
+        return sum(
+            (np.isfinite(self.values[name]).astype(int) for name in self.methods), np.zeros(len(self.contacts), int)
+        )
 
     def flags(self, flag: str) -> Array:
         values = np.array([getattr(contact, flag) for contact in self.contacts], dtype=float)
@@ -88,7 +94,10 @@ class Scores:
         table = {}
         for name, values in self.values.items():
             rows = self.by_unit.get(name, np.empty(0))
-            figures = [len(rows) if name != CONSENSUS else math.nan, mean(rank_correlation(a, b) for a, b in combinations(rows, 2))]
+            figures = [
+                len(rows) if name != CONSENSUS else math.nan,
+                mean(rank_correlation(a, b) for a, b in combinations(rows, 2)),
+            ]
             for flags in (self.flags("soz"), self.flags("resected")):
                 figures += [auc(values, flags), mean(flags[self.top(name)]), mean(flags[np.isfinite(values)])]
             table[name] = dict(zip(EVALUATION, figures, strict=True))
@@ -100,19 +109,35 @@ def score_sheets(sessions: list[Scores]) -> dict[str, Sheet]:
     columns = {
         **SESSION,
         "name": "Contact; it gets the mean of its bipolar pairs",
-        **{name: f"{analyses.load(name).title}: {analyses.load(name).headline_is}, averaged over seizures" for name in names},
+        **{
+            name: f"{analyses.load(name).title}: {analyses.load(name).headline_is}, averaged over seizures"
+            for name in names
+        },
         CONSENSUS: CONSENSUS_CAVEAT,
         "methods": "Scores behind this contact's consensus",
     }
     rows: list[tuple[Any, ...]] = []
     for scores in sessions:
-        table = np.column_stack([scores.values.get(name, np.full(len(scores.contacts), np.nan)) for name in (*names, CONSENSUS)])
-        rows += [(scores.session, contact.name, numbers(own), count) for contact, own, count in zip(scores.contacts, table, scores.method_counts, strict=True)]
-    evaluation = [(scores.session, name, *figures.values()) for scores in sessions for name, figures in scores.evaluation.items()]
+        table = np.column_stack(
+            [scores.values.get(name, np.full(len(scores.contacts), np.nan)) for name in (*names, CONSENSUS)]
+        )
+        rows += [
+            (scores.session, contact.name, numbers(own), count)
+            for contact, own, count in zip(scores.contacts, table, scores.method_counts, strict=True)
+        ]
+    evaluation = [
+        (scores.session, name, *figures.values()) for scores in sessions for name, figures in scores.evaluation.items()
+    ]
     agreement = [(scores.session, *pair, value) for scores in sessions for pair, value in scores.agreement.items()]
-    pair_columns = {"score": "One analysis", "other": "Another", "correlation": "Spearman's, over the contacts that both score"}
+    pair_columns = {
+        "score": "One analysis",
+        "other": "Another",
+        "correlation": "Spearman's, over the contacts that both score",
+    }
     return {
         "scores.tsv": Sheet(columns, rows),
-        "evaluation.tsv": Sheet({**SESSION, "score": "Analysis, or the unvalidated consensus", **EVALUATION}, evaluation),
+        "evaluation.tsv": Sheet(
+            {**SESSION, "score": "Analysis, or the unvalidated consensus", **EVALUATION}, evaluation
+        ),
         "agreement.tsv": Sheet({**SESSION, **pair_columns}, agreement),
     }

@@ -39,7 +39,14 @@ class SeizureAnalysis(Analysis[S, SeizureInputs]):
         for recording in implantation.recordings:
             for number, seizure in enumerate(recording.seizures, 1):
                 stem, identity = f"{recording.name}_event-{number:02}", f"{recording.name} {seizure.onset:.3f}"
-                unit = Unit[SeizureInputs](seizure_title(recording, number), stem, (recording.name,), identity, number=number, seizure=seizure)
+                unit = Unit[SeizureInputs](
+                    seizure_title(recording, number),
+                    stem,
+                    (recording.name,),
+                    identity,
+                    number=number,
+                    seizure=seizure,
+                )
                 try:
                     source, _ = source_of(recording, implantation, signals)
                 except DataError as error:
@@ -48,22 +55,41 @@ class SeizureAnalysis(Analysis[S, SeizureInputs]):
                     units.append(self._with_inputs(unit, source, recording, seizure, settings))
         return units
 
-    def _with_inputs(self, unit: Unit[SeizureInputs], source: Source, recording: Recording, seizure: Seizure, settings: S) -> Unit[SeizureInputs]:
+    def _with_inputs(
+        self, unit: Unit[SeizureInputs], source: Source, recording: Recording, seizure: Seizure, settings: S
+    ) -> Unit[SeizureInputs]:
         onset = round(seizure.onset, 3)
         if not 0 <= onset < source.duration or seizure.offset is None:
-            return replace(unit, skipped="the seizure's limits lie outside the recording; correct them with --seizure-table")
+            return replace(
+                unit, skipped="the seizure's limits lie outside the recording; correct them with --seizure-table"
+            )
         duration = round(seizure.offset - onset, 3)
         if self.whole_seizure and duration >= LONGEST_SEIZURE:
-            return replace(unit, skipped=f"the seizure lasts {duration / 60:.0f} min and the limit is {LONGEST_SEIZURE / 60:g}; give its end with --seizure-table")
+            return replace(
+                unit,
+                skipped=(
+                    f"the seizure lasts {duration / 60:.0f} min and the limit is {LONGEST_SEIZURE / 60:g}; give its "
+                    "end with --seizure-table"
+                ),
+            )
         (earliest, before), (latest, after) = free_interval(recording, seizure, source.duration)
         earliest, latest = round(earliest - onset, 3), round(latest - onset, 3)
         start, stop = self.span(duration, settings)
-        notes = [f"Only {abs(earliest):.1f} of {-start:.1f} s before the onset are used, up to {before}."] * (earliest > start + 0.05)
-        notes += [f"The stretch ends at {latest:.1f} s, not {stop:.1f} s after the onset, at {after}."] * (latest < stop - 0.05)
+        notes = [f"Only {abs(earliest):.1f} of {-start:.1f} s before the onset are used, up to {before}."] * (
+            earliest > start + 0.05
+        )
+        notes += [f"The stretch ends at {latest:.1f} s, not {stop:.1f} s after the onset, at {after}."] * (
+            latest < stop - 0.05
+        )
         if any(begin <= seizure.offset and end >= onset for begin, end in recording.stimulation):
             notes.append("Stimulation goes on during this seizure; its artefacts are in the result.")
         padding = source.settings.padding
-        limits = (max(start, earliest), min(stop, latest), max(start - padding, earliest), min(stop + padding, latest))
+        limits = (
+            max(start, earliest),
+            min(stop, latest),
+            max(start - padding, earliest),
+            min(stop + padding, latest),
+        )
         return replace(unit, inputs=SeizureInputs(Stretch(source, onset, *limits), duration), notes=tuple(notes))
 
     def memory(self, inputs: SeizureInputs, settings: S, keep_networks: bool) -> float:
@@ -72,11 +98,15 @@ class SeizureAnalysis(Analysis[S, SeizureInputs]):
         return 3e8 + (stretch.latest - stretch.earliest) * channels * (24 * rate + 200 * channels * keep_networks)
 
 
-def free_interval(recording: Recording, seizure: Seizure, duration: float) -> tuple[tuple[float, str], tuple[float, str]]:
+def free_interval(
+    recording: Recording, seizure: Seizure, duration: float
+) -> tuple[tuple[float, str], tuple[float, str]]:
     """How far the margins may reach on each side, and what stops them there."""
     onset, offset = seizure.onset, seizure.offset or seizure.onset
     before, after = [(0.0, "the start of the file")], [(duration, "the end of the file")]
-    events = [(one.onset, one.offset or one.onset, "another seizure") for one in recording.seizures if one is not seizure]
+    events = [
+        (one.onset, one.offset or one.onset, "another seizure") for one in recording.seizures if one is not seizure
+    ]
     events += [(start, end + _AFTER_STIMULATION, "stimulation") for start, end in recording.stimulation]
     for start, end, kind in events:
         before += [(min(end, onset), kind)] * (start < onset)

@@ -42,13 +42,20 @@ def align(image: ImageFile, t1w: ImageFile, settings: AnatomySettings, remember:
             raise DataError(f"{image.name} has no air near −1000, so it is not in Hounsfield units. Convert it again.")
         fit = register(stretched(moving) if is_ct else moving, load_volume(t1w.path))
         blobs = metal_blobs(moving, settings.metal_threshold).tolist() if is_ct else []
-        return {"matrix": fit.matrix.tolist(), "information": fit.information, "is_peak": fit.is_peak, "blobs": blobs}
+        return {
+            "matrix": fit.matrix.tolist(),
+            "information": fit.information,
+            "is_peak": fit.is_peak,
+            "blobs": blobs,
+        }
 
     if not image.path.exists():
         raise DataError(f"{image.name} is a link whose content is absent. Run datalad get.")
     found = remember((image.signature, t1w.signature, settings.metal_threshold), compute)
     matrix, used = np.array(found["matrix"]), found["is_peak"] and found["information"] >= settings.least_fit
-    return Alignment(image, matrix, found["information"], used, apply_affine(matrix, np.reshape(found["blobs"], (-1, 3))))
+    return Alignment(
+        image, matrix, found["information"], used, apply_affine(matrix, np.reshape(found["blobs"], (-1, 3)))
+    )
 
 
 def as_position(point: Array) -> Position:
@@ -63,8 +70,8 @@ def refine(implantation: Implantation, space: Space, ct: Alignment, settings: An
     implanted = [index for index, name in enumerate(names) if implantation.contacts[name].status in (GOOD, BAD)]
     if 2 * len(matches) < len(implanted):
         implantation.notes.append(
-            f"Only {len(matches)} of {len(implanted)} contacts lie near one of the {len(ct.blobs)} metal blobs in {ct.image.name}, so none is "
-            "moved. Check the coordinates' space and side, and `metal_threshold`."
+            f"Only {len(matches)} of {len(implanted)} contacts lie near one of the {len(ct.blobs)} metal blobs in "
+            f"{ct.image.name}, so none is moved. Check the coordinates' space and side, and `metal_threshold`."
         )
         return
     shifts = [np.linalg.norm(named[position] - ct.blobs[blob]) for position, blob in matches.items()]
@@ -72,8 +79,13 @@ def refine(implantation: Implantation, space: Space, ct: Alignment, settings: An
         space.positions[names[position]] = as_position(ct.blobs[blob])
         implantation.contacts[names[position]].notes.append("position refined to the CT")
     if shifts:
-        implantation.notes.append(f"{len(matches)} positions were refined to the metal in {ct.image.name}, by a median of {np.median(shifts):.1f} mm.")
+        implantation.notes.append(
+            f"{len(matches)} positions were refined to the metal in {ct.image.name}, by a median of "
+            f"{np.median(shifts):.1f} mm."
+        )
     if lonely := [names[index] for index in implanted if index not in matches]:
         implantation.notes.append(f"No clear metal in the CT, so left as given: {listed(lonely)}.")
-    if spare := [f"({x:.0f}, {y:.0f}, {z:.0f})" for index, (x, y, z) in enumerate(ct.blobs) if index not in matches.values()]:
+    if spare := [
+        f"({x:.0f}, {y:.0f}, {z:.0f})" for index, (x, y, z) in enumerate(ct.blobs) if index not in matches.values()
+    ]:
         implantation.notes.append(f"Metal without a name, in millimetres: {listed(spare, 40)}.")

@@ -36,11 +36,17 @@ def is_postoperative(label: str) -> bool:
 def find_images(participant: str, roots: list[Path]) -> list[ImageFile]:
     found = []
     for root in roots:
-        patterns = [f"{participant}/{session}{folder}/*.nii*" for session in ("", "ses-*/") for folder in ("anat", "ct")]
+        patterns = [
+            f"{participant}/{session}{folder}/*.nii*" for session in ("", "ses-*/") for folder in ("anat", "ct")
+        ]
         patterns += [f"{tool}{participant}/mri/{FREESURFER_ATLAS}.*" for tool in ("", "freesurfer/")]
         for path in sorted(path for pattern in patterns for path in root.glob(pattern)):
             named = entities(path.name)
-            if path.name.endswith((".nii", ".nii.gz", ".mgz")) and path.name[0] != "." and (role := _role(path.name, named)):
+            if (
+                path.name.endswith((".nii", ".nii.gz", ".mgz"))
+                and path.name[0] != "."
+                and (role := _role(path.name, named))
+            ):
                 found.append(ImageFile(path, role, named.get("ses", ""), space_name(named.get("space", NATIVE)), root))
     return found
 

@@ -35,13 +35,26 @@ class Anatomy:
     cautions: list[str] = field(default_factory=list)
 
 
-def localise(implantation: Implantation, images: list[ImageFile], other_sessions: set[str], settings: AnatomySettings, remember: Remember) -> Anatomy:
+def localise(
+    implantation: Implantation,
+    images: list[ImageFile],
+    other_sessions: set[str],
+    settings: AnatomySettings,
+    remember: Remember,
+) -> Anatomy:
     """`other_sessions` are the participant's other implantations, whose CT, contacts and mask do not apply."""
     own = [one for one in images if one.role in ("t1w", "atlas", "postoperative") or one.session not in other_sessions]
     if other_sessions:
         own = [one for one in own if one.role not in ("ct", "contacts") or one.session == implantation.session]
     localiser = _Localiser(implantation, own, settings, remember)
-    for step in (localiser.load_t1w, localiser.add_labelled_contacts, localiser.use_ct, localiser.check_positions, localiser.apply_mask, localiser.apply_atlas):
+    for step in (
+        localiser.load_t1w,
+        localiser.add_labelled_contacts,
+        localiser.use_ct,
+        localiser.check_positions,
+        localiser.apply_mask,
+        localiser.apply_atlas,
+    ):
         with localiser.noting_faults():
             step()
     if implantation.spaces:
@@ -50,7 +63,9 @@ def localise(implantation: Implantation, images: list[ImageFile], other_sessions
 
 
 class _Localiser:
-    def __init__(self, implantation: Implantation, images: list[ImageFile], settings: AnatomySettings, remember: Remember) -> None:
+    def __init__(
+        self, implantation: Implantation, images: list[ImageFile], settings: AnatomySettings, remember: Remember
+    ) -> None:
         self.implantation, self.images, self.settings, self.remember = implantation, images, settings, remember
         self.anatomy, self.notes = Anatomy(), implantation.notes
         self.mri: Volume | None = None
@@ -76,7 +91,9 @@ class _Localiser:
     def points_for(self, image: ImageFile, name: str) -> tuple[Space, Array]:
         space = self.space_for(name)
         if space is None:
-            known = listed(one.name + " (outside the head)" * (one.name in self.misplaced) for one in self.implantation.spaces)
+            known = listed(
+                one.name + " (outside the head)" * (one.name in self.misplaced) for one in self.implantation.spaces
+            )
             cause = f"the contacts are in {known} space" if known else "the contacts have no coordinates"
             raise DataError(f"{image.name} is in {name} space but {cause}. Give both in one space.")
         if space.name == ACPC and name == NATIVE:
@@ -85,7 +102,9 @@ class _Localiser:
 
     def load_t1w(self) -> None:
         intended = " ".join(space.intended_for for space in self.implantation.spaces)
-        for image in sorted(self.of_role("t1w"), key=lambda one: (one.name.split(".")[0] not in intended, one.space != NATIVE)):
+        for image in sorted(
+            self.of_role("t1w"), key=lambda one: (one.name.split(".")[0] not in intended, one.space != NATIVE)
+        ):
             with self.noting_faults():
                 self.mri, self.anatomy.t1w = load_volume(image.path, self.notes), image
                 return
@@ -101,8 +120,16 @@ class _Localiser:
                 else:
                     self.notes.append(f"{image.name}: {index.why_not(text)}.")
             space = self.space_for(image.space) or Space(image.space, {}, source=image.name)
-            added = {name: as_position(own[0]) for name, own in found.items() if len(own) == 1 and name not in space.positions}
-            self.notes += [f"{image.name}: two labels are named {name}; neither is used." for name, own in found.items() if len(own) > 1]
+            added = {
+                name: as_position(own[0])
+                for name, own in found.items()
+                if len(own) == 1 and name not in space.positions
+            }
+            self.notes += [
+                f"{image.name}: two labels are named {name}; neither is used."
+                for name, own in found.items()
+                if len(own) > 1
+            ]
             if added:
                 space.positions |= added
                 self.implantation.spaces += [space] * (space not in self.implantation.spaces)
@@ -115,7 +142,10 @@ class _Localiser:
         alignment = align(image, self.anatomy.t1w, self.settings, self.remember)
         self.anatomy.alignments.append(alignment)
         if not alignment.used:
-            raise DataError(f"{image.name} fits {self.anatomy.t1w.name} poorly (shared information {alignment.information:.2f}). Check both images.")
+            raise DataError(
+                f"{image.name} fits {self.anatomy.t1w.name} poorly (shared information {alignment.information:.2f}). "
+                "Check both images."
+            )
         return alignment
 
     def use_ct(self) -> None:
@@ -133,24 +163,33 @@ class _Localiser:
         for space in self.implantation.spaces:
             self._check_sides(space)
             if space is on_mri or is_template(space.name):
-                outside = regions.outside_head(np.array(list(space.positions.values())), self.mri if space is on_mri else None)
+                outside = regions.outside_head(
+                    np.array(list(space.positions.values())), self.mri if space is on_mri else None
+                )
                 names = [name for name, is_out in zip(space.positions, outside, strict=True) if is_out]
                 for name in names:
                     self.implantation.contacts[name].notes.append("outside the head")
                 if names:
-                    self.anatomy.cautions.append(f"Outside the head in {space.name} space: {listed(names, 12)}. Check their space and unit.")
+                    self.anatomy.cautions.append(
+                        f"Outside the head in {space.name} space: {listed(names, 12)}. Check their space and unit."
+                    )
                 self.misplaced |= {space.name} if outside.mean() > 0.5 else set()
         if on_mri and on_mri.name not in self.misplaced:
             self.anatomy.on_t1w = True
             self.implantation.use_space(on_mri)
 
     def _check_sides(self, space: Space) -> None:
-        sides = {side: [at[0] for name, at in space.positions.items() if self.implantation.contacts[name].hemisphere == side] for side in "LR"}
+        sides = {
+            side: [at[0] for name, at in space.positions.items() if self.implantation.contacts[name].hemisphere == side]
+            for side in "LR"
+        }
         left, right = (float(np.median(sides[side])) if sides[side] else None for side in "LR")
         if is_template(space.name):
             left, right = left or 0.0, right or 0.0
         if left is not None and right is not None and left > right:
-            self.anatomy.cautions.append(f"In {space.source}, x contradicts the hemisphere column: left and right may be swapped.")
+            self.anatomy.cautions.append(
+                f"In {space.source}, x contradicts the hemisphere column: left and right may be swapped."
+            )
 
     def _postoperative_for(self, mask: ImageFile, volume: Volume) -> ImageFile | None:
         """The image that the mask was drawn on, if that is not the pre-operative one."""
@@ -161,7 +200,11 @@ class _Localiser:
             return next((one for one in candidates if one.session == mask.session), candidates[0])
 
         def same_grid(other: Volume | None) -> bool:
-            return other is not None and other.data.shape == volume.data.shape and np.allclose(other.affine, volume.affine, atol=1e-3)
+            return (
+                other is not None
+                and other.data.shape == volume.data.shape
+                and np.allclose(other.affine, volume.affine, atol=1e-3)
+            )
 
         for image in candidates if mask.space == NATIVE else ():
             in_its_session = image.session == mask.session and is_postoperative(mask.session)
@@ -169,7 +212,9 @@ class _Localiser:
                 if (in_its_session or not same_grid(self.mri)) and same_grid(load_volume(image.path)):
                     return image
         if mask.space == NATIVE and is_postoperative(mask.session) and not same_grid(self.mri):
-            self.anatomy.cautions.append(f"{mask.name} is taken to be in the pre-operative space; if it is not, name it space-postop.")
+            self.anatomy.cautions.append(
+                f"{mask.name} is taken to be in the pre-operative space; if it is not, name it space-postop."
+            )
         return None
 
     def apply_mask(self) -> None:
@@ -201,14 +246,23 @@ class _Localiser:
                 disputed.append(name)
                 contact.notes.append("the resection mask disagrees with its flag")
         inside = sum(distance <= margin for distance in distances.values())
-        self.notes.append(f"{inside} of {len(distances)} contacts with a position lie within {margin:g} mm of {mask.name}.")
+        self.notes.append(
+            f"{inside} of {len(distances)} contacts with a position lie within {margin:g} mm of {mask.name}."
+        )
         if disputed:
-            self.anatomy.cautions.append(f"{mask.name} disagrees with the flags, which are used, for {listed(disputed, 12)}.")
+            self.anatomy.cautions.append(
+                f"{mask.name} disagrees with the flags, which are used, for {listed(disputed, 12)}."
+            )
         if min(distances.values()) > _FAR:
-            self.anatomy.cautions.append(f"{mask.name} is {min(distances.values()):.0f} mm from the nearest contact. Check its side and space.")
+            self.anatomy.cautions.append(
+                f"{mask.name} is {min(distances.values()):.0f} mm from the nearest contact. Check its side and space."
+            )
 
     def apply_atlas(self) -> None:
-        atlases = sorted(self.of_role("atlas"), key=lambda one: (not self.space_for(one.space), "atlas" not in one.name and "aparc" not in one.name))
+        atlases = sorted(
+            self.of_role("atlas"),
+            key=lambda one: (not self.space_for(one.space), "atlas" not in one.name and "aparc" not in one.name),
+        )
         for image in atlases:
             with self.noting_faults():
                 (space, points), names = self.points_for(image, image.space), regions.lookup_table(image)

@@ -26,7 +26,10 @@ def metal_blobs(ct: Volume, threshold: float) -> Array:
         return np.empty((0, 3))
     voxels = np.argwhere(labels)
     owners, weights = labels[tuple(voxels.T)] - 1, ct.data[tuple(voxels.T)].astype(float)
-    centres = ct.world(np.column_stack([np.bincount(owners, weights * axis) for axis in voxels.T]) / np.bincount(owners, weights)[:, None])
+    centres = ct.world(
+        np.column_stack([np.bincount(owners, weights * axis) for axis in voxels.T])
+        / np.bincount(owners, weights)[:, None]
+    )
     return centres[distances_to(Volume(brain.view(np.uint8), coarse.affine), centres) <= _SURFACE]
 
 

@@ -18,7 +18,9 @@ def score_volume(points: Array, values: Array) -> Volume | None:
         return None
     corner, reach = np.floor(points.min(axis=0)) - 5, np.arange(-3, 4)
     data = np.zeros((np.ceil(points.max(axis=0)) + 6 - corner).astype(int), np.float32)
-    near = (np.round(points - corner)[:, None] + np.stack(np.meshgrid(reach, reach, reach), axis=-1).reshape(-1, 3)).reshape(-1, 3)
+    near = (
+        np.round(points - corner)[:, None] + np.stack(np.meshgrid(reach, reach, reach), axis=-1).reshape(-1, 3)
+    ).reshape(-1, 3)
     distances, owners = spatial.KDTree(points - corner).query(near)
     data[tuple(near[distances <= RADIUS].astype(int).T)] = values[owners[distances <= RADIUS]]
     affine = np.eye(4)

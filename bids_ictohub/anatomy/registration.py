@@ -43,7 +43,9 @@ def register(moving: Volume, fixed: Volume) -> Fit:
     def information(matrix: Array, level: int) -> float:
         return shared_information(levels[level][0].moved(matrix).sample(points), levels[level][1].sample(points))
 
-    tries = [_optimise(*levels[1], _optimise(*levels[0], start, centres[1]), centres[1]) for start in (np.eye(4), centred)]
+    tries = [
+        _optimise(*levels[1], _optimise(*levels[0], start, centres[1]), centres[1]) for start in (np.eye(4), centred)
+    ]
     matrix = _optimise(*levels[2], max(tries, key=lambda one: information(one, 1)), centres[1])
     best, shifts = information(matrix, 1), np.zeros((6, 4, 4))
     shifts[:, :3, 3] = _PROBE * np.vstack([np.eye(3), -np.eye(3)])
@@ -52,7 +54,8 @@ def register(moving: Volume, fixed: Volume) -> Fit:
 
 def shared_information(one: Array, other: Array) -> float:
     """Mutual information over the lesser entropy, from 0 to 1."""
-    joint = np.histogram2d(*(np.minimum(values, np.percentile(values, 99.5)) for values in (one, other)), _BINS)[0] / len(one)
+    one, other = (np.minimum(values, np.percentile(values, 99.5)) for values in (one, other))
+    joint = np.histogram2d(one, other, _BINS)[0] / len(one)
     first, second, both = (-(p[p > 0] * np.log(p[p > 0])).sum() for p in (joint.sum(axis=0), joint.sum(axis=1), joint))
     return float((first + second - both) / max(min(first, second), 0.5))
 

@@ -35,7 +35,9 @@ class Volume:
     def sample(self, points: Array, order: int = 1, outside: float = 0.0) -> Array:
         """Values at world points `[…, axis]`."""
         indices = np.moveaxis(self.voxels(points), -1, 0)
-        return ndimage.map_coordinates(self.data, indices, output=np.float32, order=order, mode="grid-constant", cval=outside)
+        return ndimage.map_coordinates(
+            self.data, indices, output=np.float32, order=order, mode="grid-constant", cval=outside
+        )
 
     def moved(self, transform: Array) -> "Volume":
         return Volume(self.data, transform @ self.affine)
@@ -44,7 +46,9 @@ class Volume:
         """Block means, with voxels of about this size."""
         factors = np.clip(np.round(millimetres / self.spacing), 1, self.data.shape).astype(int)
         shape = self.data.shape // factors
-        blocks = self.data[tuple(slice(size) for size in shape * factors)].reshape(np.column_stack([shape, factors]).ravel())
+        blocks = self.data[tuple(slice(size) for size in shape * factors)].reshape(
+            np.column_stack([shape, factors]).ravel()
+        )
         scaling = np.diag([*factors, 1.0])
         scaling[:3, 3] = (factors - 1) / 2
         return Volume(blocks.mean(axis=(1, 3, 5), dtype=np.float32), self.affine @ scaling)
@@ -64,7 +68,9 @@ def load_volume(path: Path, notes: list[str] | None = None) -> Volume:
         if len(shape) < 3 or np.prod(shape[3:]) != 1:
             raise DataError(f"{path.name} has shape {shape}. Save the one 3-D volume that is meant.")
         if np.prod(shape, dtype=float) > MAX_VOXELS:
-            raise DataError(f"{path.name} has shape {shape}; the limit is {MAX_VOXELS // 10**6} million voxels. Crop it.")
+            raise DataError(
+                f"{path.name} has shape {shape}; the limit is {MAX_VOXELS // 10**6} million voxels. Crop it."
+            )
         affine = _affine(image, path, [] if notes is None else notes)
         data = np.nan_to_num(image.get_fdata(dtype=np.float32).reshape(shape[:3]), copy=False, posinf=0, neginf=0)
     except (DataError, MemoryError):
@@ -92,5 +98,7 @@ def _affine(image: Any, path: Path, notes: list[str]) -> Array:
     affine = np.array(qform if sform is None else sform)
     affine[:3] *= {"meter": 1e3, "micron": 1e-3}.get(image.header.get_xyzt_units()[0], 1)
     if not (np.isfinite(affine).all() and abs(np.linalg.det(affine)) > 1e-6 and voxel_sizes(affine).max() < 20):
-        raise DataError(f"{path.name} has voxels of {voxel_sizes(affine).round(4).tolist()} mm. Correct its affine or unit.")
+        raise DataError(
+            f"{path.name} has voxels of {voxel_sizes(affine).round(4).tolist()} mm. Correct its affine or unit."
+        )
     return affine

@@ -47,7 +47,9 @@ def _contacts_of(names: list[str], notes: list[str]) -> dict[str, tuple[str, ...
     pairs = {}
     for name in names:
         halves = [pair for pair in splits(bare(name)) if all(lead_and_number(half)[1] is not None for half in pair)]
-        same_lead = [(a, b) for a, b in halves if normalised(lead_and_number(a)[0]) == normalised(lead_and_number(b)[0])]
+        same_lead = [
+            (a, b) for a, b in halves if normalised(lead_and_number(a)[0]) == normalised(lead_and_number(b)[0])
+        ]
         lettered = [pair for pair in halves if all(lead_and_number(half)[0] for half in pair)]
         if same_lead or lettered:
             pairs[name] = (same_lead or lettered)[0]
@@ -82,7 +84,9 @@ def _not_intracranial(
 
     def is_other(contact: str) -> bool:
         key, lead = normalised(contact), normalised(lead_and_number(contact)[0])
-        on_scalp = lead in rules.SCALP_NUMBERS and numbers[lead] <= rules.SCALP_NUMBERS[lead] and len(numbers[lead]) <= 4
+        on_scalp = (
+            lead in rules.SCALP_NUMBERS and numbers[lead] <= rules.SCALP_NUMBERS[lead] and len(numbers[lead]) <= 4
+        )
         return on_scalp or key in rules.SCALP_MIDLINE or matches_any(rules.OTHER_CHANNELS, key)
 
     by_name = {
@@ -106,5 +110,7 @@ def _bad_channels(rows: list[Row], conventions: Conventions, notes: list[str]) -
         return bad
     kept = {name for name in described if all(matches_any((*soz, *clinical), word) for word in words[name])}
     if kept:
-        notes.append(f"Kept although marked bad, since the only reason given is the onset zone: {listed(sorted(kept))}.")
+        notes.append(
+            f"Kept although marked bad, since the only reason given is the onset zone: {listed(sorted(kept))}."
+        )
     return bad - kept

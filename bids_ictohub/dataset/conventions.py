@@ -37,7 +37,14 @@ OTHER_CHANNELS = (
     r"N/A|STATUS|STI\d+|PHOTIC|BURSTS|SUPPR|EDFANNOTATIONS",
 )
 # The numbers that each letter takes on the scalp; a lead with any other number is intracranial.
-SCALP_NUMBERS = {"FP": {1, 2}, "F": {3, 4, 7, 8}, "C": {3, 4}, "P": {3, 4, 7, 8}, "T": {3, 4, 5, 6, 7, 8}, "O": {1, 2}}
+SCALP_NUMBERS = {
+    "FP": {1, 2},
+    "F": {3, 4, 7, 8},
+    "C": {3, 4},
+    "P": {3, 4, 7, 8},
+    "T": {3, 4, 5, 6, 7, 8},
+    "O": {1, 2},
+}
 SCALP_MIDLINE = ("FPZ", "FZ", "CZ", "PZ", "OZ")
 
 SOZ_COLUMNS = ("soz", "seizure_onset_zone", "onset_zone", "is_soz")

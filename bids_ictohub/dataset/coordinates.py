@@ -48,7 +48,9 @@ def read_space(layout: Layout, path: Path, table: Statements, notes: list[str]) 
         notes.append(f"{path.name}: the coordinates fit a head in no unit of length, and are not used.")
         return None
     if unit != declared:
-        notes.append(f"{path.name}: coordinates are read as {unit}, going by their size (declared: {declared or 'nothing'}).")
+        notes.append(
+            f"{path.name}: coordinates are read as {unit}, going by their size (declared: {declared or 'nothing'})."
+        )
     scale = _MILLIMETRES[unit]
     scaled = {name: (x * scale, y * scale, z * scale) for name, (x, y, z) in positions.items()}
     tag = entities(path.name).get("space", "")
@@ -68,7 +70,9 @@ def likely_unit(positions: list[Position], declared: str) -> str | None:
         min(math.dist(one, other) for other in distinct if other != one) for one in distinct[:: 1 + len(distinct) // 20]
     )
     fitting = [unit for unit, scale in _MILLIMETRES.items() if 1.5 <= extent * scale <= 300]
-    spaced = [unit for unit in fitting if _PLAUSIBLE_SPACING[0] <= spacing * _MILLIMETRES[unit] <= _PLAUSIBLE_SPACING[1]]
+    spaced = [
+        unit for unit in fitting if _PLAUSIBLE_SPACING[0] <= spacing * _MILLIMETRES[unit] <= _PLAUSIBLE_SPACING[1]
+    ]
     candidates = spaced or fitting
     return declared if declared in candidates else next(iter(candidates), None)
 
@@ -86,4 +90,7 @@ def combine(spaces: list[Space], notes: list[str]) -> list[Space]:
             notes.append(f"{space.source} gives other positions than {same.source}, which is the one used.")
         else:
             same.positions |= space.positions
-    return sorted(joined, key=lambda space: (space.name != NATIVE, space.name != ACPC, not space.name.upper().startswith("MNI")))
+    return sorted(
+        joined,
+        key=lambda space: (space.name != NATIVE, space.name != ACPC, not space.name.upper().startswith("MNI")),
+    )

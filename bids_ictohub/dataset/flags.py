@@ -45,7 +45,9 @@ def apply_flags(implantation: Implantation, tables: list[Statements], convention
         for name in disputed:
             implantation.contacts[name].notes.append(f"in the {title} in some files only")
         if disputed:
-            implantation.notes.append(f"The {title} differs between files for {len(disputed)} contacts; the union is used.")
+            implantation.notes.append(
+                f"The {title} differs between files for {len(disputed)} contacts; the union is used."
+            )
 
 
 def _read(table: Statements, columns: list[str], words: tuple[str, ...], notes: list[str]) -> dict[str, bool]:

@@ -92,7 +92,11 @@ def _row_length(numbered: dict[int, Contact], first: int, shape: Shape | None) -
         return max(shape) if shape else None
     for length in sorted(shape or range(3, 17)):
         at_row_ends = [step for done, step in steps.items() if done % length == 0]
-        if at_row_ends and min(at_row_ends) > _ROW_JUMP * usual and numbered[min(numbered)].kind not in ("seeg", "depth"):
+        if (
+            at_row_ends
+            and min(at_row_ends) > _ROW_JUMP * usual
+            and numbered[min(numbered)].kind not in ("seeg", "depth")
+        ):
             return length
     return max(shape) if shape else count if len(steps) >= count / 2 else None
 
@@ -114,4 +118,6 @@ def within_steps(implantation: Implantation, names: set[str], steps: int) -> set
 def bipolar_pairs(contacts: Iterable[Contact]) -> list[tuple[str, str]]:
     """Consecutive contacts of one lead, never across a row's end."""
     placed = {(one.lead, *one.cell): one.name for one in contacts if one.cell}
-    return [(name, after) for (lead, row, column), name in placed.items() if (after := placed.get((lead, row, column + 1)))]
+    return [
+        (name, after) for (lead, row, column), name in placed.items() if (after := placed.get((lead, row, column + 1)))
+    ]

@@ -42,6 +42,10 @@ def signature_of(path: Path) -> str:
         times = hashlib.sha256(repr([(file.stat().st_mtime_ns, sizes[file]) for file in files]).encode())
     except OSError as error:
         link = any(file.is_symlink() and not file.exists() for file in files)
-        cause = "is a link whose content is absent. Run datalad get" if link else f"cannot be read ({error.strerror}). Check it"
+        cause = (
+            "is a link whose content is absent. Run datalad get"
+            if link
+            else f"cannot be read ({error.strerror}). Check it"
+        )
         raise DataError(f"{path.name} {cause}.") from None
     return f"{sizes[largest]} {content.hexdigest()[:16]} {times.hexdigest()[:16]}"

@@ -117,12 +117,13 @@ def _consult_header(recording: Recording, conventions: Conventions, headers: Hea
         return
     if recording.sfreq and abs(recording.sfreq / header.sfreq - 1) > 1e-3:
         recording.notes.append(
-            f"The sidecar says {recording.sfreq:g} Hz but the signal file {header.sfreq:g} Hz, which is used. Check the event times."
+            f"The sidecar says {recording.sfreq:g} Hz but the signal file {header.sfreq:g} Hz, which is used. Check "
+            "the event times."
         )
     elif recording.duration and header.duration < 0.99 * recording.duration - 2:
         recording.signal_problem = (
-            f"{recording.path.name} holds {header.duration:.1f} s but its sidecar says {recording.duration:.1f} s, so it "
-            "looks truncated. Copy it again, or correct RecordingDuration."
+            f"{recording.path.name} holds {header.duration:.1f} s but its sidecar says {recording.duration:.1f} s, so "
+            "it looks truncated. Copy it again, or correct RecordingDuration."
         )
         return
     recording.sfreq, recording.duration = header.sfreq, header.duration
@@ -132,7 +133,9 @@ def _consult_header(recording: Recording, conventions: Conventions, headers: Hea
             for number, (onset, duration, label) in enumerate(header.markers, 1)
         ]
         note = "marked only in the signal file's annotations"
-        recording.seizures = [replace(one, notes=(*one.notes, note)) for one in read_seizures(rows, recording, conventions)]
+        recording.seizures = [
+            replace(one, notes=(*one.notes, note)) for one in read_seizures(rows, recording, conventions)
+        ]
 
 
 def _check_seizures(implantation: Implantation, conventions: Conventions) -> None:

@@ -78,7 +78,7 @@ def _read_filter(path: Path) -> dict[str, list[str | None]]:
             continue
         short = _FILTER_KEYS.get(key, key)
         if short not in _FILTER_KEYS.values():
-            raise UsageError(f'{path.name}: cannot filter by \'{key}\'. Under "ieeg", use {listed(_FILTER_KEYS)}.')
+            raise UsageError(f"{path.name}: cannot filter by '{key}'. Under \"ieeg\", use {listed(_FILTER_KEYS)}.")
         values = value if isinstance(value, list) else [value]
         allowed[short] = [None if one is None else str(one).removeprefix(f"{short}-") for one in values]
     return allowed
@@ -94,7 +94,9 @@ class Layout:
             try:
                 found = [path for path in folder.iterdir() if path.name[0] != "."] if folder.is_dir() else []
             except OSError as error:
-                raise MissingInputError(f"{folder} cannot be listed: {error.strerror}. Check its permissions.") from None
+                raise MissingInputError(
+                    f"{folder} cannot be listed: {error.strerror}. Check its permissions."
+                ) from None
             self._listings[folder] = sorted(found, key=lambda path: natural_key(path.name))
         return self._listings[folder]
 

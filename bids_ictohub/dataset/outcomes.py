@@ -36,10 +36,16 @@ def dataset_outcomes(root: Path, conventions: Conventions, notes: list[str]) -> 
 
 def session_outcomes(root: Path, participant: str, conventions: Conventions, notes: list[str]) -> dict[str, Outcome]:
     found = _read_outcomes(root / participant / f"{participant}_sessions.tsv", ("session_id",), conventions, notes)
-    return {row.text("session_id").removeprefix("ses-"): outcome for row, outcome in found if outcome.seizure_free is not None}
+    return {
+        row.text("session_id").removeprefix("ses-"): outcome
+        for row, outcome in found
+        if outcome.seizure_free is not None
+    }
 
 
-def _read_outcomes(path: Path, keys: tuple[str, ...], conventions: Conventions, notes: list[str]) -> list[tuple[Row, Outcome]]:
+def _read_outcomes(
+    path: Path, keys: tuple[str, ...], conventions: Conventions, notes: list[str]
+) -> list[tuple[Row, Outcome]]:
     if not path.exists() and not path.is_symlink():
         return []
     try:
@@ -129,7 +135,9 @@ def _label(row: Row, column: str, conventions: Conventions, meaning: Any, scales
 def _engel(row: Row, text: str, strict: bool) -> bool | None:
     if text in ("", "II-IV"):
         return False if text else None
-    match = re.fullmatch(r"(?:engel)?(?:class)?(iv|i{1,3}|[1-4])(?:[.,]0)?([a-d]?)", re.sub(r"[\s_-]", "", text.lower()))
+    match = re.fullmatch(
+        r"(?:engel)?(?:class)?(iv|i{1,3}|[1-4])(?:[.,]0)?([a-d]?)", re.sub(r"[\s_-]", "", text.lower())
+    )
     if not match:
         raise DataError(f"{row.place}: '{text}' is not an Engel class. Write one such as IA, 2B or 3.")
     if _ROMAN.get(match[1], match[1]) not in (1, "1"):

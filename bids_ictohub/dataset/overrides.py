@@ -54,7 +54,9 @@ def override_seizures(participant: Participant, rows: list[Row]) -> None:
             if later.onset < (earlier.offset or earlier.onset + 1e-6):
                 raise DataError(f"{row.place}: this seizure overlaps the one on line {other.line}. Merge them.")
         if len(ordered) < len(recording.seizures):
-            recording.notes.append(f"The seizure table lists {len(ordered)} of its {len(recording.seizures)} marked seizures.")
+            recording.notes.append(
+                f"The seizure table lists {len(ordered)} of its {len(recording.seizures)} marked seizures."
+            )
         recording.seizures, recording.seizures_given = [seizure for seizure, _ in ordered], True
 
 
@@ -79,7 +81,11 @@ def _recording_for(row: Row, recordings: list[Recording]) -> Recording:
     if len(fitting) == 1:
         return fitting[0]
     names = [recording.name for recording in fitting or recordings]
-    cause = f"could be {listed(names, 3)}" if fitting else f"matches none (nearest: {listed(difflib.get_close_matches(text, names, 1, 0))})"
+    cause = (
+        f"could be {listed(names, 3)}"
+        if fitting
+        else f"matches none (nearest: {listed(difflib.get_close_matches(text, names, 1, 0))})"
+    )
     raise DataError(f"{row.place}: the recording '{text}' {cause}. Give its full name in a column `recording`.")
 
 
@@ -89,7 +95,8 @@ def _seizure_in(row: Row, recording: Recording) -> Seizure:
     if offset is not None and offset <= onset:
         raise DataError(f"{row.place}: the offset, {offset:g} s, is not after the onset, {onset:g} s. Correct it.")
     onset_source, offset_source = (
-        source if (source := row.text(column)) in FOUND_IN_SIGNAL else FROM_TABLE for column in ("onset_source", "offset_source")
+        source if (source := row.text(column)) in FOUND_IN_SIGNAL else FROM_TABLE
+        for column in ("onset_source", "offset_source")
     )
     seizure = Seizure(onset, offset, onset_source, "" if offset is None else offset_source)
     for marked in recording.seizures:
@@ -105,7 +112,9 @@ def _seizure_in(row: Row, recording: Recording) -> Seizure:
 def override_contacts(participant: Participant, rows: list[Row], conventions: Conventions) -> None:
     known = {"status", "lead", "x", *flag_columns("soz", conventions), *flag_columns("resected", conventions)}
     if rows and not any(known & row.cells.keys() for row in rows):
-        raise DataError(f"{rows[0].file} gives no value for {participant.id}. Add a column soz, resected, status or x, y, z.")
+        raise DataError(
+            f"{rows[0].file} gives no value for {participant.id}. Add a column soz, resected, status or x, y, z."
+        )
     matched: dict[str, dict[str, Row]] = {}
     for row in rows:
         implantation, text = implantation_for(row, participant), row.text(*NAME_COLUMNS)
@@ -150,12 +159,18 @@ def _override_flag(implantation: Implantation, rows: dict[str, Row], flag: str, 
         for contact in others:
             setattr(contact, flag, False)
         if others:
-            implantation.notes.append(f"The contact table lists the {FLAG_TITLES[flag]}; all other contacts count as outside it.")
+            implantation.notes.append(
+                f"The contact table lists the {FLAG_TITLES[flag]}; all other contacts count as outside it."
+            )
 
 
 def _override_positions(implantation: Implantation, rows: dict[str, Row]) -> None:
     given = {name: position for name, row in rows.items() if (position := position_in(row))}
-    moved = {name: at for name, at in given.items() if math.dist(at, implantation.contacts[name].position or (1e9,) * 3) > 1e-2}
+    moved = {
+        name: at
+        for name, at in given.items()
+        if math.dist(at, implantation.contacts[name].position or (1e9,) * 3) > 1e-2
+    }
     if not moved:
         return
     row = rows[next(iter(moved))]
@@ -189,7 +204,9 @@ def _override_status(implantation: Implantation, contact: Contact, row: Row) -> 
 def override_outcome(outcome: Outcome, rows: list[Row], conventions: Conventions) -> Outcome:
     given = [_outcome_in(outcome, row, conventions) for row in rows]
     if len({one.seizure_free for one in given}) > 1:
-        raise DataError(f"{rows[-1].place}: this participant is also on line {rows[0].line}, with another outcome. Keep one.")
+        raise DataError(
+            f"{rows[-1].place}: this participant is also on line {rows[0].line}, with another outcome. Keep one."
+        )
     return given[0] if given else outcome
 
 
@@ -199,8 +216,12 @@ def _outcome_in(outcome: Outcome, row: Row, conventions: Conventions) -> Outcome
         return Outcome(source="outcome table")
     # A verdict that was written under the other definition is not the user's own.
     own_verdict = verdict and row.text("definition") in ("", conventions.seizure_free)
-    read = outcome_in(row, conventions.model_copy(update={"seizure_free": "dataset"}) if own_verdict else conventions, {})
-    unchanged = (read.seizure_free, read.resective) == (outcome.seizure_free, outcome.resective) and row.text("definition")
+    read = outcome_in(
+        row, conventions.model_copy(update={"seizure_free": "dataset"}) if own_verdict else conventions, {}
+    )
+    unchanged = (read.seizure_free, read.resective) == (outcome.seizure_free, outcome.resective) and row.text(
+        "definition"
+    )
     if unchanged or read == Outcome() or (read.seizure_free is None and row.text("definition")):
         return outcome
     if not read.therapy and outcome.therapy:

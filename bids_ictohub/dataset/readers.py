@@ -3,7 +3,7 @@
 import warnings
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -36,7 +36,7 @@ class SignalFile(ABC):
 @contextmanager
 def open_signal(path: Path) -> Iterator[SignalFile]:
     """Whatever a format's library raises becomes a `DataError` that names the file."""
-    kinds = {".edf": _Edf, ".nwb": _Nwb, ".set": _Eeglab}
+    kinds: dict[str, Callable[[Path], SignalFile]] = {".edf": _Edf, ".nwb": _Nwb, ".set": _Eeglab}
     with _explained(path):
         file = kinds.get(path.suffix.lower(), _Mne)(path)
     try:
@@ -55,7 +55,9 @@ def _explained(path: Path) -> Iterator[None]:
         raise
     except Exception as error:
         if isinstance(error, ImportError) or "is needed" in str(error):
-            raise DataError(f"{path.name} needs a reader that is not installed. Install the `formats` extra.") from error
+            raise DataError(
+                f"{path.name} needs a reader that is not installed. Install the `formats` extra."
+            ) from error
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         raise DataError(f"{path.name} cannot be read ({cause}). Copy or export the recording again.") from error
 
@@ -91,7 +93,9 @@ class _Edf(SignalFile):
                 "Copy or export the recording again."
             )
         if header[192:197] == b"EDF+D" and not edf.is_continuous:
-            raise DataError(f"{path.name} has gaps (EDF+D), so event times are ambiguous. Export each part as its own run.")
+            raise DataError(
+                f"{path.name} has gaps (EDF+D), so event times are ambiguous. Export each part as its own run."
+            )
         # Slow channels, such as oximetry, are no part of the EEG.
         self.sfreq = Counter(signal.sampling_frequency for signal in edf.signals).most_common(1)[0][0]
         self._kept = [index for index, signal in enumerate(edf.signals) if signal.sampling_frequency == self.sfreq]
@@ -137,9 +141,15 @@ class _Mne(SignalFile):
     def __init__(self, path: Path) -> None:
         import mne
 
-        reader = {".vhdr": "read_raw_brainvision", ".mefd": "read_raw_mef", ".set": "read_raw_eeglab"}[path.suffix.lower()]
+        reader = {".vhdr": "read_raw_brainvision", ".mefd": "read_raw_mef", ".set": "read_raw_eeglab"}[
+            path.suffix.lower()
+        ]
         self._raw = getattr(mne.io, reader)(path, verbose="critical")
-        self.names, self.sfreq, self.samples = self._raw.ch_names, float(self._raw.info["sfreq"]), int(self._raw.n_times)
+        self.names, self.sfreq, self.samples = (
+            self._raw.ch_names,
+            float(self._raw.info["sfreq"]),
+            int(self._raw.n_times),
+        )
 
     def read(self, channels: Sequence[int], start: int, stop: int) -> Array:
         return self._raw.get_data(list(channels), start, stop, verbose="critical") * 1e6
@@ -191,7 +201,9 @@ class _Nwb(SignalFile):
             raise DataError(f"{path.name} holds {len(found)} electrical series. Export the iEEG as the only one.")
         self._series = series = found[0]
         table, rows = series.electrodes.table, series.electrodes.data[:]
-        column = next((name for name in ("label", "channel_name", "name", "origchannel_name") if name in table.colnames), None)
+        column = next(
+            (name for name in ("label", "channel_name", "name", "origchannel_name") if name in table.colnames), None
+        )
         # Rows without names are matched to channels.tsv by their order.
         self.names = [str(table[column][row]) if column else "" for row in rows]
         self.samples = len(series.data)
@@ -214,7 +226,9 @@ class _Nwb(SignalFile):
     def annotations(self) -> Iterator[Annotation]:
         epochs = self._content.epochs
         if epochs is not None and "tags" in epochs.colnames:
-            for start, stop, tags in zip(epochs["start_time"][:], epochs["stop_time"][:], epochs["tags"][:], strict=True):
+            for start, stop, tags in zip(
+                epochs["start_time"][:], epochs["stop_time"][:], epochs["tags"][:], strict=True
+            ):
                 yield from ((float(start) - self._first, float(stop - start), str(tag)) for tag in tags)
 
     def close(self) -> None:

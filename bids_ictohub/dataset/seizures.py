@@ -71,7 +71,9 @@ def _markers(rows: list[Row], recording: Recording, conventions: Conventions) ->
         labels = [row.cells[column] for column in LABEL_COLUMNS if column in row.cells]
         if any(matches_any(conventions.ignored_markers, label) for label in labels):
             continue
-        read = [(found, label) for label in labels if (found := meaning_of(label, recording.task, conventions)) is not None]
+        read = [
+            (found, label) for label in labels if (found := meaning_of(label, recording.task, conventions)) is not None
+        ]
         if not read:
             continue
         if len(read) > 1 and read[0][0] == Meaning.SEIZURE:  # such as trial_type `seizure`, value `offset`
@@ -131,7 +133,9 @@ def _seizure(episode: _Episode) -> Seizure:
     if onset.row.text("sub_type").lower().startswith("subclin"):
         notes.append("subclinical")
     notes += ["no end is marked"] * (offset is None)
-    spiking = next((one.row.flag("preictal_spiking") for one in episode.onsets if one.row.text("preictal_spiking")), None)
+    spiking = next(
+        (one.row.flag("preictal_spiking") for one in episode.onsets if one.row.text("preictal_spiking")), None
+    )
     return Seizure(onset.time, offset, onset.label, source, tuple(notes), spiking)
 
 

@@ -40,7 +40,10 @@ def read_pulses(rows: list[Row], recording: Recording, implantation: Implantatio
         site = row.text(*_SITE_COLUMNS)
         pair, fault = sites[site]
         protocol = row.text("sub_type") or recording.task
-        nearest = min((abs(time - other) for other in times[max(index - 1, 0) : index] + times[index + 1 : index + 2]), default=1e9)
+        nearest = min(
+            (abs(time - other) for other in times[max(index - 1, 0) : index] + times[index + 1 : index + 2]),
+            default=1e9,
+        )
         covering = [names for start, end, names in artefacts if start <= time <= end]
         if _is_repetitive(row, protocol, nearest, conventions):
             fault = REPETITIVE

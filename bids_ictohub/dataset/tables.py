@@ -186,7 +186,9 @@ def _sheet_lines(path: Path, content: bytes, keys: Collection[str]) -> list[tupl
 
 def _cell_text(cell: object) -> str:
     # A fourth decimal keeps a true number from looking like grouped thousands.
-    return "" if cell is None else f"{cell}0" if isinstance(cell, float) and _GROUPED.fullmatch(str(cell)) else str(cell)
+    return (
+        "" if cell is None else f"{cell}0" if isinstance(cell, float) and _GROUPED.fullmatch(str(cell)) else str(cell)
+    )
 
 
 def _assemble(file: str, lines: list[tuple[int, list[str]]], separator: str) -> Table:

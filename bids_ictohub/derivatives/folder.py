@@ -19,7 +19,10 @@ NAME = "bids-ictohub"
 VERSIONS = {"Version": __version__, "FormatVersion": FORMAT_VERSION}
 _NOT_IN_BIDS = (
     *("*.html", "group", "store", "corrections", "*_provenance.json", "*_meas-*", "*_xfm.*"),
-    *(f"*_{suffix}.*" for suffix in ("seizures", "stimulation", "contacts", "hubs", "scores", "evaluation", "agreement", "notes")),
+    *(
+        f"*_{suffix}.*"
+        for suffix in ("seizures", "stimulation", "contacts", "hubs", "scores", "evaluation", "agreement", "notes")
+    ),
 )
 _README = """Hubs of seizure and stimulation networks, computed by bids-ictohub. For research only.
 
@@ -43,7 +46,9 @@ class Place:
     def path(self) -> Path:
         session = f"ses-{self.session}" * bool(self.session)
         entities = [f"{key}-{value}" for key, value in (("meas", self.measure), ("desc", self.description)) if value]
-        name = "_".join(filter(None, [self.stem or "_".join(filter(None, [self.participant, session])), *entities, self.suffix]))
+        name = "_".join(
+            filter(None, [self.stem or "_".join(filter(None, [self.participant, session])), *entities, self.suffix])
+        )
         return Path(self.participant, session, self.datatype, name)
 
 
@@ -54,7 +59,9 @@ class OutputFolder:
     def claim(self, dataset: Path) -> None:
         """Refuse a folder that is not ours to write into, and mark it as a BIDS derivative."""
         root, source = self.root.resolve(), dataset.resolve()
-        if source.is_relative_to(root) or (root.is_relative_to(source) and root.relative_to(source).parts[0] != "derivatives"):
+        if source.is_relative_to(root) or (
+            root.is_relative_to(source) and root.relative_to(source).parts[0] != "derivatives"
+        ):
             raise OutputError(
                 f"{self.root} is, holds or lies inside the input dataset. Choose another folder, such as "
                 f"{dataset / 'derivatives' / NAME}."
@@ -87,14 +94,18 @@ class OutputFolder:
         description = self.read_json(Path(marker.name)) or {}
         makers = description.get("GeneratedBy")
         ours = isinstance(makers, list) and any(isinstance(one, dict) and one.get("Name") == NAME for one in makers[:1])
-        taken = marker.exists() or any(name.startswith(("sub-", "group")) and not name.endswith((".tsv", ".csv", ".xlsx")) for name in entries)
+        taken = marker.exists() or any(
+            name.startswith(("sub-", "group")) and not name.endswith((".tsv", ".csv", ".xlsx")) for name in entries
+        )
         if taken and not ours:
             raise OutputError(f"{self.root} holds another dataset or another tool's results. Choose an empty folder.")
 
     def locate(self, relative: Path) -> Path:
         path = self.root / relative
         if not path.parent.resolve().is_relative_to(self.root.resolve()):
-            raise OutputError(f"{path} leads outside the output folder. Remove the link, or rename what it is made from.")
+            raise OutputError(
+                f"{path} leads outside the output folder. Remove the link, or rename what it is made from."
+            )
         return path
 
     def write(self, relative: Path, content: bytes | str) -> None:
@@ -126,7 +137,12 @@ class OutputFolder:
     def remove_others(self, participant: str, kept: set[Path]) -> None:
         """Delete exported results that no longer apply. Stored ones stay, and are found only by their definition."""
         folder = self.locate(Path(participant, "store")).parent
-        for pattern in (f"{participant}_*meas-*", f"{participant}_*_xfm.*", f"{participant}_hubs.*", f"{participant}_notes.*"):
+        for pattern in (
+            f"{participant}_*meas-*",
+            f"{participant}_*_xfm.*",
+            f"{participant}_hubs.*",
+            f"{participant}_notes.*",
+        ):
             for path in folder.rglob(pattern):
                 if path.relative_to(self.root) not in kept:
                     self.locate(path.relative_to(self.root)).unlink(missing_ok=True)

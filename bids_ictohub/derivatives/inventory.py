@@ -23,7 +23,16 @@ OUTCOME = {
 
 
 def outcome_cells(name: str, outcome: Outcome, definition: str) -> list[object]:
-    return [name, outcome.seizure_free, definition, outcome.source, outcome.engel, outcome.ilae, outcome.therapy, outcome.note]
+    return [
+        name,
+        outcome.seizure_free,
+        definition,
+        outcome.source,
+        outcome.engel,
+        outcome.ilae,
+        outcome.therapy,
+        outcome.note,
+    ]
 
 
 def seizure_sheet(participant: Participant) -> Sheet:
@@ -32,12 +41,24 @@ def seizure_sheet(participant: Participant) -> Sheet:
         "onset": "Seconds from the file's start",
         "offset": "Seconds from the file's start",
         "onset_source": "The marker that was used, 'seizure table' or 'detected'",
-        "offset_source": "The marker that was used, 'duration', 'seizure table', 'estimated', 'detected', 'next seizure' or 'end of file'",
+        "offset_source": (
+            "The marker that was used, 'duration', 'seizure table', 'estimated', 'detected', 'next seizure' or 'end "
+            "of file'"
+        ),
         "note": "What is uncertain or assumed",
         "preictal_spiking": "Whether spiking precedes the onset, as labelled by the user",
     }
     rows = [
-        (recording.name, number, one.onset, one.offset, one.onset_source, one.offset_source, "; ".join(one.notes), one.preictal_spiking)
+        (
+            recording.name,
+            number,
+            one.onset,
+            one.offset,
+            one.onset_source,
+            one.offset_source,
+            "; ".join(one.notes),
+            one.preictal_spiking,
+        )
         for recording in participant.recordings
         for number, one in enumerate(recording.seizures, 1)
     ]
@@ -61,7 +82,9 @@ def stimulation_sheet(participant: Participant) -> Sheet:
     rows = []
     for (name, site, protocol), pulses in groups.items():
         reasons = Counter(pulse.excluded for pulse in pulses)
-        currents = [f"{current:g}" for current in sorted({pulse.current_ma for pulse in pulses if pulse.current_ma is not None})]
+        currents = [
+            f"{current:g}" for current in sorted({pulse.current_ma for pulse in pulses if pulse.current_ma is not None})
+        ]
         notes = [f"{count} left out: {reason}" for reason, count in reasons.items() if reason]
         notes += ["mixed currents"] * (len(currents) > 1)
         rows.append((name, site, len(pulses), reasons[""], ",".join(currents), "; ".join(notes), protocol))

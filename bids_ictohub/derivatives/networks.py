@@ -13,18 +13,31 @@ _NAME = {"name": "Contact, or bipolar pair"}
 
 
 def node_sheet(result: Result, describe: Callable[[str], str]) -> Sheet:
-    columns = [values if values.dtype == bool else map(Formatted, numbers(values).split("\t")) for values in result.nodes.values()]
+    columns = [
+        values if values.dtype == bool else map(Formatted, numbers(values).split("\t"))
+        for values in result.nodes.values()
+    ]
     return Sheet(_NAME | {name: describe(name) for name in result.nodes}, zip(result.channels, *columns, strict=True))
 
 
 def course_sheet(result: Result, describe: Callable[[str], str]) -> Sheet:
-    columns = {"time": "The window's centre, in seconds from onset", **_NAME, **{name: describe(name) for name in result.courses}}
+    columns = {
+        "time": "The window's centre, in seconds from onset",
+        **_NAME,
+        **{name: describe(name) for name in result.courses},
+    }
     names, width = [cell_text(name) for name in result.channels], len(result.courses)
     values = np.stack(list(result.courses.values()), axis=-1)
 
     def lines(time: float, window: Array) -> list[Formatted]:
         cells, start = numbers(window.ravel()).split("\t"), cell_text(time)
-        return [Formatted("\n".join("\t".join([start, name, *cells[at * width : (at + 1) * width]]) for at, name in enumerate(names)))]
+        return [
+            Formatted(
+                "\n".join(
+                    "\t".join([start, name, *cells[at * width : (at + 1) * width]]) for at, name in enumerate(names)
+                )
+            )
+        ]
 
     return Sheet(columns, map(lines, result.times, values))
 

@@ -26,7 +26,18 @@ def _views() -> tuple[Any, Any]:
 
 def _name_sides(axes: Any, left: str, right: str, ink: str) -> None:
     for x, letter in ((0.04, left), (0.96, right)):
-        axes.text(x, 0.94, letter, color=ink, weight="bold", size=11, ha="center", va="center", transform=axes.transAxes, zorder=9)
+        axes.text(
+            x,
+            0.94,
+            letter,
+            color=ink,
+            weight="bold",
+            size=11,
+            ha="center",
+            va="center",
+            transform=axes.transAxes,
+            zorder=9,
+        )
 
 
 def _plane(mri: Volume, view: tuple[int, int, int, str, str], through: Array) -> tuple[Array, Array, Array]:
@@ -43,7 +54,9 @@ def _plane(mri: Volume, view: tuple[int, int, int, str, str], through: Array) ->
 def _slice(axes: Any, mri: Volume, view: tuple[int, int, int, str, str], through: Array) -> tuple[Array, Array, Array]:
     across, up, points = _plane(mri, view, through)
     values, extent = mri.sample(points), (across[0], across[-1], up[0], up[-1])
-    axes.imshow(values, cmap="gray", origin="lower", extent=extent, vmin=0, vmax=np.percentile(values, 99.5) * 1.15 or 1)
+    axes.imshow(
+        values, cmap="gray", origin="lower", extent=extent, vmin=0, vmax=np.percentile(values, 99.5) * 1.15 or 1
+    )
     axes.set(xlim=extent[:2], ylim=extent[2:], title=f"{'xyz'[view[2]]} = {through[view[2]]:.0f} mm")
     axes.set_axis_off()
     _name_sides(axes, *view[3:], "white")
@@ -52,7 +65,7 @@ def _slice(axes: Any, mri: Volume, view: tuple[int, int, int, str, str], through
 
 def on_slices(dots: Dots, mri: Volume, mask: Volume | None, label: str) -> Picture:
     points, (figure, axes) = positions(dots), _views()
-    placed = np.isfinite(points).all(axis=1)
+    placed = np.isfinite(points[:, 0])
     leader = int(np.where(placed, np.nan_to_num(dots.values, nan=-1e30), -np.inf).argmax())
     for own, view in zip(axes, _VIEWS, strict=True):
         across, up, plane = _slice(own, mri, view, points[leader])
@@ -62,14 +75,20 @@ def on_slices(dots: Dots, mri: Volume, mask: Volume | None, label: str) -> Pictu
         own.plot(*points[placed & ~near][:, view[:2]].T, ".", ms=2, color=ORANGE)
         image = dots.draw(own, points[:, view[:2]], 5.5, shown=near, ink="white")
     colour_bar(axes[-1], image, label)
-    caption = f"Slices through {dots.contacts[leader].name}. Contacts within {_SLAB:g} mm are coloured, the others projected as small dots; a blue line is the resection mask. "
+    caption = (
+        f"Slices through {dots.contacts[leader].name}. Contacts within {_SLAB:g} mm are coloured, the others "
+        "projected as small dots; a blue line is the resection mask. "
+    )
     return picture(figure, "On the patient's MRI", caption + LEGEND.replace("black", "white"))
 
 
 def on_projections(dots: Dots, space: str, label: str, *, glass: bool) -> Picture:
     points, (figure, axes) = positions(dots), _views()
-    placed = np.isfinite(points).all(axis=1)
-    centre, reach = (points[placed].min(axis=0) + points[placed].max(axis=0)) / 2, np.ptp(points[placed], axis=0).max() / 2 + 12
+    placed = np.isfinite(points[:, 0])
+    centre, reach = (
+        (points[placed].min(axis=0) + points[placed].max(axis=0)) / 2,
+        np.ptp(points[placed], axis=0).max() / 2 + 12,
+    )
     for own, view in zip(axes, _VIEWS, strict=True):
         if glass:
             from nilearn.plotting.glass_brain import plot_brain_schematics
@@ -79,13 +98,23 @@ def on_projections(dots: Dots, space: str, label: str, *, glass: bool) -> Pictur
             own.set_axis_off()
         else:
             across, up = (centre[axis] + np.array([-reach, reach]) for axis in view[:2])
-            own.set(xlim=across, ylim=up, xticks=[], yticks=[], title=f"{'xyz'[view[0]]} and {'xyz'[view[1]]}, {2 * reach:.0f} mm across")
+            own.set(
+                xlim=across,
+                ylim=up,
+                xticks=[],
+                yticks=[],
+                title=f"{'xyz'[view[0]]} and {'xyz'[view[1]]}, {2 * reach:.0f} mm across",
+            )
             own.spines[:].set(visible=True, color=GREY)
         own.set_aspect("equal")
         _name_sides(own, *view[3:], "black")
         image = dots.draw(own, points[:, view[:2]], 5.5, shown=placed)
     colour_bar(axes[-1], image, label)
-    caption = "The outline is the MNI template's, so places are approximate. " if glass else "Sides assume that x runs to the right and y to the front. "
+    caption = (
+        "The outline is the MNI template's, so places are approximate. "
+        if glass
+        else "Sides assume that x runs to the right and y to the front. "
+    )
     return picture(figure, f"In {space} space, seen from the side, the back and above", caption + LEGEND)
 
 
@@ -97,6 +126,17 @@ def registration_check(mri: Volume, moved: Volume, blobs: Array, title: str) -> 
         across, up, plane = _slice(own, mri, view, through)
         values = moved.sample(plane)
         if np.ptp(values):
-            own.contour(across, up, values, [values.min() + share * np.ptp(values) for share in (0.3, 0.85)], colors=ORANGE, linewidths=0.5)
+            own.contour(
+                across,
+                up,
+                values,
+                [values.min() + share * np.ptp(values) for share in (0.3, 0.85)],
+                colors=ORANGE,
+                linewidths=0.5,
+            )
         own.plot(*blobs[:, view[:2]].T, "+", ms=4, color=SKY)
-    return picture(figure, title, "The orange edges of the registered image must follow the MRI's anatomy; crosses are metal, projected.")
+    return picture(
+        figure,
+        title,
+        "The orange edges of the registered image must follow the MRI's anatomy; crosses are metal, projected.",
+    )

@@ -8,12 +8,21 @@ import matplotlib
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from PIL import Image
 
 from bids_ictohub.figures.blocks import Picture
 
 # Okabe and Ito's palette.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#777777"
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+    "#777777",
+)
 COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, GREY, "black")
 SCALE = "viridis"
 WIDTH = 10.0
@@ -26,7 +35,7 @@ matplotlib.rcParams.update(
         "axes.titley": 1.0,
         "axes.spines.top": False,
         "axes.spines.right": False,
-        "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+        "axes.prop_cycle": cycler(color=COLOURS),
         "legend.frameon": False,
         "image.cmap": SCALE,
         "image.interpolation": "nearest",
@@ -34,7 +43,16 @@ matplotlib.rcParams.update(
 )
 
 
-def panels(columns: int, height: float, rows: int = 1, *, gap: float = 0.75, left: float = 0.85, bottom: float = 0.5, **options: Any) -> tuple[Figure, Any]:
+def panels(
+    columns: int,
+    height: float,
+    rows: int = 1,
+    *,
+    gap: float = 0.75,
+    left: float = 0.85,
+    bottom: float = 0.5,
+    **options: Any,
+) -> tuple[Figure, Any]:
     """Margins are fixed, in inches, since automatic layout draws every figure twice."""
     figure = Figure((WIDTH, height), dpi=110)
     right, top, between = 0.7, 0.3, bottom + 0.3

@@ -61,7 +61,17 @@ def mark_seizure(axes: Any, duration: float, colour: str = "white") -> None:
     axes.set_xlabel("seconds from onset")
 
 
-def time_map(axes: Any, axis: ChannelAxis, times: Array, values: Array, duration: float, label: str, *, names: bool = True, **style: Any) -> None:
+def time_map(
+    axes: Any,
+    axis: ChannelAxis,
+    times: Array,
+    values: Array,
+    duration: float,
+    label: str,
+    *,
+    names: bool = True,
+    **style: Any,
+) -> None:
     half = (times[1] - times[0]) / 2 if len(times) > 1 else 0.5
     extent = (times[0] - half, times[-1] + half, len(axis.names) - 0.5, -0.5)
     colour_bar(axes, axes.imshow(values.T, aspect="auto", extent=extent, interpolation_stage="data", **style), label)
@@ -82,7 +92,9 @@ def traces(axes: Any, axis: ChannelAxis, start: float, stop: float, envelope: Ar
     mark_seizure(axes, duration, RED)
 
 
-def bars(axes: Any, axis: ChannelAxis, values: Array, title: str, *, names: bool = False, chosen: Array | None = None) -> None:
+def bars(
+    axes: Any, axis: ChannelAxis, values: Array, title: str, *, names: bool = False, chosen: Array | None = None
+) -> None:
     """One bar per channel; those not `chosen` are grey."""
     lines = [[(0, row), (value, row)] for row, value in enumerate(np.nan_to_num(values))]
     colours = [BLUE if chosen is None or chosen[row] else "#bbbbbb" for row in range(len(values))]
@@ -115,7 +127,16 @@ def graph(axes: Any, axis: ChannelAxis, weights: Array, highlighted: int | None 
         colours = np.tile([0.0, 0.45, 0.7, 1.0], (len(strongest), 1))
         colours[:, 3] = (0.15 + 0.7 * links[sources, targets] / links.max()) * min(1, (60 / len(strongest)) ** 0.5)
         steps = 0.96 * (points[targets] - points[sources])
-        axes.quiver(*points[sources].T, *steps.T, color=colours, angles="xy", scale_units="xy", scale=1, width=0.004, headwidth=5)
+        axes.quiver(
+            *points[sources].T,
+            *steps.T,
+            color=colours,
+            angles="xy",
+            scale_units="xy",
+            scale=1,
+            width=0.004,
+            headwidth=5,
+        )
     strength = links.sum(axis=0) + links.sum(axis=1)
     sizes = (8 + 50 * strength / (strength.max() or 1)) * min(1, 60 / count)
     edges = np.where(axis.resected == 1, "black", "none")
@@ -126,6 +147,14 @@ def graph(axes: Any, axis: ChannelAxis, weights: Array, highlighted: int | None 
         angle = np.pi / 2 - 2 * np.pi * place / count
         right = np.cos(angle) >= 0
         turn = {"rotation": np.degrees(angle) + 180 * (not right), "rotation_mode": "anchor"}
-        axes.text(1.08 * np.cos(angle), 1.08 * np.sin(angle), text, size=6.5, ha="left" if right else "right", va="center", **turn)
+        axes.text(
+            1.08 * np.cos(angle),
+            1.08 * np.sin(angle),
+            text,
+            size=6.5,
+            ha="left" if right else "right",
+            va="center",
+            **turn,
+        )
     axes.set(xlim=(-1.4, 1.4), ylim=(-1.4, 1.4), aspect="equal")
     axes.set_axis_off()

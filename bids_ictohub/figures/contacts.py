@@ -11,7 +11,10 @@ from bids_ictohub.dataset.geometry import by_lead
 from bids_ictohub.dataset.records import BAD, GOOD, Contact, Implantation
 from bids_ictohub.figures.canvas import GREY, RED, WIDTH, colour_bar
 
-LEGEND = "A red ring marks the onset zone, a black square the resection and a star a principal hub; hollow dots have no value."
+LEGEND = (
+    "A red ring marks the onset zone, a black square the resection and a star a principal hub; hollow dots have no "
+    "value."
+)
 
 
 @dataclass(frozen=True)
@@ -30,15 +33,38 @@ class Dots:
         known = self.values[np.isfinite(self.values)]
         low, high = self.limits or (known.min(initial=0), known.max(initial=0) or 1)
         for chosen, style in (
-            ([bool(one.resected) for one in contacts], {"marker": "s", "s": 2.0 * area, "edgecolors": ink, "linewidths": 0.9}),
+            (
+                [bool(one.resected) for one in contacts],
+                {"marker": "s", "s": 2.0 * area, "edgecolors": ink, "linewidths": 0.9},
+            ),
             (~finite, {"s": 0.6 * area, "edgecolors": GREY, "linewidths": 0.6}),
-            ([bool(one.soz) for one in contacts], {"s": 1.45 * area, "edgecolors": RED, "linewidths": 1.5, "zorder": 6}),
+            (
+                [bool(one.soz) for one in contacts],
+                {"s": 1.45 * area, "edgecolors": RED, "linewidths": 1.5, "zorder": 6},
+            ),
         ):
             if any(chosen):
                 axes.scatter(*points[np.array(chosen)].T, facecolors="none", **{"zorder": 4, **style})
-        image = axes.scatter(*points[finite].T, c=values[finite], s=area, vmin=low, vmax=high, edgecolors=GREY, linewidths=0.3, zorder=5)
+        image = axes.scatter(
+            *points[finite].T,
+            c=values[finite],
+            s=area,
+            vmin=low,
+            vmax=high,
+            edgecolors=GREY,
+            linewidths=0.3,
+            zorder=5,
+        )
         if any(hubs := [one.name in self.hubs for one in contacts]):
-            axes.scatter(*points[np.array(hubs)].T, marker="*", s=0.9 * area, c="white", edgecolors="black", linewidths=0.5, zorder=7)
+            axes.scatter(
+                *points[np.array(hubs)].T,
+                marker="*",
+                s=0.9 * area,
+                c="white",
+                edgecolors="black",
+                linewidths=0.5,
+                zorder=7,
+            )
         return image
 
 
@@ -57,15 +83,15 @@ class Schematic:
 
 
 def schematic(contacts: list[Contact], aspect: float = 3.0) -> Schematic:
-    leads = []
+    leads: list[tuple[int, float, str, dict[str, tuple[int, int]]]] = []
     for lead, members in by_lead(contacts).items():
         placed = all(one.cell for one in members) and max(max(one.cell or ()) for one in members) < 64
         cells = {one.name: one.cell if placed and one.cell else divmod(at, 16) for at, one in enumerate(members)}
-        rows, columns = (max(cell[side] for cell in cells.values()) + 1 for side in (0, 1))
-        leads.append((rows, max(columns, 0.5 * len(lead[:14])), lead, cells))
+        rows, length = (max(cell[side] for cell in cells.values()) + 1 for side in (0, 1))
+        leads.append((rows, max(length, 0.5 * len(lead[:14])), lead, cells))
     area = sum((rows + 1.2) * (columns + 1) for rows, columns, _, _ in leads)
     limit = max((1.15 * area * aspect) ** 0.5, *(columns for _, columns, _, _ in leads))
-    layout, where = Schematic(np.empty((0, 2))), {}
+    layout, where = Schematic(np.empty((0, 2))), dict[str, tuple[float, float]]()
     x = top = 0.0
     for rows, columns, lead, cells in sorted(leads, key=lambda lead: -lead[0]):
         if x + columns > limit:

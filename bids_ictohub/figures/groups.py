@@ -9,7 +9,14 @@ from bids_ictohub.arrays import Array
 from bids_ictohub.figures.canvas import COLOURS, GREY, nothing
 
 
-def strips(axes: Any, groups: Mapping[str, Iterable[float] | Array], label: str, *, chance: float | None = None, cycle: int = 2) -> None:
+def strips(
+    axes: Any,
+    groups: Mapping[str, Iterable[float] | Array],
+    label: str,
+    *,
+    chance: float | None = None,
+    cycle: int = 2,
+) -> None:
     """Every value as a dot, over its group's quartiles and median."""
     columns = [np.array([value for value in values if np.isfinite(value)]) for values in groups.values()]
     if not any(map(len, columns)):

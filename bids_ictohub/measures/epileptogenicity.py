@@ -73,7 +73,10 @@ def detect_changes(ratio: EnergyRatio, bias: float, threshold: float) -> Array:
     cumulative = np.cumsum(ratio.values - running_mean - bias, axis=1)
     alarms = cumulative - np.minimum.accumulate(cumulative, axis=1) > threshold
     return np.array(
-        [row[: alarm.argmax() + 1].argmin() if alarm.any() else -1 for row, alarm in zip(cumulative, alarms, strict=True)]
+        [
+            row[: alarm.argmax() + 1].argmin() if alarm.any() else -1
+            for row, alarm in zip(cumulative, alarms, strict=True)
+        ]
     )
 
 

@@ -99,7 +99,8 @@ def _mix(basis: Array, partners: Array, own: Array, other: Array, rows: Array) -
             for row in range(len(basis)):
                 for column in range(len(basis)):
                     rows[point, part, row, column] = (
-                        basis[row, column] * own[point, part, column] + partners[row, column] * other[point, part, column]
+                        basis[row, column] * own[point, part, column]
+                        + partners[row, column] * other[point, part, column]
                     )
 
 

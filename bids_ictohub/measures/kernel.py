@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
+import numba.extending
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -28,6 +28,11 @@ def exact_kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A helper that becomes part of the kernels that call it."""
     return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, error_model="numpy")(function))
+
+
+def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Machine instructions that numba has no name for. Callers leave out the first argument."""
+    return numba.extending.intrinsic(function)
 
 
 def _compile(function: Function, fastmath: set[str] | bool) -> Function:

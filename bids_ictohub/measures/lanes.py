@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 from bids_ictohub.arrays import Array
-from bids_ictohub.measures.kernel import kernel
+from bids_ictohub.measures.kernel import intrinsic, kernel
 
 LANES = 16
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)

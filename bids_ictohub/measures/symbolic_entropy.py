@@ -4,11 +4,10 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numba.extending import intrinsic
 from numpy.typing import ArrayLike
 
 from bids_ictohub.arrays import Array
-from bids_ictohub.measures.kernel import checked_window, kernel, require_at_least
+from bids_ictohub.measures.kernel import checked_window, intrinsic, kernel, require_at_least
 
 _SYMBOLS = 8
 _EXTENDED_SYMBOLS = 16
@@ -120,9 +119,7 @@ def _joint_terms(targets: Array, sources: Array, n_log_n: Array) -> Array:
 
 
 @kernel
-def _expected_joint_terms(
-    target_counts: Array, source_counts: Array, n_log_n: Array, table: Array
-) -> Array:
+def _expected_joint_terms(target_counts: Array, source_counts: Array, n_log_n: Array, table: Array) -> Array:
     """The mean of `_joint_terms` over all shuffles. `table` keeps the means met so far; -1 marks the others."""
     channels = len(target_counts)
     length = len(n_log_n) - 1

@@ -96,10 +96,16 @@ def _invert(real: Array, imaginary: Array) -> Array:
                 source_of[here], source_of[best] = source_of[best], source_of[here]
                 for column in range(size):
                     real[here, column], real[best, column] = real[best, column], real[here, column]
-                    imaginary[here, column], imaginary[best, column] = imaginary[best, column], imaginary[here, column]
+                    imaginary[here, column], imaginary[best, column] = (
+                        imaginary[best, column],
+                        imaginary[here, column],
+                    )
         for step in range(_BLOCK):
             for column in range(size):
-                pivot_re[step, column], pivot_im[step, column] = real[first + step, column], imaginary[first + step, column]
+                pivot_re[step, column], pivot_im[step, column] = (
+                    real[first + step, column],
+                    imaginary[first + step, column],
+                )
                 real[first + step, column] = imaginary[first + step, column] = 0
         for row in range(size):
             a0, a1, a2, a3 = panel_re[0, row], panel_re[1, row], panel_re[2, row], panel_re[3, row]

@@ -46,12 +46,19 @@ class Patient:
         if not results.sessions:
             patient.absent = "no iEEG recording"
             return patient
-        session = max(reversed(results.sessions), key=lambda one: (bool(one.cases), bool(one.implantation.flagged("resected"))))
+        session = max(
+            reversed(results.sessions),
+            key=lambda one: (bool(one.cases), bool(one.implantation.flagged("resected"))),
+        )
         patient.session, patient.agreement = session.implantation.session, session.scores.agreement
-        patient.notes += [f"only ses-{patient.session} of {len(results.sessions)} sessions counts"] * (len(results.sessions) > 1)
+        patient.notes += [f"only ses-{patient.session} of {len(results.sessions)} sessions counts"] * (
+            len(results.sessions) > 1
+        )
         for name, figures in session.scores.evaluation.items():
             own = analyses.load(name).summarise(session.cases[name]) if name != CONSENSUS else Summary()
-            patient.summaries[name] = Summary({key: (value, EVALUATION[key]) for key, value in figures.items()} | own.figures, own.details)
+            patient.summaries[name] = Summary(
+                {key: (value, EVALUATION[key]) for key, value in figures.items()} | own.figures, own.details
+            )
         for name in results.analyses:
             attempts = [one for one in session.attempts if one.analysis == name]
             patient.codes[name] = {one.result.code for one in attempts if not one.reason}
@@ -60,10 +67,15 @@ class Patient:
         if failed := sum(bool(one.result.failure) for one in session.attempts):
             patient.notes.append(f"{failed} of {len(session.attempts)} tasks failed or are not computed")
         if not session.cases:
-            patient.summaries, patient.absent = {}, f"no result: {listed(dict.fromkeys(patient.left_out.values()), 2)}"
+            patient.summaries, patient.absent = (
+                {},
+                f"no result: {listed(dict.fromkeys(patient.left_out.values()), 2)}",
+            )
         seizures = [seizure for recording in session.implantation.recordings for seizure in recording.seizures]
         patient.traits |= {"estimated"} if any(one.offset_source in FOUND_IN_SIGNAL for one in seizures) else set()
-        patient.traits |= {"masks"} if any(one.resection_distance is not None for one in session.scores.contacts) else set()
+        patient.traits |= (
+            {"masks"} if any(one.resection_distance is not None for one in session.scores.contacts) else set()
+        )
         patient.traits |= {"registered"} if any(one.used for one in session.anatomy.alignments) else set()
         return patient
 
@@ -83,7 +95,11 @@ class Patient:
             return f"no resection ({self.outcome.therapy or 'no surgery'})"
         if self.outcome.seizure_free is None:
             return "outcome unknown"
-        return "" if any(math.isfinite(self.figure(name, "auc_resected")) for name in self.summaries) else "resection unknown, or no scored contact on one side of it"
+        return (
+            ""
+            if any(math.isfinite(self.figure(name, "auc_resected")) for name in self.summaries)
+            else "resection unknown, or no scored contact on one side of it"
+        )
 
 
 @dataclass
@@ -114,7 +130,9 @@ def analyse(patients: list[Patient], settings: Settings, cautions: list[str]) ->
     cohort.statistics = headline_statistics({name: cohort.members(name) for name in cohort.scores})
     for pair in dict.fromkeys(pair for one in patients for pair in one.agreement):
         values = (one.agreement.get(pair, math.nan) for one in patients if set(pair) <= one.summaries.keys())
-        cohort.statistics.append((pair[0], describe(f"agreement_with_{pair[1]}", "patient", values, "mean rank correlation", 0)))
+        cohort.statistics.append(
+            (pair[0], describe(f"agreement_with_{pair[1]}", "patient", values, "mean rank correlation", 0))
+        )
     for name, own in cohort.pooled.items():
         cohort.results[name] = analyses.load(name).group(cohort.members(name), own.of(name))
         cohort.statistics += [(name, row) for row in cohort.results[name].statistics]
@@ -123,38 +141,80 @@ def analyse(patients: list[Patient], settings: Settings, cautions: list[str]) ->
 
 def _pool(cohort: Cohort, name: str) -> None:
     """Keep the patients with the most common settings of this analysis, and say who is left out."""
-    having = [(one, one.settings, fingerprint(one.settings.of(name), one.settings.signals)) for one in cohort.patients if one.settings and name in one.summaries]
+    having = [
+        (one, one.settings, fingerprint(one.settings.of(name), one.settings.signals))
+        for one in cohort.patients
+        if one.settings and name in one.summaries
+    ]
     if not having:
         return
     common = Counter(key for _, _, key in having).most_common(1)[0][0]
     cohort.pooled[name] = next(settings for _, settings, key in having if key == common)
     if others := [one for one, _, key in having if key != common]:
-        cohort.cautions.append(f"{name}: left out, because computed with other settings than the rest: {listed(one.id for one in others)}. Run them again.")
+        cohort.cautions.append(
+            f"{name}: left out, because computed with other settings than the rest: "
+            f"{listed(one.id for one in others)}. Run them again."
+        )
     for patient in others:
         for score in (name, CONSENSUS):
             patient.summaries.pop(score, None)
             patient.left_out[score] = "computed with other settings than the rest"
     if len({code for one, _, key in having if key == common for code in one.codes[name]}) > 1:
-        cohort.cautions.append(f"{name}: the results come from different versions of the code. Run the participant level again.")
+        cohort.cautions.append(
+            f"{name}: the results come from different versions of the code. Run the participant level again."
+        )
 
 
 def headline_statistics(members: dict[str, list[Member]]) -> list[tuple[str, Statistic]]:
     """Tests with the patient as the unit, each corrected by Holm's method over the scores."""
     families = [
-        [by_outcome("resection_auc_by_outcome", *outcome_groups(own, "auc_resected"), ranked=True, chance=0.5) for own in members.values()],
-        *([against_chance(figure, (one.figure(figure) for one in own), "mean AUC", 0.5) for own in members.values()] for figure in ("auc_soz", "auc_resected")),
+        [
+            by_outcome("resection_auc_by_outcome", *outcome_groups(own, "auc_resected"), ranked=True, chance=0.5)
+            for own in members.values()
+        ],
+        *(
+            [against_chance(figure, (one.figure(figure) for one in own), "mean AUC", 0.5) for own in members.values()]
+            for figure in ("auc_soz", "auc_resected")
+        ),
     ]
     rows = [item for family in families for item in zip(members, holm(family), strict=True)]
     for name, own in members.items():
-        rows += [(name, describe("stability", "patient", (one.figure("stability") for one in own), "mean rank correlation between seizures", 0))] * (name != CONSENSUS)
+        rows += [
+            (
+                name,
+                describe(
+                    "stability",
+                    "patient",
+                    (one.figure("stability") for one in own),
+                    "mean rank correlation between seizures",
+                    0,
+                ),
+            )
+        ] * (name != CONSENSUS)
         for zone in ("in_soz", "resected"):
             chance = mean(one.figure(f"chance_{zone}") for one in own)
-            rows.append((name, describe(f"top_{zone}", "patient", (one.figure(f"top_{zone}") for one in own), "share of the highest tenth of contacts", chance)))
+            rows.append(
+                (
+                    name,
+                    describe(
+                        f"top_{zone}",
+                        "patient",
+                        (one.figure(f"top_{zone}") for one in own),
+                        "share of the highest tenth of contacts",
+                        chance,
+                    ),
+                )
+            )
     return rows
 
 
 def participant_sheet(cohort: Cohort) -> Sheet:
-    figures = {(name, key): meaning for name in cohort.scores for member in cohort.members(name) for key, (_, meaning) in member.summary.figures.items()}
+    figures = {
+        (name, key): meaning
+        for name in cohort.scores
+        for member in cohort.members(name)
+        for key, (_, meaning) in member.summary.figures.items()
+    }
     columns = {
         **OUTCOME,
         "session": "The implantation that counts",
@@ -163,7 +223,13 @@ def participant_sheet(cohort: Cohort) -> Sheet:
         **{f"{name}_{key}": meaning for (name, key), meaning in figures.items()},
     }
     rows = [
-        [*outcome_cells(one.id, one.outcome, cohort.settings.dataset.seizure_free), one.session, not one.standing, "; ".join(account(one)), *(one.figure(*key) for key in figures)]
+        [
+            *outcome_cells(one.id, one.outcome, cohort.settings.dataset.seizure_free),
+            one.session,
+            not one.standing,
+            "; ".join(account(one)),
+            *(one.figure(*key) for key in figures),
+        ]
         for one in cohort.patients
     ]
     return Sheet(columns, rows)
@@ -173,7 +239,11 @@ def account(patient: Patient) -> list[str]:
     by_reason: dict[str, list[str]] = {}
     for name, reason in patient.left_out.items() if not patient.absent else ():
         by_reason.setdefault(reason, []).append(name)
-    return [*filter(None, [patient.standing]), *(f"without {listed(names)}: {reason}" for reason, names in by_reason.items()), *patient.notes]
+    return [
+        *filter(None, [patient.standing]),
+        *(f"without {listed(names)}: {reason}" for reason, names in by_reason.items()),
+        *patient.notes,
+    ]
 
 
 def statistics_sheet(cohort: Cohort) -> Sheet:

@@ -22,19 +22,51 @@ _DEFINITIONS = {"dataset": "the dataset's own label, else Engel I or ILAE 1–2"
 
 
 def group_page(cohort: Cohort) -> str:
-    findings = [[analyses.load(name).paper, one.published, one.here, one.patients] for name, result in cohort.results.items() for one in result.findings]
+    findings = [
+        [analyses.load(name).paper, one.published, one.here, one.patients]
+        for name, result in cohort.results.items()
+        for one in result.findings
+    ]
     sections = [Section("summary", "Summary", _summary(cohort))]
     if findings:
-        caption = "Definitions and cohorts differ, and these p values are not corrected; few patients can neither confirm nor refute a paper."
-        sections.append(Section("papers", "The papers", [Grid("Published findings beside this cohort's", ["paper", "published", "this cohort", "patients"], findings, caption)]))
+        caption = (
+            "Definitions and cohorts differ, and these p values are not corrected; few patients can neither confirm "
+            "nor refute a paper."
+        )
+        sections.append(
+            Section(
+                "papers",
+                "The papers",
+                [
+                    Grid(
+                        "Published findings beside this cohort's",
+                        ["paper", "published", "this cohort", "patients"],
+                        findings,
+                        caption,
+                    )
+                ],
+            )
+        )
     sections.append(Section("patients", "Patients", [_patients(cohort)]))
     for name, result in cohort.results.items():
         analysis, own = analyses.load(name), [row for owner, row in cohort.statistics if owner == name]
         table = Fold(f"All {len(own)} statistics", [_statistics(own)])
-        sections.append(Section(name, name, [*result.blocks, table], f"{analysis.title} ({analysis.paper}), {counted(len(cohort.members(name)), 'patient')}"))
+        sections.append(
+            Section(
+                name,
+                name,
+                [*result.blocks, table],
+                f"{analysis.title} ({analysis.paper}), {counted(len(cohort.members(name)), 'patient')}",
+            )
+        )
     if cohort.pooled:
         sections.append(Section("methods", "Methods", _methods(cohort)))
-    return render("Cohort", f"{counted(len(cohort.patients), 'participant')} · seizure-free means {_DEFINITIONS[cohort.settings.dataset.seizure_free]}", sections)
+    return render(
+        "Cohort",
+        f"{counted(len(cohort.patients), 'participant')} · seizure-free means "
+        f"{_DEFINITIONS[cohort.settings.dataset.seizure_free]}",
+        sections,
+    )
 
 
 def _rows(cohort: Cohort, measure: str) -> dict[str, Statistic]:
@@ -50,35 +82,87 @@ def _summary(cohort: Cohort) -> list[Block]:
         if not any(math.isfinite(row.p) for row in rows.values()):
             return Card(question, "Cannot be tested", [lacking], caution=True)
         found = [name + " (reversed)" * (row.effect < 0.5) for name, row in rows.items() if row.p_corrected < 0.05]
-        return Card(question, listed(found) or "None, after correction", ["At p < 0.05 after Holm's correction, with the patient as the unit.", *["That is no evidence of absence in a small cohort."] * (not found)])
+        return Card(
+            question,
+            listed(found) or "None, after correction",
+            [
+                "At p < 0.05 after Holm's correction, with the patient as the unit.",
+                *["That is no evidence of absence in a small cohort."] * (not found),
+            ],
+        )
 
     cards = [
-        Card("Who is compared?", f"{len(included)} of {len(cohort.patients)} participants", [f"{free} seizure-free, {len(included) - free} not.", "Everyone is accounted for under Patients."]),
-        verdict("Which scores separate the outcomes?", by_outcome, "It needs seizure-free and other patients with a known resection. Give them with --outcome-table and --contact-table."),
+        Card(
+            "Who is compared?",
+            f"{len(included)} of {len(cohort.patients)} participants",
+            [f"{free} seizure-free, {len(included) - free} not.", "Everyone is accounted for under Patients."],
+        ),
+        verdict(
+            "Which scores separate the outcomes?",
+            by_outcome,
+            "It needs seizure-free and other patients with a known resection. Give them with --outcome-table and "
+            "--contact-table.",
+        ),
         verdict("Which scores find the onset zone?", soz, "It needs two patients with a known onset zone."),
     ]
     blocks: list[Block] = [Cards(cards), *[Items(cohort.cautions, caution=True)] * bool(cohort.cautions)]
     if not cohort.pooled:
         return [*blocks, Text("No participant has a result; the reasons are under Patients.", caution=True)]
     rows = [
-        [name, row.n, row.effect, f"{row.ci_low:.2f}–{row.ci_high:.2f}" if math.isfinite(row.ci_low) else None, row.p, row.p_corrected, soz[name].effect, soz[name].p_corrected, row.note]
+        [
+            name,
+            row.n,
+            row.effect,
+            f"{row.ci_low:.2f}–{row.ci_high:.2f}" if math.isfinite(row.ci_low) else None,
+            row.p,
+            row.p_corrected,
+            soz[name].effect,
+            soz[name].p_corrected,
+            row.note,
+        ]
         for name, row in by_outcome.items()
     ]
-    columns = ["score", "patients", "AUC for outcome", "95 % interval", "p", "p, Holm", "mean AUC, onset zone", "its p, Holm", "note"]
-    caption = f"The AUC for outcome is the chance that a seizure-free patient's resection holds higher scores than another patient's; 0.5 is chance. {CONSENSUS_CAVEAT}"
-    return [*blocks, *[_outcome_figure(cohort)] * bool(included), Grid("Headline scores against the outcome", columns, rows, caption)]
+    columns = [
+        "score",
+        "patients",
+        "AUC for outcome",
+        "95 % interval",
+        "p",
+        "p, Holm",
+        "mean AUC, onset zone",
+        "its p, Holm",
+        "note",
+    ]
+    caption = (
+        "The AUC for outcome is the chance that a seizure-free patient's resection holds higher scores than another "
+        f"patient's; 0.5 is chance. {CONSENSUS_CAVEAT}"
+    )
+    return [
+        *blocks,
+        *[_outcome_figure(cohort)] * bool(included),
+        Grid("Headline scores against the outcome", columns, rows, caption),
+    ]
 
 
 def _outcome_figure(cohort: Cohort) -> Picture:
     figure, (axes,) = panels(1, 3.0, bottom=0.35)
-    groups = {f"{name} {side}": values for name in cohort.scores for side, values in enumerate(outcome_groups(cohort.members(name), "auc_resected"))}
+    groups = {
+        f"{name} {side}": values
+        for name in cohort.scores
+        for side, values in enumerate(outcome_groups(cohort.members(name), "auc_resected"))
+    }
     strips(axes, groups, "AUC, resected against spared", chance=0.5)
     axes.set_xticks(np.arange(len(cohort.scores)) * 2 + 0.5, cohort.scores)
     axes.set_ylim(-0.03, 1.03)
     for colour, label in ((BLUE, "seizure-free (left)"), (ORANGE, "not seizure-free (right)")):
         axes.plot([], [], "o", color=colour, label=label)
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, borderaxespad=0)
-    return picture(figure, "Did the resection hold the highest scores?", "One dot per patient; a useful score is high in seizure-free patients and low in the others. The dashed line is chance.")
+    return picture(
+        figure,
+        "Did the resection hold the highest scores?",
+        "One dot per patient; a useful score is high in seizure-free patients and low in the others. The dashed line "
+        "is chance.",
+    )
 
 
 def _patients(cohort: Cohort) -> Grid:
@@ -92,12 +176,38 @@ def _patients(cohort: Cohort) -> Grid:
         ]
         for one in cohort.patients
     ]
-    return Grid("", ["participant", "seizure-free", "compared", "consensus AUC, onset zone", "consensus AUC, resection", "why not, and notes"], rows, CONSENSUS_CAVEAT)
+    return Grid(
+        "",
+        [
+            "participant",
+            "seizure-free",
+            "compared",
+            "consensus AUC, onset zone",
+            "consensus AUC, resection",
+            "why not, and notes",
+        ],
+        rows,
+        CONSENSUS_CAVEAT,
+    )
 
 
 def _statistics(rows: list[Statistic]) -> Grid:
-    cells = [[row.measure.replace("_", " "), row.test, f"{row.n} {row.unit}s", row.effect, row.chance, row.p, row.p_corrected, "; ".join(filter(None, [row.effect_is, row.note]))] for row in rows]
-    caption = "Tests over seizures or contacts are the papers' own and treat them as independent; trust those over patients."
+    cells = [
+        [
+            row.measure.replace("_", " "),
+            row.test,
+            f"{row.n} {row.unit}s",
+            row.effect,
+            row.chance,
+            row.p,
+            row.p_corrected,
+            "; ".join(filter(None, [row.effect_is, row.note])),
+        ]
+        for row in rows
+    ]
+    caption = (
+        "Tests over seizures or contacts are the papers' own and treat them as independent; trust those over patients."
+    )
     return Grid("", ["measure", "test", "n", "effect", "chance", "p", "p, corrected", "the effect is"], cells, caption)
 
 
@@ -105,10 +215,13 @@ def _methods(cohort: Cohort) -> list[Block]:
     analysed = [one for one in cohort.patients if one.summaries]
     traits = {trait: any(trait in one.traits for one in analysed) for trait in ("estimated", "masks", "registered")}
     used = {name: settings.of(name) for name, settings in cohort.pooled.items()}
-    *texts, citations = methods_blocks(next(iter(cohort.pooled.values())), used, listed(sorted({one.seed for one in analysed})), **traits)
+    *texts, citations = methods_blocks(
+        next(iter(cohort.pooled.values())), used, listed(sorted({one.seed for one in analysed})), **traits
+    )
     statistics = Text(
-        f"Seizure freedom was {_DEFINITIONS[cohort.settings.dataset.seizure_free]}. For each patient and score, the AUC separating resected from spared "
-        "contacts was computed. Its power to separate outcomes was given as a second AUC, with a percentile bootstrap interval and a "
-        "two-sided permutation test over patients, corrected by Holm's method over the headline scores and the consensus."
+        f"Seizure freedom was {_DEFINITIONS[cohort.settings.dataset.seizure_free]}. For each patient and score, the "
+        "AUC separating resected from spared contacts was computed. Its power to separate outcomes was given as a "
+        "second AUC, with a percentile bootstrap interval and a two-sided permutation test over patients, corrected "
+        "by Holm's method over the headline scores and the consensus."
     )
     return [*texts, statistics, citations]

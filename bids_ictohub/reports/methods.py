@@ -8,41 +8,55 @@ from bids_ictohub.figures.blocks import Block, Items, Text
 from bids_ictohub.settings import Settings
 from bids_ictohub.wording import hertz, listed
 
-_SCHINDLER = "Schindler K, Leung H, Elger CE, Lehnertz K. Assessing seizure dynamics by analysing the correlation structure of multichannel intracranial EEG. Brain 130(1):65–77, 2007."
+_SCHINDLER = (
+    "Schindler K, Leung H, Elger CE, Lehnertz K. Assessing seizure dynamics by analysing the correlation structure "
+    "of multichannel intracranial EEG. Brain 130(1):65–77, 2007."
+)
 
 
-def methods_blocks(settings: Settings, used: Mapping[str, Any], seed: str, *, estimated: bool, masks: bool, registered: bool) -> list[Block]:
+def methods_blocks(
+    settings: Settings, used: Mapping[str, Any], seed: str, *, estimated: bool, masks: bool, registered: bool
+) -> list[Block]:
     """`used` holds the settings of each analysis that gave a result."""
     signals, limits = settings.signals, settings.limits
-    mains = f"Mains and its harmonics were removed by notches {signals.notch_width:g} Hz wide where they lay in the pass band. " * bool(signals.notch_width)
+    mains = (
+        f"Mains and its harmonics were removed by notches {signals.notch_width:g} Hz wide where they lay in the pass "
+        "band. " * bool(signals.notch_width)
+    )
     texts = [
-        f"Intracranial EEG was analysed with bids-ictohub {__version__} (random seed {seed}). Channels that were marked bad, not intracranial, "
-        f"flat, not finite, duplicated, or clipped in over {signals.most_clipped:.0%} of their samples were left out. Filters were Butterworth "
-        f"filters of order {signals.filter_order}, run forward and backward before resampling. {mains}Margins ended at the file's limits, at "
-        "other seizures and at stimulation. Bipolar pairs joined consecutive contacts of a lead or grid row; a pair counted as inside a "
+        f"Intracranial EEG was analysed with bids-ictohub {__version__} (random seed {seed}). Channels that were "
+        f"marked bad, not intracranial, flat, not finite, duplicated, or clipped in over {signals.most_clipped:.0%} "
+        f"of their samples were left out. Filters were Butterworth filters of order {signals.filter_order}, run "
+        f"forward and backward before resampling. {mains}Margins ended at the file's limits, at other seizures and at "
+        "stimulation. Bipolar pairs joined consecutive contacts of a lead or grid row; a pair counted as inside a "
         "zone if either contact did, and a contact's score was the mean of its pairs."
     ]
     citations = [citation for name in used for citation in analyses.load(name).citations]
     if estimated:
         citations.append(_SCHINDLER)
         texts.append(
-            f"Where a seizure limit was not marked, it was estimated from the absolute slope ({hertz(limits.band)}), divided by its reference SD "
-            f"and smoothed over {limits.smoothing:g} s: the seizure lasted while {limits.channels} channels, or fewer on small montages, exceeded "
-            f"{limits.threshold:g} (after Schindler et al. 2007). Failing that, the offset was the end of the file."
+            f"Where a seizure limit was not marked, it was estimated from the absolute slope ({hertz(limits.band)}), "
+            f"divided by its reference SD and smoothed over {limits.smoothing:g} s: the seizure lasted while "
+            f"{limits.channels} channels, or fewer on small montages, exceeded {limits.threshold:g} (after Schindler "
+            "et al. 2007). Failing that, the offset was the end of the file."
         )
     texts += [f"{analyses.load(name).title}. {analyses.load(name).methods(own)}" for name, own in used.items()]
     if registered:
         texts.append(
-            "The CT, with its range stretched to −100 to 100 HU, and any post-operative MRI were registered rigidly to the pre-operative T1w image "
-            f"by mutual information (SimpleITK). Named positions were moved by at most {settings.anatomy.largest_shift:g} mm to intracranial "
-            f"metal above {settings.anatomy.metal_threshold:g} HU."
+            "The CT, with its range stretched to −100 to 100 HU, and any post-operative MRI were registered rigidly "
+            "to the pre-operative T1w image by mutual information (SimpleITK). Named positions were moved by at most "
+            f"{settings.anatomy.largest_shift:g} mm to intracranial metal above {settings.anatomy.metal_threshold:g} "
+            "HU."
         )
     if masks:
-        texts.append(f"Contacts without an explicit flag counted as resected within {settings.anatomy.resection_margin:g} mm of the resection mask.")
+        texts.append(
+            f"Contacts without an explicit flag counted as resected within {settings.anatomy.resection_margin:g} mm "
+            "of the resection mask."
+        )
     if used:
         headlines = listed(f"{analyses.load(name).headline_is} ({name})" for name in used)
         texts.append(
-            f"The headline scores, fixed in advance and averaged over seizures, were {headlines}. Their mean percentile rank is given as a "
-            "descriptive consensus, which has not been validated."
+            f"The headline scores, fixed in advance and averaged over seizures, were {headlines}. Their mean "
+            "percentile rank is given as a descriptive consensus, which has not been validated."
         )
     return [*map(Text, texts), Items(citations)]

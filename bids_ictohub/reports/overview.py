@@ -23,15 +23,37 @@ def answers(session: SessionResults, results: ParticipantResults) -> Cards:
     regions, leads = Counter(one.region for one in top if one.region), Counter(one.lead for one in top)
     sides = {"L": "left", "R": "right"}
     where = [f"{region} ({count})" for region, count in regions.most_common(3)]
-    where += [f"{listed(sorted(named)).capitalize()} hemisphere."] if (named := {sides[one.hemisphere] for one in top if one.hemisphere in sides}) else []
-    shown_cautions = cautions[:_MOST_CAUTIONS] + [f"And {len(cautions) - _MOST_CAUTIONS} more."] * (len(cautions) > _MOST_CAUTIONS)
+    where += (
+        [f"{listed(sorted(named)).capitalize()} hemisphere."]
+        if (named := {sides[one.hemisphere] for one in top if one.hemisphere in sides})
+        else []
+    )
+    shown_cautions = cautions[:_MOST_CAUTIONS] + [f"And {len(cautions) - _MOST_CAUTIONS} more."] * (
+        len(cautions) > _MOST_CAUTIONS
+    )
     return Cards(
         [
-            Card("Which contacts?", listed((one.name for one in top), 6) or "None leads", [f"The highest by the consensus of {counted(len(scores.methods), 'method')}, which is descriptive and has not been validated."]),
-            Card("Where?", listed((f"lead {lead} ({count})" for lead, count in leads.most_common()), 3) or "n/a", where or ["No atlas or hemisphere is given."]),
+            Card(
+                "Which contacts?",
+                listed((one.name for one in top), 6) or "None leads",
+                [
+                    f"The highest by the consensus of {counted(len(scores.methods), 'method')}, which is descriptive "
+                    "and has not been validated."
+                ],
+            ),
+            Card(
+                "Where?",
+                listed((f"lead {lead} ({count})" for lead, count in leads.most_common()), 3) or "n/a",
+                where or ["No atlas or hemisphere is given."],
+            ),
             _agreement_card(scores),
             _resection_card(scores),
-            Card("What to distrust?", "", shown_cautions or ["Nothing stands out in the data."], caution=bool(cautions)),
+            Card(
+                "What to distrust?",
+                "",
+                shown_cautions or ["Nothing stands out in the data."],
+                caution=bool(cautions),
+            ),
         ]
     )
 
@@ -42,16 +64,25 @@ def _agreement_card(scores: Scores) -> Card:
         return Card("Do the methods agree?", "Cannot be told", ["It takes two methods with a score."])
     verdict = "Largely" if agreement >= 0.6 else "In part" if agreement >= 0.3 else "Hardly"
     shared = [name for name in scores.methods if set(scores.top(name)) & set(scores.top(CONSENSUS))]
-    details = [f"Mean rank correlation {agreement:.2f} (chance 0).", f"{len(shared)} of {len(scores.methods)} methods have one of these contacts among their own highest."]
+    details = [
+        f"Mean rank correlation {agreement:.2f} (chance 0).",
+        f"{len(shared)} of {len(scores.methods)} methods have one of these contacts among their own highest.",
+    ]
     return Card("Do the methods agree?", verdict, details)
 
 
 def _resection_card(scores: Scores) -> Card:
     figures = scores.evaluation[CONSENSUS]
-    in_soz = [f"In the onset zone: {percent(figures['top_in_soz'])} (chance {percent(figures['chance_in_soz'])})."] * bool(np.isfinite(figures["top_in_soz"]))
+    in_soz = [
+        f"In the onset zone: {percent(figures['top_in_soz'])} (chance {percent(figures['chance_in_soz'])})."
+    ] * bool(np.isfinite(figures["top_in_soz"]))
     if not np.isfinite(figures["top_resected"]):
         return Card("Were they resected?", "Unknown", ["None of them has a known resection.", *in_soz])
-    details = [f"Chance is {percent(figures['chance_resected'])}, the resected share of contacts. AUC {shown(figures['auc_resected'])}.", *in_soz]
+    details = [
+        f"Chance is {percent(figures['chance_resected'])}, the resected share of contacts. AUC "
+        f"{shown(figures['auc_resected'])}.",
+        *in_soz,
+    ]
     return Card("Were they resected?", f"{percent(figures['top_resected'])} of them", details)
 
 
@@ -60,25 +91,82 @@ def side_by_side(scores: Scores) -> list[Block]:
     for name, figures in scores.evaluation.items():
         what = "descriptive, not validated" if name == CONSENSUS else analyses.load(name).headline_is
         highest = listed(scores.contacts[index].name for index in scores.top(name)[:3]) or None
-        shares = [f"{percent(figures[f'top_{zone}'])} ({percent(figures[f'chance_{zone}'])})" for zone in ("in_soz", "resected")]
-        rows.append([name, what, highest, None if name == CONSENSUS else figures["units"], figures["stability"], figures["auc_soz"], shares[0], figures["auc_resected"], shares[1]])
-    columns = ["score", "what it is", "highest", "events", "stability", "AUC, onset zone", "top in onset zone (chance)", "AUC, resection", "top resected (chance)"]
-    caption = "An AUC of 1 puts that zone's contacts first, and 0.5 is chance. Top is the highest tenth of contacts. Stability is the mean rank correlation between seizures."
+        shares = [
+            f"{percent(figures[f'top_{zone}'])} ({percent(figures[f'chance_{zone}'])})"
+            for zone in ("in_soz", "resected")
+        ]
+        rows.append(
+            [
+                name,
+                what,
+                highest,
+                None if name == CONSENSUS else figures["units"],
+                figures["stability"],
+                figures["auc_soz"],
+                shares[0],
+                figures["auc_resected"],
+                shares[1],
+            ]
+        )
+    columns = [
+        "score",
+        "what it is",
+        "highest",
+        "events",
+        "stability",
+        "AUC, onset zone",
+        "top in onset zone (chance)",
+        "AUC, resection",
+        "top resected (chance)",
+    ]
+    caption = (
+        "An AUC of 1 puts that zone's contacts first, and 0.5 is chance. Top is the highest tenth of contacts. "
+        "Stability is the mean rank correlation between seizures."
+    )
     blocks: list[Block] = [Grid("Each score against the clinical labels", columns, rows, caption)]
     if len(scores.methods) > 1:
         figure, (axes,) = panels(1, 0.9 + 0.27 * len(scores.methods), bottom=0.35)
-        values = [[scores.agreement.get((a, b), scores.agreement.get((b, a), 1.0)) for b in scores.methods] for a in scores.methods]
+        values = [
+            [scores.agreement.get((a, b), scores.agreement.get((b, a), 1.0)) for b in scores.methods]
+            for a in scores.methods
+        ]
         annotated_matrix(axes, scores.methods, np.array(values), "")
-        blocks.append(picture(figure, "Agreement between methods", "Rank correlation over contacts: 1 is the same order, 0 no relation."))
+        blocks.append(
+            picture(
+                figure,
+                "Agreement between methods",
+                "Rank correlation over contacts: 1 is the same order, 0 no relation.",
+            )
+        )
     return blocks
 
 
 def contact_table(scores: Scores) -> list[Block]:
-    extras = {title: name for title, name in (("region", "region"), ("mm to resection", "resection_distance")) if any(getattr(one, name) not in (None, "") for one in scores.contacts)}
+    extras = {
+        title: name
+        for title, name in (("region", "region"), ("mm to resection", "resection_distance"))
+        if any(getattr(one, name) not in (None, "") for one in scores.contacts)
+    }
     names = [CONSENSUS, *scores.by_unit]
     rows = [
-        [contact.name, contact.lead, *(scores.values[name][index] for name in names), contact.soz, contact.resected, *(getattr(contact, name) for name in extras.values()), contact.status]
+        [
+            contact.name,
+            contact.lead,
+            *(scores.values[name][index] for name in names),
+            contact.soz,
+            contact.resected,
+            *(getattr(contact, name) for name in extras.values()),
+            contact.status,
+        ]
         for index in np.argsort(-scores.values[CONSENSUS], kind="stable")
         for contact in [scores.contacts[index]]
     ]
-    return [Text(CONSENSUS_CAVEAT), Grid("", ["contact", "lead", *names, "onset zone", "resected", *extras, "status"], rows, "Click a heading to sort.")]
+    return [
+        Text(CONSENSUS_CAVEAT),
+        Grid(
+            "",
+            ["contact", "lead", *names, "onset zone", "resected", *extras, "status"],
+            rows,
+            "Click a heading to sort.",
+        ),
+    ]

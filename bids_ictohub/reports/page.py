@@ -15,13 +15,19 @@ from bids_ictohub.figures.blocks import Section, shown
 def _sort_value(cell: Any) -> str:
     """Numbers sort by their full value, not by their rounded text."""
     value = cell.item() if hasattr(cell, "item") else cell
-    return repr(value) if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value) else ""
+    return (
+        repr(value) if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value) else ""
+    )
 
 
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("bids_ictohub"), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=jinja2.PackageLoader("bids_ictohub"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.filters |= {
         "kind": lambda block: type(block).__name__,
@@ -35,4 +41,6 @@ def _environment() -> jinja2.Environment:
 
 def render(title: str, subtitle: str, sections: Sequence[Section]) -> str:
     template = _environment().get_template("page.html")
-    return template.render(title=title, subtitle=subtitle, sections=sections, version=__version__, format_version=FORMAT_VERSION)
+    return template.render(
+        title=title, subtitle=subtitle, sections=sections, version=__version__, format_version=FORMAT_VERSION
+    )

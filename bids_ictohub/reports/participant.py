@@ -18,31 +18,57 @@ def participant_page(results: ParticipantResults) -> str:
     for index, session in enumerate(sessions):
         own = _session_sections(session, results)
         label = f"ses-{session.implantation.session}: "
-        sections += [replace(one, id=f"{one.id}-{index + 1}", title=label + one.title) for one in own] if len(sessions) > 1 else own
+        sections += (
+            [replace(one, id=f"{one.id}-{index + 1}", title=label + one.title) for one in own]
+            if len(sessions) > 1
+            else own
+        )
     if not sessions:
-        reasons = ["No iEEG recording was found for this participant, or the filters leave none.", *participant.notes]
+        reasons = [
+            "No iEEG recording was found for this participant, or the filters leave none.",
+            *participant.notes,
+        ]
         sections.append(Section("summary", "Nothing to analyse", [Items(reasons, caution=True)]))
     seizures = [seizure for recording in participant.recordings for seizure in recording.seizures]
-    if used := {name: results.settings.of(name) for name in results.analyses if any(name in one.cases for one in sessions)}:
+    if used := {
+        name: results.settings.of(name) for name in results.analyses if any(name in one.cases for one in sessions)
+    }:
         blocks = methods_blocks(
             results.settings,
             used,
             str(results.seed),
             estimated=any(one.offset_source in FOUND_IN_SIGNAL for one in seizures),
-            masks=any(contact.resection_distance is not None for one in sessions for contact in one.implantation.contacts.values()),
+            masks=any(
+                contact.resection_distance is not None
+                for one in sessions
+                for contact in one.implantation.contacts.values()
+            ),
             registered=any(alignment.used for one in sessions for alignment in one.anatomy.alignments),
         )
         sections.append(Section("methods", "Methods", blocks))
-    outcome = {True: "seizure-free", False: "not seizure-free", None: "outcome unknown"}[participant.outcome.seizure_free]
+    outcome = {True: "seizure-free", False: "not seizure-free", None: "outcome unknown"}[
+        participant.outcome.seizure_free
+    ]
     pulses = sum(len(recording.pulses) for recording in participant.recordings)
-    counts = [counted(len(participant.recordings), "recording"), counted(len(seizures), "seizure"), counted(pulses, "pulse")]
+    counts = [
+        counted(len(participant.recordings), "recording"),
+        counted(len(seizures), "seizure"),
+        counted(pulses, "pulse"),
+    ]
     return render(participant.id, " · ".join([*counts, outcome]), sections)
 
 
 def _session_sections(session: SessionResults, results: ParticipantResults) -> list[Section]:
     data_quality = Section("quality", "Data quality", quality.quality_blocks(session, results))
     if not session.cases:
-        return [Section("summary", "Nothing to analyse", [Items(quality.why_nothing(session, results.analyses), caution=True)]), data_quality]
+        return [
+            Section(
+                "summary",
+                "Nothing to analyse",
+                [Items(quality.why_nothing(session, results.analyses), caution=True)],
+            ),
+            data_quality,
+        ]
     best, *others = places.consensus_pictures(session)
     sections = [
         Section("summary", "Summary", [overview.answers(session, results), best]),
@@ -53,5 +79,16 @@ def _session_sections(session: SessionResults, results: ParticipantResults) -> l
         analysis = analyses.load(name)
         blocks: list[Block] = quality.analysis_notes(session, name)
         blocks += analysis.section(session.cases[name]) if name in session.cases else []
-        sections.append(Section(name, name, blocks or [Text(f"Skipped: this session has no {analysis.needs}.")], f"{analysis.title} ({analysis.paper})"))
-    return [*(one for one in sections if one.blocks), Section("contacts", "Contacts", overview.contact_table(session.scores)), data_quality]
+        sections.append(
+            Section(
+                name,
+                name,
+                blocks or [Text(f"Skipped: this session has no {analysis.needs}.")],
+                f"{analysis.title} ({analysis.paper})",
+            )
+        )
+    return [
+        *(one for one in sections if one.blocks),
+        Section("contacts", "Contacts", overview.contact_table(session.scores)),
+        data_quality,
+    ]

@@ -21,7 +21,12 @@ _LABEL = "consensus (not validated)"
 
 
 def _hubs(session: SessionResults) -> set[str]:
-    return {contact for name, case in session.cases.items() for contacts in analyses.load(name).hubs(case).values() for contact in contacts}
+    return {
+        contact
+        for name, case in session.cases.items()
+        for contacts in analyses.load(name).hubs(case).values()
+        for contact in contacts
+    }
 
 
 def consensus_pictures(session: SessionResults) -> list[Picture]:
@@ -38,7 +43,10 @@ def consensus_pictures(session: SessionResults) -> list[Picture]:
     layout = schematic(scores.contacts)
     figure, (axes,) = panels(1, schematic_height(layout), left=0.2, bottom=0.1)
     draw_schematic(axes, dots, layout, _LABEL)
-    return [*pictures, picture(figure, "On a schematic of the grids and leads", f"It shows no anatomy and no side. {LEGEND}")]
+    return [
+        *pictures,
+        picture(figure, "On a schematic of the grids and leads", f"It shows no anatomy and no side. {LEGEND}"),
+    ]
 
 
 def score_maps(session: SessionResults) -> list[Block]:
@@ -52,7 +60,13 @@ def score_maps(session: SessionResults) -> list[Block]:
         own.set_title(name)
     for own in axes[len(scores.methods) :]:
         own.set_axis_off()
-    return [picture(figure, "Each method's percentile ranks", "Where the methods agree, the same contacts are bright in every panel.")]
+    return [
+        picture(
+            figure,
+            "Each method's percentile ranks",
+            "Where the methods agree, the same contacts are bright in every panel.",
+        )
+    ]
 
 
 def registration_checks(session: SessionResults) -> list[Block]:
@@ -60,8 +74,15 @@ def registration_checks(session: SessionResults) -> list[Block]:
     for one in session.anatomy.alignments if t1w else ():
         assert t1w is not None
         volume = load_volume(one.image.path).moved(one.matrix)
-        title = f"{one.image.name} on the T1w image: {'used' if one.used else 'POOR FIT, not used'} (shared information {one.information:.2f})"
-        blocks.append(brain.registration_check(load_volume(t1w.path), stretched(volume) if one.image.role == "ct" else volume, one.blobs, title))
+        title = (
+            f"{one.image.name} on the T1w image: {'used' if one.used else 'POOR FIT, not used'} (shared information "
+            f"{one.information:.2f})"
+        )
+        blocks.append(
+            brain.registration_check(
+                load_volume(t1w.path), stretched(volume) if one.image.role == "ct" else volume, one.blobs, title
+            )
+        )
     return blocks
 
 
@@ -75,9 +96,31 @@ def player(session: SessionResults) -> list[Block]:
             peak = float(np.nanmax(values)) or 1.0
             levels = np.nan_to_num(np.round(254 * values / peak), nan=255).astype(np.uint8)
             title = f"{unit.title} ({name}, {played})"
-            seizures.append({"title": title, "times": result.times.tolist(), "duration": result.facts["duration"], "peak": peak, "levels": base64.b64encode(levels.tobytes()).decode()})
+            seizures.append(
+                {
+                    "title": title,
+                    "times": result.times.tolist(),
+                    "duration": result.facts["duration"],
+                    "peak": peak,
+                    "levels": base64.b64encode(levels.tobytes()).decode(),
+                }
+            )
     if not seizures:
         return []
     layout = schematic(contacts)
-    dots = [{"name": one.name, "x": x, "y": y, "soz": bool(one.soz), "resected": bool(one.resected)} for one, (x, y) in zip(contacts, layout.points.tolist(), strict=True)]
-    return [Widget("player", {"contacts": dots, "labels": layout.labels, "width": layout.width, "height": layout.height, "seizures": seizures})]
+    dots = [
+        {"name": one.name, "x": x, "y": y, "soz": bool(one.soz), "resected": bool(one.resected)}
+        for one, (x, y) in zip(contacts, layout.points.tolist(), strict=True)
+    ]
+    return [
+        Widget(
+            "player",
+            {
+                "contacts": dots,
+                "labels": layout.labels,
+                "width": layout.width,
+                "height": layout.height,
+                "seizures": seizures,
+            },
+        )
+    ]

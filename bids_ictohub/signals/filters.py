@@ -31,7 +31,9 @@ def design(source: Source, band: PassBand, rate: float, notes: list[str]) -> Arr
     mains = [source.line_frequency] if source.line_frequency else [50.0, 60.0]
     for frequency in sorted({float(f) for base in mains for f in np.arange(base, top + 1e-9, base)}):
         if settings.notch_width and frequency > (low or 0):
-            sections.append(np.concatenate(signal.iirnotch(frequency, frequency / settings.notch_width, fs=sfreq))[None])
+            sections.append(
+                np.concatenate(signal.iirnotch(frequency, frequency / settings.notch_width, fs=sfreq))[None]
+            )
     return np.concatenate(sections)
 
 
@@ -43,4 +45,6 @@ def resampling_ratio(sfreq: float, rate: float) -> Fraction:
 def apply(data: Array, sections: Array, ratio: Fraction) -> Array:
     if len(sections):
         data = signal.sosfiltfilt(sections, data, padlen=min(data.shape[1] - 1, 3 * (2 * len(sections) + 1)))
-    return data if ratio == 1 else signal.resample_poly(data, ratio.numerator, ratio.denominator, axis=1, padtype="edge")
+    return (
+        data if ratio == 1 else signal.resample_poly(data, ratio.numerator, ratio.denominator, axis=1, padtype="edge")
+    )

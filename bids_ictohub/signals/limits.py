@@ -16,7 +16,9 @@ _SHORTEST_REFERENCE = 5.0
 _LATEST_START = 60.0
 
 
-def estimate_offset(source: Source, onset: float, earliest: float, latest: float, settings: LimitSettings) -> float | None:
+def estimate_offset(
+    source: Source, onset: float, earliest: float, latest: float, settings: LimitSettings
+) -> float | None:
     """When the seizure ends, between its onset and `latest`; `None` if the signal does not tell."""
     reference = min(settings.reference, onset - earliest) // _BLOCK * _BLOCK
     if reference < _SHORTEST_REFERENCE:

@@ -59,7 +59,9 @@ class Stretch:
             return self._avoiding(begin + screen.gaps * screen.block / source.sfreq, bands, rate)
         members = [contacts for contacts, usable in zip(source.members, screen.usable, strict=True) if usable]
         whole = Segment(outputs[0], source.sfreq * ratio, begin, members, source.pairs, (*notes, *screen.notes))
-        return [replace(whole, data=one[:kept]).between(self.start, self.stop).with_enough("channels") for one in outputs]
+        return [
+            replace(whole, data=one[:kept]).between(self.start, self.stop).with_enough("channels") for one in outputs
+        ]
 
     def _avoiding(self, gaps: np.ndarray, bands: Sequence[PassBand], rate: float) -> list[Segment]:
         """Read again, up to the nearest blank second on each side; the next second may be partly blank too."""

@@ -50,7 +50,8 @@ class Screen:
     @property
     def notes(self) -> list[str]:
         return [
-            f"Left out, {fault}: {listed(name for name, own in zip(self._names, self._faults, strict=True) if own == fault)}."
+            f"Left out, {fault}: "
+            f"{listed(name for name, own in zip(self._names, self._faults, strict=True) if own == fault)}."
             for fault in dict.fromkeys(self._faults)
             if fault
         ]

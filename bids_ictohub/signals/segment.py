@@ -80,7 +80,9 @@ class Segment:
             raise Unsuitable(f"the reference contact {index.why_not(names[found.index(None)])} among the usable ones")
         chosen = np.array([contacts[0] in found for contacts in self.members])
         members = [contacts for contacts in self.members if contacts[0] not in found]
-        return replace(self, data=self.data[~chosen] - self.data[chosen].mean(axis=0), members=members).with_enough("channels")
+        return replace(self, data=self.data[~chosen] - self.data[chosen].mean(axis=0), members=members).with_enough(
+            "channels"
+        )
 
     def bipolar(self) -> "Segment":
         if self.is_bipolar:
@@ -92,16 +94,28 @@ class Segment:
 
     def with_enough(self, what: str) -> "Segment":
         if len(self.members) < FEWEST_CHANNELS:
-            raise Unsuitable(" ".join([f"a network needs {FEWEST_CHANNELS} usable {what}, and there are {len(self.members)}.", *self.notes]))
+            raise Unsuitable(
+                " ".join(
+                    [
+                        f"a network needs {FEWEST_CHANNELS} usable {what}, and there are {len(self.members)}.",
+                        *self.notes,
+                    ]
+                )
+            )
         return self
 
     def windows(self, length: float, step: float) -> Windows:
         """Every whole window that starts a multiple of `step` from the onset. Each start is rounded by itself."""
         multiples = np.arange(math.floor(self.start / step) - 1, math.ceil(self.stop / step) + 1)
-        starts, samples = np.round((multiples * step - self.start) * self.sfreq).astype(int), round(length * self.sfreq)
+        starts, samples = (
+            np.round((multiples * step - self.start) * self.sfreq).astype(int),
+            round(length * self.sfreq),
+        )
         # Rounding may put a window one sample outside; it is moved in, not lost.
         last = self.data.shape[1] - samples
         inside = (starts >= -1) & (starts <= last + 1) & (last >= 0)
         if not inside.any():
             raise Unsuitable(f"the {self.stop - self.start:.1f} s of signal hold no window of {length:g} s")
-        return Windows(self.data, np.clip(starts[inside], 0, last), samples, np.round(multiples[inside] * step + length / 2, 6))
+        return Windows(
+            self.data, np.clip(starts[inside], 0, last), samples, np.round(multiples[inside] * step + length / 2, 6)
+        )

@@ -35,7 +35,11 @@ def source_of(recording: Recording, implantation: Implantation, settings: Signal
     """The source, and notes on the channels that it leaves out."""
     header = recording.header
     if recording.problem or recording.signal_problem or header is None:
-        raise DataError(recording.problem or recording.signal_problem or f"{recording.name} has not been read. Run the participant level.")
+        raise DataError(
+            recording.problem
+            or recording.signal_problem
+            or f"{recording.name} has not been read. Run the participant level."
+        )
     names, notes = list(header.names), []
     if not any(names) and len(names) == len(recording.channels):
         names = [channel.name for channel in recording.channels]
@@ -43,16 +47,20 @@ def source_of(recording: Recording, implantation: Implantation, settings: Signal
     index, listed_names = NameIndex(names), NameIndex(channel.name for channel in recording.channels)
     good = [channel for channel in recording.channels if channel.status == GOOD]
     # The match must hold both ways, or two rows of the table could share one signal.
-    found = {one: names.index(name) for one in good if (name := index.find(one.name)) and listed_names.find(name) == one.name}
+    found = {
+        one: names.index(name) for one in good if (name := index.find(one.name)) and listed_names.find(name) == one.name
+    }
     if good and not found:
         raise DataError(
-            f"{recording.path.name}: no good channel of channels.tsv is in the signal file; {index.why_not(good[0].name)}. "
-            "Make the names agree."
+            f"{recording.path.name}: no good channel of channels.tsv is in the signal file; "
+            f"{index.why_not(good[0].name)}. Make the names agree."
         )
     width = 2 if 2 * sum(len(channel.contacts) == 2 for channel in found) > len(found) else 1
     used = {channel: row for channel, row in found.items() if len(channel.contacts) == width}
     if len(used) > MAX_CHANNELS:
-        raise DataError(f"{recording.path.name} has {len(used)} good channels; the limit is {MAX_CHANNELS}. Mark some as bad.")
+        raise DataError(
+            f"{recording.path.name} has {len(used)} good channels; the limit is {MAX_CHANNELS}. Mark some as bad."
+        )
     for reason, left_out in (
         ("marked bad", [one.name for one in recording.channels if one.status == BAD]),
         ("not intracranial", [one.name for one in recording.channels if one.status == OTHER]),

@@ -36,7 +36,9 @@ class Statistic:
 def describe(measure: str, unit: str, values: Values, effect_is: str = "mean", chance: float = math.nan) -> Statistic:
     finite = known(values)
     note = "" if len(finite) else f"no {unit} has this figure"
-    return Statistic(measure, "descriptive", unit, len(finite), mean(finite), chance=chance, effect_is=effect_is, note=note)
+    return Statistic(
+        measure, "descriptive", unit, len(finite), mean(finite), chance=chance, effect_is=effect_is, note=note
+    )
 
 
 @lru_cache(maxsize=4)
@@ -60,7 +62,9 @@ def permutation_p(first: Array, second: Array) -> tuple[float, float, bool]:
     return float(two), float(one), exact
 
 
-def by_outcome(measure: str, free: Values, others: Values, *, ranked: bool = False, chance: float = math.nan) -> Statistic:
+def by_outcome(
+    measure: str, free: Values, others: Values, *, ranked: bool = False, chance: float = math.nan
+) -> Statistic:
     """Seizure-free patients against the rest, by their means or, if `ranked`, by an AUC."""
     first, second = known(free), known(others)
     effect_is = "AUC for seizure freedom" if ranked else "mean of seizure-free less that of the others"
@@ -71,7 +75,9 @@ def by_outcome(measure: str, free: Values, others: Values, *, ranked: bool = Fal
     ranks = stats.rankdata(np.concatenate([first, second]))
     p, one_sided, exact = permutation_p(*(np.split(ranks, [len(first)]) if ranked else (first, second)))
     effect = superiority(first, second) if ranked else float(first.mean() - second.mean())
-    row = replace(row, effect=effect, p=p, p_one_sided=one_sided, note=f"{groups}; {'exact' if exact else f'{_DRAWS} draws'}")
+    row = replace(
+        row, effect=effect, p=p, p_one_sided=one_sided, note=f"{groups}; {'exact' if exact else f'{_DRAWS} draws'}"
+    )
     if min(len(first), len(second)) < 3:
         return replace(row, note=f"{row.note}; too few for an interval")
     rng = np.random.default_rng(0)

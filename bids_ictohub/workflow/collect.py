@@ -22,7 +22,9 @@ def collect(prepared: Prepared) -> ParticipantResults:
 def _attempt(task: Task) -> Attempt:
     if task.unit.inputs is None:
         return Attempt(task.analysis, task.unit, Result(skipped=task.unit.skipped, failure=task.unit.failure))
-    return Attempt(task.analysis, task.unit, task.store.load(task.analysis, task.key) or Result(failure=NOT_COMPUTED), task.key)
+    return Attempt(
+        task.analysis, task.unit, task.store.load(task.analysis, task.key) or Result(failure=NOT_COMPUTED), task.key
+    )
 
 
 def _session(prepared: Prepared, implantation: Implantation) -> SessionResults:
@@ -30,11 +32,14 @@ def _session(prepared: Prepared, implantation: Implantation) -> SessionResults:
     attempts = [_attempt(task) for task in tasks_of(job, implantation, job.analyses)]
     usable = {name: [one for one in attempts if one.analysis == name and not one.reason] for name in job.analyses}
     others = {name: {one.unit.identity: one.result for one in own} for name, own in usable.items()}
-    session, revised = SessionResults(implantation, prepared.anatomy[implantation.session]), {}
+    session = SessionResults(implantation, prepared.anatomy[implantation.session])
+    revised: dict[tuple[str, str], Result] = {}
     for name, own in usable.items():
         if own:
             case = Case(implantation, job.settings.of(name), [(one.unit, one.result) for one in own], others)
             session.cases[name] = analyses.load(name).revise(case, prepared.participant, job.corrections)
             revised |= {(name, unit.identity): result for unit, result in session.cases[name].done}
-    session.attempts = [replace(one, result=revised.get((one.analysis, one.unit.identity), one.result)) for one in attempts]
+    session.attempts = [
+        replace(one, result=revised.get((one.analysis, one.unit.identity), one.result)) for one in attempts
+    ]
     return session

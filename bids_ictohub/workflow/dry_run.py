@@ -25,10 +25,16 @@ _COUNTS = {
 
 
 def dry_run(plan: Plan) -> ExitCode:
-    conventions, outcomes, is_group = plan.settings.dataset, plan.outcomes(plan.settings), plan.request.analysis_level == "group"
+    conventions, outcomes, is_group = (
+        plan.settings.dataset,
+        plan.outcomes(plan.settings),
+        plan.request.analysis_level == "group",
+    )
     rows, notes, problems, totals = [], list[str](), [], Counter[str]()
     for label in plan.participants:
-        participant = load_participant(plan.layout, label, conventions, outcome=outcomes.get(label), corrections=plan.corrections.get(label))
+        participant = load_participant(
+            plan.layout, label, conventions, outcome=outcomes.get(label), corrections=plan.corrections.get(label)
+        )
         participant.keep({one.name for one in participant.recordings if plan.selection.matches(one.path)})
         for recording in participant.recordings:
             exclude_by_context(recording)
@@ -37,16 +43,26 @@ def dry_run(plan: Plan) -> ExitCode:
         rows.append([*outcome_cells(label, participant.outcome, conventions.seizure_free), *counts])
         notes += [f"{label}: {note}" for note in own]
         totals.update(_totals(participant, counts))
-        for suffix, sheet in {}.items() if is_group else {**inventory_sheets(participant), "notes.tsv": note_sheet(own)}.items():
+        for suffix, sheet in (
+            {}.items() if is_group else {**inventory_sheets(participant), "notes.tsv": note_sheet(own)}.items()
+        ):
             plan.output.write_sheet(Place(label, suffix).path, sheet)
     if is_group:
         for label in plan.without_data:
-            outcome = override_outcome(outcomes.get(label, Outcome()), plan.corrections.get(label, {}).get("outcome", []), conventions)
+            outcome = override_outcome(
+                outcomes.get(label, Outcome()), plan.corrections.get(label, {}).get("outcome", []), conventions
+            )
             rows.append([*outcome_cells(label, outcome, conventions.seizure_free), 0, 0, 0, None, None])
         plan.output.write_sheet(group_path("participants.tsv"), Sheet({**OUTCOME, **_COUNTS}, rows))
     _summarise(plan, totals, notes)
     warn(problems, "error")
-    return ExitCode.DONE if not problems else ExitCode.SOME_FAILED if len(problems) < totals["recordings"] else ExitCode.BAD_DATA
+    return (
+        ExitCode.DONE
+        if not problems
+        else ExitCode.SOME_FAILED
+        if len(problems) < totals["recordings"]
+        else ExitCode.BAD_DATA
+    )
 
 
 def note_sheet(notes: list[str]) -> Sheet:
@@ -86,13 +102,28 @@ def _notes(participant: Participant) -> list[str]:
 def _summarise(plan: Plan, totals: Counter[str], notes: list[str]) -> None:
     # Notes on the user's own rows come first: they are what a dry run is repeated for.
     notes = sorted(notes, key=lambda note: ", line " not in note)
-    say(f"Found: {counted(len(plan.participants), 'participant')}, {counted(totals['recordings'], 'recording')}, {counted(totals['seizures'], 'seizure')}, {counted(totals['pulses'], 'usable pulse')}.")
-    say(f"Known: the onset zone of {totals['soz']} participants, the resection of {totals['resected']}, the outcome of {totals['outcome']}.")
-    say(f"Assumed: {counted(totals['noted'], 'seizure')} with a note; {totals['open']} without an end, to be estimated from the signal.")
-    say(f"Skipped: {counted(totals['idle'], 'recording')} without seizures or pulses in the events table, {counted(totals['unusable'], 'pulse')}, {counted(len(plan.without_data), 'participant')} without a folder.")
+    say(
+        f"Found: {counted(len(plan.participants), 'participant')}, {counted(totals['recordings'], 'recording')}, "
+        f"{counted(totals['seizures'], 'seizure')}, {counted(totals['pulses'], 'usable pulse')}."
+    )
+    say(
+        f"Known: the onset zone of {totals['soz']} participants, the resection of {totals['resected']}, the outcome "
+        f"of {totals['outcome']}."
+    )
+    say(
+        f"Assumed: {counted(totals['noted'], 'seizure')} with a note; {totals['open']} without an end, to be "
+        "estimated from the signal."
+    )
+    say(
+        f"Skipped: {counted(totals['idle'], 'recording')} without seizures or pulses in the events table, "
+        f"{counted(totals['unusable'], 'pulse')}, {counted(len(plan.without_data), 'participant')} without a folder."
+    )
     say(f"Would run: {listed(plan.analyses)}, each on the seizures or pulses that suit it.")
     for note in notes[:_MOST_NOTES]:
         say(f"  {note}")
     if len(notes) > _MOST_NOTES:
-        say(f"  ... and {len(notes) - _MOST_NOTES} more; the participant level's dry run writes them all to sub-*_notes.tsv.")
+        say(
+            f"  ... and {len(notes) - _MOST_NOTES} more; the participant level's dry run writes them all to "
+            "sub-*_notes.tsv."
+        )
     say(f"The inventory is in {plan.output.root}. Correct it, and hand it back with the --*-table flags.")

@@ -36,7 +36,9 @@ def export(job: Job, results: ParticipantResults) -> None:
 def _files(job: Job, results: ParticipantResults) -> Iterator[File]:
     sheets = inventory_sheets(results.participant) | score_sheets([session.scores for session in results.sessions])
     for name in results.analyses:
-        sheets |= analyses.load(name).participant_sheets([one.cases[name] for one in results.sessions if name in one.cases])
+        sheets |= analyses.load(name).participant_sheets(
+            [one.cases[name] for one in results.sessions if name in one.cases]
+        )
     yield from ((Place(job.participant, suffix), sheet, {}) for suffix, sheet in sheets.items())
     for session in results.sessions:
         yield from _images(job, session)
@@ -48,7 +50,11 @@ def _unit_files(job: Job, session: SessionResults, attempt: Attempt) -> Iterator
     analysis, unit, result = analyses.load(attempt.analysis), attempt.unit, attempt.result
     place = Place(job.participant, "", unit.stem, session.implantation.session, "ieeg", analysis.name, unit.description)
     about = {
-        "Sources": [f"bids:raw:{one.path.relative_to(job.dataset).as_posix()}" for one in session.implantation.recordings if one.name in unit.recordings],
+        "Sources": [
+            f"bids:raw:{one.path.relative_to(job.dataset).as_posix()}"
+            for one in session.implantation.recordings
+            if one.name in unit.recordings
+        ],
         "Settings": {name: job.settings.of(name).model_dump(mode="json") for name in ("signals", analysis.name)},
         "RandomSeed": job.seed,
         "Notes": [*unit.notes, *result.notes],
@@ -58,13 +64,19 @@ def _unit_files(job: Job, session: SessionResults, attempt: Attempt) -> Iterator
         yield replace(place, suffix="timecourse.tsv"), networks.course_sheet(result, analysis.describe), about
     for description, matrix in result.matrices.items():
         own = replace(place, suffix="relmat.dense.tsv", description=unit.description + description)
-        yield own, networks.matrix_text(matrix), about | networks.matrix_sidecar(result, matrix, analysis.name, analysis.describe("matrix"))
+        yield (
+            own,
+            networks.matrix_text(matrix),
+            about | networks.matrix_sidecar(result, matrix, analysis.name, analysis.describe("matrix")),
+        )
     for suffix, content in analysis.unit_files(session.cases[analysis.name], result):
         yield replace(place, suffix=suffix), content, about
     stored = load_result(job.store.path(analysis.name, attempt.key), ("networks",)) if job.save_networks else None
     for description, stack in stored.networks.items() if stored else ():
         content = packed({"matrices": stack, "times": result.times, "names": np.array(result.channels)})
-        meaning = {"Description": "Every window's matrix, as `matrices[time, source, target]`, with `times` and `names`"}
+        meaning = {
+            "Description": "Every window's matrix, as `matrices[time, source, target]`, with `times` and `names`"
+        }
         yield replace(place, suffix="networks.npz", description=description), content, about | meaning
 
 
@@ -73,7 +85,9 @@ def _images(job: Job, session: SessionResults) -> Iterator[File]:
     place = Place(job.participant, "", session=implantation.session, datatype="anat")
     for one in session.anatomy.alignments:
         about = {
-            "Description": "Rigid 4 × 4 matrix from the image's world coordinates to the T1w image's, both RAS millimetres",
+            "Description": (
+                "Rigid 4 × 4 matrix from the image's world coordinates to the T1w image's, both RAS millimetres"
+            ),
             "Image": one.image.name,
             "SharedInformation": round(one.information, 4),
             "Used": one.used,
@@ -86,5 +100,12 @@ def _images(job: Job, session: SessionResults) -> Iterator[File]:
         stem = place.path.name + f"_space-{space}" * (space != NATIVE)
         for name, values in scores.values.items():
             if volume := score_volume(points, values):
-                about = {"Description": f"The column {name} of scores.tsv, as a ball around each contact", "Space": space}
-                yield replace(place, stem=stem, measure=name, suffix="statmap.nii.gz"), volume.to_nifti(is_template(space)), about
+                about = {
+                    "Description": f"The column {name} of scores.tsv, as a ball around each contact",
+                    "Space": space,
+                }
+                yield (
+                    replace(place, stem=stem, measure=name, suffix="statmap.nii.gz"),
+                    volume.to_nifti(is_template(space)),
+                    about,
+                )

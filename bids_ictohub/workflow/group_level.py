@@ -25,7 +25,9 @@ from bids_ictohub.workflow.workers import Workers
 def group_level(plan: Plan, workers: Workers) -> ExitCode:
     jobs = [job for label in plan.participants if (job := inherited_job(plan, label))]
     if not jobs:
-        raise MissingInputError(f"{plan.output.root} holds no results of these participants. Run the participant level first.")
+        raise MissingInputError(
+            f"{plan.output.root} holds no results of these participants. Run the participant level first."
+        )
     # One reading of the outcome holds for everyone: the most common one, which --config-file overrides.
     settings = resolve(_most_common(jobs))
     outcomes, patients, failures = plan.outcomes(settings), {}, []
@@ -41,7 +43,13 @@ def group_level(plan: Plan, workers: Workers) -> ExitCode:
             outcome = outcomes.get(label, Outcome())
             outcome = by_session[-1] if outcome.seizure_free is None and by_session else outcome
             outcome = override_outcome(outcome, plan.corrections.get(label, {}).get("outcome", []), settings.dataset)
-            patients[label] = Patient(label, outcome, absent="no folder in the dataset" if label in plan.without_data else "the participant level has not been run")
+            patients[label] = Patient(
+                label,
+                outcome,
+                absent="no folder in the dataset"
+                if label in plan.without_data
+                else "the participant level has not been run",
+            )
     cohort = analyse([patients[label] for label in sorted(patients, key=natural_key)], settings, plan.notes)
     about = {"Settings": {name: own.of(name).model_dump(mode="json") for name, own in cohort.pooled.items()}}
     plan.output.write_sheet(group_path("participants.tsv"), participant_sheet(cohort), about)
@@ -50,7 +58,10 @@ def group_level(plan: Plan, workers: Workers) -> ExitCode:
     warn(cohort.cautions[len(plan.notes) :])
     warn(f"{one.id}: {note}" for one in cohort.patients for note in one.notes if "failed" in note)
     warn(failures, "error")
-    say(f"{sum(bool(one.summaries) for one in cohort.patients)} of {len(patients)} participants have results; {sum(not one.standing for one in cohort.patients)} enter the comparison of outcomes.")
+    say(
+        f"{sum(bool(one.summaries) for one in cohort.patients)} of {len(patients)} participants have results; "
+        f"{sum(not one.standing for one in cohort.patients)} enter the comparison of outcomes."
+    )
     say(f"Report: {plan.output.root / report_path('group')}")
     return ExitCode.SOME_FAILED if failures else ExitCode.DONE
 

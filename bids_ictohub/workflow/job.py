@@ -49,7 +49,10 @@ def fresh_job(plan: Plan, label: str, outcome: Outcome, notes: list[str]) -> Job
         recording_name(path)
         for path in plan.layout.recordings(label)
         if plan.selection.matches(path)
-        or (not plan.selection.allows("ses", session_of(path) or None) and recording_name(path) in stored.get("Recordings", []))
+        or (
+            not plan.selection.allows("ses", session_of(path) or None)
+            and recording_name(path) in stored.get("Recordings", [])
+        )
     }
     return Job(
         dataset=plan.layout.root,
@@ -87,7 +90,8 @@ def inherited_job(plan: Plan, label: str) -> Job | None:
         recordings=frozenset(stored["Recordings"]),
         outcome=Outcome(),
         corrections=corrections | plan.corrections.get(label, {}),
-        derivatives=tuple(path.absolute() for path in plan.request.derivatives) or tuple(map(Path, stored["Derivatives"])),
+        derivatives=tuple(path.absolute() for path in plan.request.derivatives)
+        or tuple(map(Path, stored["Derivatives"])),
         save_networks=stored["SaveNetworks"],
         verbose=plan.request.verbose,
         notes=tuple(stored["Notes"]),
@@ -97,7 +101,9 @@ def inherited_job(plan: Plan, label: str) -> Job | None:
 
 def _headers(stored: dict[str, Any]) -> dict[str, Header | str]:
     return {
-        name: one if isinstance(one, str) else replace(Header(**one), names=tuple(one["names"]), markers=tuple(map(tuple, one["markers"])))
+        name: one
+        if isinstance(one, str)
+        else replace(Header(**one), names=tuple(one["names"]), markers=tuple(map(tuple, one["markers"])))
         for name, one in stored.get("Headers", {}).items()
     }
 
@@ -113,7 +119,9 @@ def write_provenance(job: Job, participant: Participant) -> None:
         "Derivatives": [str(path) for path in job.derivatives],
         "Settings": job.settings.model_dump(mode="json"),
         "Notes": job.notes,
-        "Headers": {one.name: one.signal_problem if one.header is None else asdict(one.header) for one in participant.recordings},
+        "Headers": {
+            one.name: one.signal_problem if one.header is None else asdict(one.header) for one in participant.recordings
+        },
         "Corrections": {kind: [asdict(row) for row in rows] for kind, rows in job.corrections.items()},
     }
     job.output.write_json(provenance_path(job.participant), provenance)

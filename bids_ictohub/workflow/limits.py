@@ -17,7 +17,9 @@ from bids_ictohub.workflow.versions import code_version
 
 
 def complete_limits(job: Job, recording: Recording, implantation: Implantation) -> None:
-    search = job.settings.limits.detect_seizures and not (recording.seizures or recording.stimulation or recording.seizures_given)
+    search = job.settings.limits.detect_seizures and not (
+        recording.seizures or recording.stimulation or recording.seizures_given
+    )
     if not search and all(seizure.offset is not None for seizure in recording.seizures):
         return
     try:
@@ -40,14 +42,26 @@ def _with_offset(job: Job, source: Source, recording: Recording, seizure: Seizur
     span = (seizure.onset, earliest, min(latest, source.duration))
     offset = _remembered(job, source, span, partial(estimate_offset, source, *span, job.settings.limits))
     if offset is not None:
-        return replace(seizure, offset=offset, offset_source="estimated", notes=(*seizure.notes, "the end is estimated from the signal"))
+        return replace(
+            seizure,
+            offset=offset,
+            offset_source="estimated",
+            notes=(*seizure.notes, "the end is estimated from the signal"),
+        )
     end = "the next seizure's onset" if latest < source.duration else "the end of the file"
     note = f"the signal shows no end: analysed up to {end}"
-    return replace(seizure, offset=span[2], offset_source="next seizure" if latest < source.duration else "end of file", notes=(*seizure.notes, note))
+    return replace(
+        seizure,
+        offset=span[2],
+        offset_source="next seizure" if latest < source.duration else "end of file",
+        notes=(*seizure.notes, note),
+    )
 
 
 def _remembered(job: Job, source: Source, span: tuple[float, ...], compute: Callable[[], Any]) -> Any:
     key = fingerprint(source, span, job.settings.limits)
     if not job.to_compute:
         return (job.store.load("limits", key) or Result()).facts.get("found")
-    return job.store.remembered("limits", key, code_version("limits"), lambda: Result(facts={"found": compute()})).facts["found"]
+    return job.store.remembered(
+        "limits", key, code_version("limits"), lambda: Result(facts={"found": compute()})
+    ).facts["found"]

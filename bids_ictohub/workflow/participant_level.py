@@ -34,11 +34,19 @@ def participant_level(plan: Plan, workers: Workers) -> ExitCode:
         if isinstance(tally, BaseException):
             errors.append((prepared.job.participant, tally))
         else:
-            total = Tally(total.done + tally.done, total.skipped + tally.skipped, total.failures + tally.failures, total.warnings + tally.warnings)
+            total = Tally(
+                total.done + tally.done,
+                total.skipped + tally.skipped,
+                total.failures + tally.failures,
+                total.warnings + tally.warnings,
+            )
     failures = sorted({*total.failures, *(explain(error, label, verbose) for label, error in errors)})
     warn(sorted(total.warnings))
     warn(failures, "error")
-    say(f"{counted(total.done, 'result')}, {total.skipped} skipped as unsuitable, {counted(len(failures), 'failure')}; {counted(len(tasks), 'task')} computed in this run.")
+    say(
+        f"{counted(total.done, 'result')}, {total.skipped} skipped as unsuitable, "
+        f"{counted(len(failures), 'failure')}; {counted(len(tasks), 'task')} computed in this run."
+    )
     if len(errors) < len(plan.participants):
         say(f"Reports: {plan.output.root / report_path(ready[0].job.participant if len(ready) == 1 else 'sub-*')}")
     if not failures:
@@ -51,19 +59,31 @@ def _jobs(plan: Plan) -> list[Job]:
     if plan.request.reports_only:
         jobs = [job for label in plan.participants if (job := inherited_job(plan, label))]
         if not jobs:
-            raise MissingInputError(f"{plan.output.root} holds no results of these participants. Run without --reports-only first.")
+            raise MissingInputError(
+                f"{plan.output.root} holds no results of these participants. Run without --reports-only first."
+            )
         return [replace(job, outcome=plan.outcomes(job.settings).get(job.participant, Outcome())) for job in jobs]
     notes = [] if plan.request.skip_bids_validation else validation_notes(plan.layout.root)
     warn(notes)
     outcomes = plan.outcomes(plan.settings)
-    jobs = [fresh_job(plan, label, outcomes.get(label, Outcome()), [*plan.notes, *notes]) for label in plan.participants]
-    return [job for job in jobs if not plan.selection.allowed or any(map(plan.selection.matches, plan.layout.recordings(job.participant)))]
+    jobs = [
+        fresh_job(plan, label, outcomes.get(label, Outcome()), [*plan.notes, *notes]) for label in plan.participants
+    ]
+    return [
+        job
+        for job in jobs
+        if not plan.selection.allowed or any(map(plan.selection.matches, plan.layout.recordings(job.participant)))
+    ]
 
 
 def _prepare_and_list(job: Job) -> tuple[Prepared, list[Task]]:
     prepared = prepare(job)
     write_provenance(job, prepared.participant)
-    tasks = (task for implantation in prepared.participant.implantations for task in tasks_of(job, implantation, job.to_compute))
+    tasks = (
+        task
+        for implantation in prepared.participant.implantations
+        for task in tasks_of(job, implantation, job.to_compute)
+    )
     return prepared, [task for task in tasks if task.unit.inputs is not None and not task.is_done()]
 
 

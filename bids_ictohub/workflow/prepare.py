@@ -30,19 +30,30 @@ class Prepared:
 
 def prepare(job: Job) -> Prepared:
     participant = load_participant(
-        Layout(job.dataset), job.participant, job.settings.dataset, outcome=job.outcome, corrections=job.corrections, headers=partial(_header, job)
+        Layout(job.dataset),
+        job.participant,
+        job.settings.dataset,
+        outcome=job.outcome,
+        corrections=job.corrections,
+        headers=partial(_header, job),
     )
     sessions = {implantation.session for implantation in participant.implantations}
     participant.keep(set(job.recordings))
     participant.notes += job.notes
-    participant.notes += [f"The derivatives folder {path.name} is gone, so its images are not used." for path in job.derivatives if not path.is_dir()]
+    participant.notes += [
+        f"The derivatives folder {path.name} is gone, so its images are not used."
+        for path in job.derivatives
+        if not path.is_dir()
+    ]
     images, anatomy = find_images(job.participant, [job.dataset, *job.derivatives]), {}
     for implantation in participant.implantations:
         for recording in implantation.recordings:
             complete_limits(job, recording, implantation)
             exclude_by_context(recording)
         others = sessions - {implantation.session}
-        anatomy[implantation.session] = localise(implantation, images, others, job.settings.anatomy, partial(_registration, job))
+        anatomy[implantation.session] = localise(
+            implantation, images, others, job.settings.anatomy, partial(_registration, job)
+        )
     return Prepared(job, participant, anatomy)
 
 

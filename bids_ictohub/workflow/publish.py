@@ -33,7 +33,10 @@ def publish(prepared: Prepared) -> Tally:
     for session in results.sessions:
         tally.failures += filter(None, (one.problem or one.signal_problem for one in session.implantation.recordings))
         notes = [*session.implantation.notes, *(note for one in session.attempts for note in one.result.notes)]
-        tally.warnings += [f"{job.participant}: {note}" for note in (*session.anatomy.cautions, *(note for note in notes if ", line " in note))]
+        tally.warnings += [
+            f"{job.participant}: {note}"
+            for note in (*session.anatomy.cautions, *(note for note in notes if ", line " in note))
+        ]
         for attempt in session.attempts:
             if attempt.result.failure == NOT_COMPUTED:
                 lines = tally.failures if attempt.analysis in (job.to_compute or job.analyses) else tally.warnings
@@ -60,4 +63,9 @@ def is_outdated(job: Job, results: ParticipantResults) -> bool:
 def _labels(job: Job, results: ParticipantResults) -> str:
     participant = results.participant
     seizures = [(recording.name, recording.seizures) for recording in participant.recordings]
-    return fingerprint(participant.outcome, [one.contacts for one in participant.implantations], seizures, job.corrections.get("response"))
+    return fingerprint(
+        participant.outcome,
+        [one.contacts for one in participant.implantations],
+        seizures,
+        job.corrections.get("response"),
+    )

@@ -68,7 +68,9 @@ class Plan:
 def make_plan(request: Request) -> Plan:
     for folder in (request.bids_dir, *request.derivatives):
         if not folder.is_dir():
-            raise MissingInputError(f"{folder} is not a folder. Check the path; in a container, check that it is mounted.")
+            raise MissingInputError(
+                f"{folder} is not a folder. Check the path; in a container, check that it is mounted."
+            )
     config = read_config(request.config_file) if request.config_file else {}
     settings, layout, notes = resolve(config), Layout(request.bids_dir.absolute()), list[str]()
     selection = Selection.from_arguments(request.session_label, request.task_id, request.bids_filter_file)
@@ -79,14 +81,24 @@ def make_plan(request: Request) -> Plan:
     for name in wanted:
         if name not in (known if request.analysis_level == "group" else with_folder):
             nearest = difflib.get_close_matches(name, with_folder, 1, 0)[0]
-            raise NoMatchError(f"{name} has no folder in {request.bids_dir} (nearest: {nearest}). Check --participant-label.")
+            raise NoMatchError(
+                f"{name} has no folder in {request.bids_dir} (nearest: {nearest}). Check --participant-label."
+            )
     chosen = [name for name in known if name in (wanted or known) and selection.allows("sub", name[4:])]
     participants = [name for name in chosen if name in with_folder]
-    if selection.allowed and not any(selection.matches(path) for name in participants for path in layout.recordings(name)):
+    if selection.allowed and not any(
+        selection.matches(path) for name in participants for path in layout.recordings(name)
+    ):
         filters = listed(f"{key} {'/'.join(map(str, values))}" for key, values in selection.allowed.items())
-        raise NoMatchError(f"No recording in {request.bids_dir} matches {filters}. Check the filters; --dry-run without them lists what there is.")
+        raise NoMatchError(
+            f"No recording in {request.bids_dir} matches {filters}. Check the filters; --dry-run without them lists "
+            "what there is."
+        )
     if not wanted and not any(layout.recordings(name) for name in participants):
-        raise DataError(f"{request.bids_dir} holds no iEEG recording. Expected sub-*/[ses-*/]ieeg/*_ieeg.edf, .vhdr, .set, .mefd or .nwb.")
+        raise DataError(
+            f"{request.bids_dir} holds no iEEG recording. Expected sub-*/[ses-*/]ieeg/*_ieeg.edf, .vhdr, .set, .mefd "
+            "or .nwb."
+        )
     tables = {kind: getattr(request, f"{kind}_table") for kind in ("seizure", "contact", "outcome", "response")}
     corrections = read_corrections(tables, known, participants, notes)
     output = OutputFolder(request.output_dir.absolute())
@@ -94,4 +106,16 @@ def make_plan(request: Request) -> Plan:
     for path in (path for paths in tables.values() for path in paths):
         output.keep_copy(path)
     names = tuple(name for name in analyses.NAMES if name in (request.analyses or analyses.NAMES))
-    return Plan(request, layout, output, selection, config, settings, names, participants, [name for name in chosen if name not in with_folder], corrections, notes)
+    return Plan(
+        request,
+        layout,
+        output,
+        selection,
+        config,
+        settings,
+        names,
+        participants,
+        [name for name in chosen if name not in with_folder],
+        corrections,
+        notes,
+    )

@@ -20,14 +20,20 @@ def validation_errors(dataset: Path) -> Counter[str] | None:
     if program is None:
         return None
     environment = {**os.environ, "DENO_NO_UPDATE_CHECK": "1"}
-    finished = subprocess.run([program, "--json", str(dataset)], capture_output=True, timeout=_TIMEOUT, env=environment, check=False)
-    return Counter(issue["code"] for issue in json.loads(finished.stdout)["issues"]["issues"] if issue["severity"] == "error")
+    finished = subprocess.run(
+        [program, "--json", str(dataset)], capture_output=True, timeout=_TIMEOUT, env=environment, check=False
+    )
+    return Counter(
+        issue["code"] for issue in json.loads(finished.stdout)["issues"]["issues"] if issue["severity"] == "error"
+    )
 
 
 def validation_notes(dataset: Path) -> list[str]:
     try:
         errors = validation_errors(dataset)
     except (OSError, subprocess.SubprocessError, ValueError, KeyError, TypeError) as error:
-        return [f"The BIDS validator gave no answer ({type(error).__name__}). Use --skip-bids-validation to leave it out."]
+        return [
+            f"The BIDS validator gave no answer ({type(error).__name__}). Use --skip-bids-validation to leave it out."
+        ]
     found = listed(f"{code} ({count})" for code, count in sorted((errors or {}).items()))
     return [f"The BIDS validator reports errors in the dataset, which is analysed all the same: {found}."] * bool(found)

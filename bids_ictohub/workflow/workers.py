@@ -65,13 +65,21 @@ class Workers:
                 return future
             if self._pool is None and self._client:
                 self._pool = self._client.get_executor(pure=False)
-            self._pool = self._pool or loky.ProcessPoolExecutor(self.count, initializer=_start_worker, initargs=(os.getpid(),))
+            self._pool = self._pool or loky.ProcessPoolExecutor(
+                self.count, initializer=_start_worker, initargs=(os.getpid(),)
+            )
             return self._pool.submit(function, item)
         except Exception as error:
             future.set_exception(error)
             return future
 
-    def map(self, function: Callable[[Item], Value], items: Sequence[Item], title: str, memory: Callable[[Item], float] = lambda item: 0) -> Iterator[tuple[Item, Value | BaseException]]:
+    def map(
+        self,
+        function: Callable[[Item], Value],
+        items: Sequence[Item],
+        title: str,
+        memory: Callable[[Item], float] = lambda item: 0,
+    ) -> Iterator[tuple[Item, Value | BaseException]]:
         """Each item with its value or its error, as they finish. An output that cannot be written stops all."""
         columns = TextColumn(f"{title:<10}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
         with Progress(*columns, console=Console(stderr=True), disable=not items, refresh_per_second=2) as progress:
@@ -81,14 +89,29 @@ class Workers:
                     raise error
                 progress.advance(bar)
                 died = isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker"
-                yield item, WorkerDied("its worker died repeatedly. Lower --nprocs, or give the job more memory.") if died else error or future.result()
+                yield (
+                    item,
+                    WorkerDied("its worker died repeatedly. Lower --nprocs, or give the job more memory.")
+                    if died
+                    else error or future.result(),
+                )
 
-    def _finished(self, function: Callable[[Item], Value], items: Sequence[Item], memory: Callable[[Item], float]) -> Iterator[tuple[Item, Future[Value]]]:
+    def _finished(
+        self, function: Callable[[Item], Value], items: Sequence[Item], memory: Callable[[Item], float]
+    ) -> Iterator[tuple[Item, Future[Value]]]:
         inline = not self._client and (self.count == 1 or (len(items) == 1 and self._pool is None))
         waiting, running = deque(items), dict[Future[Value], Item]()
 
         def has_room() -> bool:
-            return bool(self._client) or not running or (not inline and len(running) < self.count and sum(map(memory, [*running.values(), waiting[0]])) <= self.budget)
+            return (
+                bool(self._client)
+                or not running
+                or (
+                    not inline
+                    and len(running) < self.count
+                    and sum(map(memory, [*running.values(), waiting[0]])) <= self.budget
+                )
+            )
 
         while waiting or running:
             while waiting and has_room():

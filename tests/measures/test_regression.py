@@ -20,7 +20,9 @@ def test_equals_its_twin(seed, max_lag, bins, spike):
 
 def test_equals_its_twin_past_one_tile():
     x = mixed(9, 300)
-    np.testing.assert_allclose(nonlinear_correlation(x, max_lag=20)[0], twins.nonlinear_correlation(x, 20)[0], atol=1e-9)
+    np.testing.assert_allclose(
+        nonlinear_correlation(x, max_lag=20)[0], twins.nonlinear_correlation(x, 20)[0], atol=1e-9
+    )
 
 
 def test_finds_a_quadratic_coupling_that_pearson_misses():

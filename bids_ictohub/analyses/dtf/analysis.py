@@ -49,15 +49,22 @@ class TransferFunctionOutdegree(SeizureAnalysis[Settings]):
         return [table, _band_maps(case), *per_seizure(case, _seizure_figure)]
 
     def methods(self, settings: Settings) -> str:
-        passed = f"filtered to {hertz(settings.band)}" if settings.low_pass else f"high-passed at {settings.band[0]:g} Hz"
-        order = f"the order chosen by BIC (up to {settings.highest_order})" if settings.order == "bic" else f"fixed order {settings.order}"
+        passed = (
+            f"filtered to {hertz(settings.band)}" if settings.low_pass else f"high-passed at {settings.band[0]:g} Hz"
+        )
+        order = (
+            f"the order chosen by BIC (up to {settings.highest_order})"
+            if settings.order == "bic"
+            else f"fixed order {settings.order}"
+        )
         bands = listed(f"{band} ({hertz(getattr(settings, band))})" for band in BANDS)
         return (
-            f"Ictal signals, as referenced, were {passed} and resampled to at most {settings.rate:g} Hz. In z-scored windows of "
-            f"{settings.window:g} s every {settings.step:g} s, a least-squares autoregressive model of {order} gave the squared, normalised "
-            f"directed transfer function, averaged over {bands} (Wilke et al. 2009). The strongest {settings.links} links, but at most "
-            f"{settings.largest_share:.0%} of all, gave each node's outdegree. Activated contacts are the upper of two exact k-means "
-            "clusters of the seizure's mean outdegree; the paper does not give k."
+            f"Ictal signals, as referenced, were {passed} and resampled to at most {settings.rate:g} Hz. In z-scored "
+            f"windows of {settings.window:g} s every {settings.step:g} s, a least-squares autoregressive model of "
+            f"{order} gave the squared, normalised directed transfer function, averaged over {bands} (Wilke et al. "
+            f"2009). The strongest {settings.links} links, but at most {settings.largest_share:.0%} of all, gave each "
+            "node's outdegree. Activated contacts are the upper of two exact k-means clusters of the seizure's mean "
+            "outdegree; the paper does not give k."
         )
 
 
@@ -66,10 +73,14 @@ def _band_maps(case: Case[Settings]) -> Block:
     layout, names = contacts.schematic(shown, 2.0), [contact.name for contact in shown]
     figure, axes = panels(2, 2 * contacts.schematic_height(layout, 2), 2, left=0.2, bottom=0.1, gap=0.9)
     for own, band in zip(axes, BANDS, strict=True):
-        values = column_means([per_contact(result.members, result.nodes[f"outdegree_{band}"], names) for result in case.results])
+        values = column_means(
+            [per_contact(result.members, result.nodes[f"outdegree_{band}"], names) for result in case.results]
+        )
         contacts.draw_schematic(own, contacts.Dots(shown, values), layout, "")
         own.set_title(band)
-    return picture(figure, "Outdegree by band, over all seizures", f"Bright contacts are the sources. {contacts.LEGEND}")
+    return picture(
+        figure, "Outdegree by band, over all seizures", f"Bright contacts are the sources. {contacts.LEGEND}"
+    )
 
 
 def _seizure_figure(case: Case[Settings], result: Result) -> list[Block]:

@@ -26,7 +26,9 @@ def compute(seizure: SeizureInputs, settings: Settings, context: Context) -> Res
         raise Unsuitable(f"a rate of {rate:g} Hz does not reach {frequencies[-1]:g} Hz")
     segment = seizure.stretch.read((settings.band[0], settings.band[1] if settings.low_pass else None), rate)
     count, notes = len(segment.members), list(segment.notes)
-    if not segment.is_bipolar and segment.data.mean(axis=0).std() * count**0.5 < _AVERAGE_REFERENCE * np.median(segment.data.std(axis=1)):
+    if not segment.is_bipolar and segment.data.mean(axis=0).std() * count**0.5 < _AVERAGE_REFERENCE * np.median(
+        segment.data.std(axis=1)
+    ):
         # What is left of the mean is rounding noise, which the fit would amplify into links.
         segment = segment.average_referenced()
         notes.append("The channels are on their average reference, so the model is the one of least norm.")
@@ -42,10 +44,15 @@ def compute(seizure: SeizureInputs, settings: Settings, context: Context) -> Res
         outdegrees.append([outdegree(flow, kept) for flow in flows])
         networks += [flows.astype(np.float32)] * context.keep_networks
 
-    result = Result(segment.members, times=windows.times, notes=notes, facts={"duration": seizure.duration, "order": order, "links": kept})
+    result = Result(
+        segment.members,
+        times=windows.times,
+        notes=notes,
+        facts={"duration": seizure.duration, "order": order, "links": kept},
+    )
     for index, band in enumerate(BANDS):
-        course = result.courses[f"outdegree_{band}"] = np.array(outdegrees)[:, index]
-        result.nodes[f"outdegree_{band}"] = course.mean(axis=0)
+        result.courses[f"outdegree_{band}"] = np.array(outdegrees)[:, index]
+        result.nodes[f"outdegree_{band}"] = result.courses[f"outdegree_{band}"].mean(axis=0)
         result.matrices[band] = total[index] / len(windows)
         result.networks |= {band: np.array([flows[index] for flows in networks])} if networks else {}
     result.nodes |= {f"activated_{band}": upper_cluster(result.nodes[f"outdegree_{band}"]) for band in BANDS}
@@ -56,13 +63,23 @@ def _order(windows: Windows, settings: Settings, notes: list[str]) -> int:
     count = len(windows.data)
     order = settings.highest_order if settings.order == "bic" else settings.order
     if windows.length < samples_needed(count, order) + count:
-        raise Unsuitable(f"a window of {windows.length} samples cannot fit order {order} on {count} channels; lengthen `window` under [dtf]")
+        raise Unsuitable(
+            f"a window of {windows.length} samples cannot fit order {order} on {count} channels; lengthen `window` "
+            "under [dtf]"
+        )
     if settings.order == "bic":
         sample = np.unique(np.linspace(0, len(windows) - 1, 5).astype(int))
         order = sorted(bic_order(windows[index], order) for index in sample)[len(sample) // 2]
-        notes.append(f"BIC chose order {order}" + ", its upper limit, as it does on low-passed data" * (order == settings.highest_order) + ".")
+        notes.append(
+            f"BIC chose order {order}"
+            + ", its upper limit, as it does on low-passed data" * (order == settings.highest_order)
+            + "."
+        )
     if windows.length < 5 * count * order:
-        notes.append(f"Each window has only {windows.length / (count * order):.1f} samples per coefficient, so the links are noisy.")
+        notes.append(
+            f"Each window has only {windows.length / (count * order):.1f} samples per coefficient, so the links are "
+            "noisy."
+        )
     return order
 
 

@@ -35,17 +35,33 @@ class EpileptogenicityIndex(SeizureAnalysis[Settings]):
         segment = inputs.stretch.read((None, None)).bipolar()
         if segment.start > -settings.window:
             raise Unsuitable("the index measures a change, and no signal is free before the onset")
-        ratio = energy_ratio(segment.data, segment.sfreq, low=settings.low_band, high=settings.high_band, window=settings.window, step=settings.step)
-        detections, times = detect_changes(ratio, settings.bias, settings.threshold), np.round(ratio.times + segment.start, 3)
+        ratio = energy_ratio(
+            segment.data,
+            segment.sfreq,
+            low=settings.low_band,
+            high=settings.high_band,
+            window=settings.window,
+            step=settings.step,
+        )
+        detections, times = (
+            detect_changes(ratio, settings.bias, settings.threshold),
+            np.round(ratio.times + segment.start, 3),
+        )
         detected = detections >= 0
-        index = index_from_detections(ratio, detections, settings.averaged) if detected.any() else np.full(len(detected), np.nan)
+        index = (
+            index_from_detections(ratio, detections, settings.averaged)
+            if detected.any()
+            else np.full(len(detected), np.nan)
+        )
         nodes = {"ei": index, "detection_time": np.where(detected, times[detections], np.nan)}
         result = Result(segment.members, nodes, times, {"energy_ratio": ratio.values.T}, notes=list(segment.notes))
         result.facts = {"duration": inputs.duration, "detected": bool(detected.any())}
         if not detected.any():
             result.notes.append("No fast discharge was detected, as in a slow onset, so this seizure has no index.")
         elif abs(first := np.nanmin(nodes["detection_time"])) > _FAR_FROM_ONSET:
-            result.notes.append(f"The first detection lies {first:.1f} s from the marked onset; check it, and `bias` and `threshold`.")
+            result.notes.append(
+                f"The first detection lies {first:.1f} s from the marked onset; check it, and `bias` and `threshold`."
+            )
         if segment.sfreq / 2 < settings.high_band[1]:
             result.notes.append(f"A recording at {segment.sfreq:g} Hz holds only part of {hertz(settings.high_band)}.")
         return result
@@ -66,17 +82,20 @@ class EpileptogenicityIndex(SeizureAnalysis[Settings]):
 
     def group(self, members: list[Member], settings: Settings) -> GroupResult:
         detected = [one for member in members for one in member.summary.details]
-        text = Text(f"A fast discharge was detected in {sum(detected)} of {len(detected)} seizures; the others have no index.")
+        text = Text(
+            f"A fast discharge was detected in {sum(detected)} of {len(detected)} seizures; the others have no index."
+        )
         return GroupResult([describe("fast_discharge", "seizure", detected, "share")], [text])
 
     def methods(self, settings: Settings) -> str:
         return (
             f"On bipolar signals from {settings.before:g} s before to {settings.after:g} s after onset, the energy in "
-            f"{hertz(settings.high_band)} over that in {hertz(settings.low_band)} was taken from Hann periodograms of {settings.window:g} s "
-            f"every {settings.step:g} s. Its rise was detected by the Page-Hinkley test, with ν = {settings.bias:g} and λ = "
-            f"{settings.threshold:g} for all seizures, where the original sets them by eye. The Epileptogenicity Index is the mean ratio "
-            f"over {settings.averaged:g} s from detection, divided by one plus the delay in seconds after the earliest pair, relative to "
-            "its maximum (Bartolomei et al. 2008). Undetected pairs got 0, and seizures without any detection no index."
+            f"{hertz(settings.high_band)} over that in {hertz(settings.low_band)} was taken from Hann periodograms of "
+            f"{settings.window:g} s every {settings.step:g} s. Its rise was detected by the Page-Hinkley test, with ν "
+            f"= {settings.bias:g} and λ = {settings.threshold:g} for all seizures, where the original sets them by "
+            f"eye. The Epileptogenicity Index is the mean ratio over {settings.averaged:g} s from detection, divided "
+            "by one plus the delay in seconds after the earliest pair, relative to its maximum (Bartolomei et al. "
+            "2008). Undetected pairs got 0, and seizures without any detection no index."
         )
 
 

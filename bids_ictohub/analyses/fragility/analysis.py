@@ -32,11 +32,19 @@ class NeuralFragility(SeizureAnalysis[Settings]):
     def compute(self, inputs: SeizureInputs, settings: Settings, context: Context) -> Result:
         segment = inputs.stretch.read((settings.high_pass, None)).average_referenced()
         windows = segment.windows(settings.window, settings.step)
-        course = np.array([neural_fragility(windows[index], ridge=settings.ridge, points=settings.points) for index in range(len(windows))])
+        course = np.array(
+            [
+                neural_fragility(windows[index], ridge=settings.ridge, points=settings.points)
+                for index in range(len(windows))
+            ]
+        )
         result = Result(segment.members, {"fragility": column_means(course)}, windows.times, {"fragility": course})
         result.facts, result.notes = {"duration": inputs.duration}, list(segment.notes)
         if windows.length <= len(segment.members):
-            result.notes.append(f"A window has {windows.length} samples for {len(segment.members)} channels, so the penalty shapes the model.")
+            result.notes.append(
+                f"A window has {windows.length} samples for {len(segment.members)} channels, so the penalty shapes "
+                "the model."
+            )
         return result
 
     def describe(self, column: str) -> str:
@@ -47,19 +55,22 @@ class NeuralFragility(SeizureAnalysis[Settings]):
 
     def methods(self, settings: Settings) -> str:
         return (
-            f"Signals from {settings.before:g} s before to {settings.after:g} s after onset were high-passed at {settings.high_pass:g} Hz and "
-            f"referenced to their average. In windows of {settings.window * 1000:g} ms every {settings.step * 1000:g} ms a first-order linear "
-            f"model was fitted by ridge regression, with a penalty of {settings.ridge:g} times the mean channel's sum of squares, raised "
-            "tenfold until the model was stable. Fragility is one less the norm of the smallest real change to a channel's column that puts "
-            f"an eigenvalue on one of {settings.points} points of the unit circle's first quadrant, over the window's largest such norm "
-            "(Li et al. 2021)."
+            f"Signals from {settings.before:g} s before to {settings.after:g} s after onset were high-passed at "
+            f"{settings.high_pass:g} Hz and referenced to their average. In windows of {settings.window * 1000:g} ms "
+            f"every {settings.step * 1000:g} ms a first-order linear model was fitted by ridge regression, with a "
+            f"penalty of {settings.ridge:g} times the mean channel's sum of squares, raised tenfold until the model "
+            "was stable. Fragility is one less the norm of the smallest real change to a channel's column that puts "
+            f"an eigenvalue on one of {settings.points} points of the unit circle's first quadrant, over the window's "
+            "largest such norm (Li et al. 2021)."
         )
 
 
 def _seizure_figure(case: Case[Settings], result: Result) -> list[Block]:
     axis = case.axis(result)
     figure, (left, right) = panels(2, axis.height, gap=0.9, width_ratios=[4, 1])
-    channels.time_map(left, axis, result.times, result.courses["fragility"], result.facts["duration"], "fragility", vmin=0, vmax=1)
+    channels.time_map(
+        left, axis, result.times, result.courses["fragility"], result.facts["duration"], "fragility", vmin=0, vmax=1
+    )
     channels.bars(right, axis, result.nodes["fragility"], "mean")
     caption = "In a bright row, a small change to that contact's links would make the network unstable. "
     return [picture(figure, "Fragility around the onset", caption + channels.MARKS)]

@@ -19,17 +19,29 @@ def group(members: list[Member], settings: Settings) -> GroupResult:
     everyone: list[list[SeizureMatch]] = [member.summary.details for member in members]
     spiking = [[one for one in patient if one.spiking] for patient in everyone]
     rows = [row for reference in REFERENCES for row in _tests(everyone, reference, "", settings)]
-    blocks: list[Block] = figures.group_figures([one for patient in everyone for one in patient], settings, "all seizures")
+    blocks: list[Block] = figures.group_figures(
+        [one for patient in everyone for one in patient], settings, "all seizures"
+    )
     if any(spiking):
         rows += [row for reference in REFERENCES for row in _tests(spiking, reference, "_spiking", settings)]
-        blocks += figures.group_figures([one for patient in spiking for one in patient], settings, "seizures with pre-ictal spiking")
+        blocks += figures.group_figures(
+            [one for patient in spiking for one in patient], settings, "seizures with pre-ictal spiking"
+        )
     else:
-        blocks.append(Text("No seizure is labelled with pre-ictal spiking. Add a column preictal_spiking to the events or to --seizure-table for that subgroup."))
+        blocks.append(
+            Text(
+                "No seizure is labelled with pre-ictal spiking. Add a column preictal_spiking to the events or to "
+                "--seizure-table for that subgroup."
+            )
+        )
     means = {measure: known(member.figure(f"{measure}_auc_ei") for member in members) for measure in MEASURES[:3]}
     here = ", ".join(f"{measure} {shown(mean(values))}" for measure, values in means.items())
     finding = Finding(
-        "Pre-ictal out and total strength in 15–40 Hz matched a high Epileptogenicity Index best, and better than in strength (12 patients).",
-        f"Mean AUC in {hertz(settings.headline_band)}: {here}" if len(means["total"]) else "Not testable: needs seizures in which `ei` found a fast discharge",
+        "Pre-ictal out and total strength in 15–40 Hz matched a high Epileptogenicity Index best, and better than in "
+        "strength (12 patients).",
+        f"Mean AUC in {hertz(settings.headline_band)}: {here}"
+        if len(means["total"])
+        else "Not testable: needs seizures in which `ei` found a fast discharge",
         len(means["total"]),
     )
     return GroupResult(rows, blocks, [finding])
@@ -46,12 +58,21 @@ def _tests(patients: list[list[SeizureMatch]], reference: str, subgroup: str, se
 
     end = f"auc_{reference}{subgroup}"
     cells = [(measure, band) for band in bands for measure in MEASURES]
-    rows = [describe(f"{measure}_{band}_{end}", "seizure", pooled(measure, band), "mean AUC", 0.5) for measure, band in cells]
-    rows += bonferroni(against_chance(f"{measure}_{band}_{end}", by_patient(measure, band), "mean AUC", 0.5) for measure, band in cells)
+    rows = [
+        describe(f"{measure}_{band}_{end}", "seizure", pooled(measure, band), "mean AUC", 0.5)
+        for measure, band in cells
+    ]
+    rows += bonferroni(
+        against_chance(f"{measure}_{band}_{end}", by_patient(measure, band), "mean AUC", 0.5) for measure, band in cells
+    )
     between_bands = [((measure, a), (measure, b)) for measure in ("out", "total") for a, b in combinations(bands, 2)]
     between_measures = [((a, headline), (b, headline)) for a, b in combinations(MEASURES, 2)]
     for family in (between_bands, between_measures):
         named = [(f"{'_'.join(a)}_vs_{'_'.join(b)}_{end}", a, b) for a, b in family]
-        rows += bonferroni(rank_sum(name, "seizure", pooled(*a), pooled(*b), "first above second") for name, a, b in named)
-        rows += bonferroni(against_chance(name, by_patient(*a) - by_patient(*b), "first less second AUC") for name, a, b in named)
+        rows += bonferroni(
+            rank_sum(name, "seizure", pooled(*a), pooled(*b), "first above second") for name, a, b in named
+        )
+        rows += bonferroni(
+            against_chance(name, by_patient(*a) - by_patient(*b), "first less second AUC") for name, a, b in named
+        )
     return rows

@@ -27,13 +27,20 @@ def compute(seizure: SeizureInputs, settings: Settings, context: Context) -> Res
     segments = [segment.bipolar() for segment in seizure.stretch.read_bands(bands, settings.rate)]
     available = min(-segments[0].start, settings.preictal)
     if available < min(settings.shortest_preictal, settings.preictal) - 0.01:
-        raise Unsuitable(f"only {max(available, 0):.1f} s are free before the onset; this method needs {settings.shortest_preictal:g} s")
+        raise Unsuitable(
+            f"only {max(available, 0):.1f} s are free before the onset; this method needs "
+            f"{settings.shortest_preictal:g} s"
+        )
     result = Result(segments[0].members, notes=list(segments[0].notes), facts={"duration": seizure.duration})
     if available < settings.preictal - 0.05:
-        result.notes.append(f"The pre-ictal window has {available:.1f} of {settings.preictal:g} s; shorter windows raise h².")
+        result.notes.append(
+            f"The pre-ictal window has {available:.1f} of {settings.preictal:g} s; shorter windows raise h²."
+        )
 
     def network(window: Array) -> tuple[Array, dict[str, Array]]:
-        return links(*nonlinear_correlation(window, max_lag=round(settings.max_lag * settings.rate), bins=settings.bins))
+        return links(
+            *nonlinear_correlation(window, max_lag=round(settings.max_lag * settings.rate), bins=settings.bins)
+        )
 
     for band, segment in zip(bands, segments, strict=True):
         name = band_name(band)
@@ -45,7 +52,9 @@ def compute(seizure: SeizureInputs, settings: Settings, context: Context) -> Res
             windows = segment.between(-settings.margin, settings.margin).windows(settings.window, settings.step)
             matrices, by_window = zip(*(network(windows[index]) for index in range(len(windows))), strict=True)
             result.times = windows.times
-            result.courses |= {f"{measure}_{name}": np.array([one[measure] for one in by_window]) for measure in MEASURES}
+            result.courses |= {
+                f"{measure}_{name}": np.array([one[measure] for one in by_window]) for measure in MEASURES
+            }
             if context.keep_networks:
                 result.networks[name.replace("_", "to")] = np.array(matrices, np.float32)
     result.nodes["total"] = result.nodes[f"total_{band_name(settings.headline_band)}"]
@@ -61,4 +70,6 @@ def links(h2: Array, lag: Array) -> tuple[Array, dict[str, Array]]:
     directed = weight * (lead > 0)
     inflow, outflow = directed.sum(axis=0), directed.sum(axis=1)
     ratio = outflow / np.where(inflow > 0, inflow, np.nan)
-    return weight * (lead >= 0), dict(zip(MEASURES, (inflow, outflow, weight.sum(axis=1), outflow - inflow, ratio), strict=True))
+    return weight * (lead >= 0), dict(
+        zip(MEASURES, (inflow, outflow, weight.sum(axis=1), outflow - inflow, ratio), strict=True)
+    )

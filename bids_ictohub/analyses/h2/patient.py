@@ -41,7 +41,10 @@ def above(index: Array, threshold: float) -> Array:
 
 
 def references(case: Case[Settings], result: Result) -> dict[str, Array]:
-    return {"ei": above(index_for(case, result), case.settings.ei_threshold), "soz": case.flags(result.members, "soz")}
+    return {
+        "ei": above(index_for(case, result), case.settings.ei_threshold),
+        "soz": case.flags(result.members, "soz"),
+    }
 
 
 def ranking(result: Result, measure: str, band: str) -> Array:
@@ -68,10 +71,15 @@ def match(case: Case[Settings], result: Result, spiking: bool | None = None) -> 
 
 
 def summarise(case: Case[Settings]) -> Summary:
-    matches = [match(case, result, unit.seizure and unit.seizure.preictal_spiking) for unit, result in case.done]
+    matches = [
+        match(case, result, unit.seizure.preictal_spiking if unit.seizure else None) for unit, result in case.done
+    ]
     band = band_name(case.settings.headline_band)
     figures = {
-        f"{measure}_auc_{reference}": (mean(one.aucs[reference, measure, band] for one in matches), f"Mean over seizures of the AUC of {measure} strength in the headline band, for the {words}")
+        f"{measure}_auc_{reference}": (
+            mean(one.aucs[reference, measure, band] for one in matches),
+            f"Mean over seizures of the AUC of {measure} strength in the headline band, for the {words}",
+        )
         for reference, words in REFERENCES.items()
         for measure in MEASURES[:3]
     }
@@ -90,5 +98,9 @@ def roc_sheet(case: Case[Settings], result: Result) -> Iterator[tuple[str, Sheet
     rows = [(*key, own if key[0] == "ei" else None, value) for key, value in found.aucs.items()]
     for measure, values in found.by_threshold.items():
         band = band_name(case.settings.headline_band)
-        rows += [("ei", measure, band, level, value) for level, value in zip(EI_THRESHOLDS, values, strict=True) if level != own]
+        rows += [
+            ("ei", measure, band, level, value)
+            for level, value in zip(EI_THRESHOLDS, values, strict=True)
+            if level != own
+        ]
     yield "roc.tsv", Sheet(columns, rows)

@@ -34,8 +34,9 @@ class StimulationNetwork(Analysis[Settings, Runs]):
     title = "Stimulation network"
     paper = "van Blooijs 2018"
     citations = (
-        "van Blooijs D, Leijten FSS, van Rijen PC, Meijer HGE, Huiskamp GJM. Evoked directional network characteristics of "
-        "epileptogenic tissue derived from single pulse electrical stimulation. Human Brain Mapping 39:4611–4622, 2018.",
+        "van Blooijs D, Leijten FSS, van Rijen PC, Meijer HGE, Huiskamp GJM. Evoked directional network "
+        "characteristics of epileptogenic tissue derived from single pulse electrical stimulation. Human Brain "
+        "Mapping 39:4611–4622, 2018.",
     )
     headline, headline_is = "outdegree", "outdegree"
     needs = "stimulation pulses"
@@ -61,22 +62,32 @@ class StimulationNetwork(Analysis[Settings, Runs]):
 
     def section(self, case: Case[Settings]) -> list[Block]:
         return [
-            Fold(f"{unit.title}: {len(result.facts['pairs'])} pairs, {sum(result.facts['pulses'])} pulses", figures.protocol_blocks(case, result), open=not index)
+            Fold(
+                f"{unit.title}: {len(result.facts['pairs'])} pairs, {sum(result.facts['pulses'])} pulses",
+                figures.protocol_blocks(case, result),
+                open=not index,
+            )
             for index, (unit, result) in enumerate(case.done)
         ]
 
     def methods(self, settings: Settings) -> str:
-        reference = "" if settings.reference == "none" else f", referenced to the {settings.reference} of the unstimulated contacts"
+        reference = (
+            ""
+            if settings.reference == "none"
+            else f", referenced to the {settings.reference} of the unstimulated contacts"
+        )
         polarity = "peak of either polarity" if settings.polarity == "both" else f"{settings.polarity} peak"
         return (
-            f"Unfiltered epochs{reference} were averaged over both polarities for each pair with at least {settings.fewest_pulses} usable "
-            f"pulses, less the median from {settings.baseline[0]:g} to {settings.baseline[1]:g} s; the baseline was shortened where pulses "
-            f"came closer. An early response was a {polarity} {settings.response_window[0] * 1000:g}–{settings.response_window[1] * 1000:g} ms "
-            f"after the pulse, with a prominence of {settings.prominence:g} µV, above {settings.threshold:g} baseline SDs (SD at least "
-            f"{settings.smallest_sd:g} µV) and at most {settings.largest:g} µV. Detection was automatic, where the paper checked it by eye. "
-            "Both contacts of a pair were linked to each responding contact; outdegree, indegree and betweenness among the stimulated "
-            "contacts were normalised by the numbers of possible responses, and compared inside and outside the onset zone and the "
-            "resection by Mann-Whitney tests (van Blooijs et al. 2018)."
+            f"Unfiltered epochs{reference} were averaged over both polarities for each pair with at least "
+            f"{settings.fewest_pulses} usable pulses, less the median from {settings.baseline[0]:g} to "
+            f"{settings.baseline[1]:g} s; the baseline was shortened where pulses came closer. An early response was "
+            f"a {polarity} {settings.response_window[0] * 1000:g}–{settings.response_window[1] * 1000:g} ms after the "
+            f"pulse, with a prominence of {settings.prominence:g} µV, above {settings.threshold:g} baseline SDs (SD "
+            f"at least {settings.smallest_sd:g} µV) and at most {settings.largest:g} µV. Detection was automatic, "
+            "where the paper checked it by eye. Both contacts of a pair were linked to each responding contact; "
+            "outdegree, indegree and betweenness among the stimulated contacts were normalised by the numbers of "
+            "possible responses, and compared inside and outside the onset zone and the resection by Mann-Whitney "
+            "tests (van Blooijs et al. 2018)."
         )
 
 

@@ -33,7 +33,10 @@ def samples(case: Case[Settings], result: Result) -> Samples:
 
 
 def tests(found: Samples, suffix: str = "") -> list[Statistic]:
-    return holm(rank_sum(f"{measure}_{flag}{suffix}", "contact", *groups, "inside above outside") for (measure, flag), groups in found.items())
+    return holm(
+        rank_sum(f"{measure}_{flag}{suffix}", "contact", *groups, "inside above outside")
+        for (measure, flag), groups in found.items()
+    )
 
 
 def test_sheet(case: Case[Settings], result: Result) -> Iterator[tuple[str, Sheet | bytes]]:
@@ -45,14 +48,23 @@ def test_sheet(case: Case[Settings], result: Result) -> Iterator[tuple[str, Shee
         "p_corrected": "Holm's correction over this table",
         "note": "Why there is no result",
     }
-    yield "tests.tsv", Sheet(columns, [[getattr(row, name) for name in columns] for row in tests(samples(case, result))])
+    yield (
+        "tests.tsv",
+        Sheet(columns, [[getattr(row, name) for name in columns] for row in tests(samples(case, result))]),
+    )
 
 
 def summarise(case: Case[Settings]) -> Summary:
     result = case.results[0]
     found = samples(case, result)
-    figures = {f"{row.measure}_auc": (row.effect, "AUC of this node measure, inside against outside this zone") for row in tests(found)}
-    figures["stimulated"] = (float(result.nodes["in_network"].mean()), "Share of good contacts that were stimulated")
+    figures = {
+        f"{row.measure}_auc": (row.effect, "AUC of this node measure, inside against outside this zone")
+        for row in tests(found)
+    }
+    figures["stimulated"] = (
+        float(result.nodes["in_network"].mean()),
+        "Share of good contacts that were stimulated",
+    )
     return Summary(figures, (found, result.facts["protocol"]))
 
 
@@ -68,26 +80,49 @@ def _pooled(members: list[Member], keys: list[tuple[str, str]]) -> Samples:
 def group(members: list[Member], settings: Settings) -> GroupResult:
     keys = list(members[0].summary.details[0])
     rows, blocks = [], list[Block]()
-    for suffix, title, wanted in (("", "all patients", (True, False, None)), ("_seizure_free", "seizure-free patients", (True,)), ("_not_seizure_free", "patients with seizures", (False,))):
+    for suffix, title, wanted in (
+        ("", "all patients", (True, False, None)),
+        ("_seizure_free", "seizure-free patients", (True,)),
+        ("_not_seizure_free", "patients with seizures", (False,)),
+    ):
         pooled = _pooled([member for member in members if member.seizure_free in wanted], keys)
         rows += tests(pooled, suffix)
         if any(len(inside) for inside, _ in pooled.values()):
             blocks.append(comparison_figure(pooled, f"Inside against outside: {title}"))
-    rows += holm(against_chance(f"{measure}_{flag}", (member.figure(f"{measure}_{flag}_auc") for member in members), "mean AUC, inside above outside", 0.5) for measure, flag in keys)
+    rows += holm(
+        against_chance(
+            f"{measure}_{flag}",
+            (member.figure(f"{measure}_{flag}_auc") for member in members),
+            "mean AUC, inside above outside",
+            0.5,
+        )
+        for measure, flag in keys
+    )
     if sparse := [member.id for member in members if member.figure("stimulated") < settings.least_stimulated]:
-        blocks.append(Text(f"Under {settings.least_stimulated:.0%} of contacts were stimulated in {listed(sparse)}; the paper left such patients out.", caution=True))
+        blocks.append(
+            Text(
+                f"Under {settings.least_stimulated:.0%} of contacts were stimulated in {listed(sparse)}; the paper "
+                "left such patients out.",
+                caution=True,
+            )
+        )
     if len(protocols := sorted({member.summary.details[1] for member in members})) > 1:
         blocks.append(Text(f"The patients' protocols have different names: {listed(protocols)}.", caution=True))
     found, findings = {(row.measure, row.unit): row for row in rows}, []
     for flag, zone in FLAG_TITLES.items():
         patients = found[f"outdegree_{flag}", "patient"].n
         here = "; ".join(
-            f"{measure} AUC {shown(pooled_row.effect)} (pooled p = {shown(pooled_row.p)}, by patient {shown(found[f'{measure}_{flag}', 'patient'].p)})"
+            f"{measure} AUC {shown(pooled_row.effect)} (pooled p = {shown(pooled_row.p)}, by patient "
+            f"{shown(found[f'{measure}_{flag}', 'patient'].p)})"
             for measure in MEASURES
             for pooled_row in [found[f"{measure}_{flag}", "contact"]]
         )
-        published = f"In- and outdegree were higher inside the {zone} (pooled p ≤ 0.01); betweenness was not (21 patients)."
-        findings.append(Finding(published, here if patients else f"Not testable: needs responses and a known {zone}", patients))
+        published = (
+            f"In- and outdegree were higher inside the {zone} (pooled p ≤ 0.01); betweenness was not (21 patients)."
+        )
+        findings.append(
+            Finding(published, here if patients else f"Not testable: needs responses and a known {zone}", patients)
+        )
     return GroupResult(rows, blocks, findings)
 
 
@@ -97,4 +132,8 @@ def comparison_figure(found: Samples, title: str) -> Picture:
         inside, outside = found[measure if measure in MEASURES else f"links_to_{flag}", flag]
         strips(own, {"inside": inside, "outside": outside}, measure if measure in MEASURES else "links ending inside")
         own.set_title(FLAG_TITLES[flag])
-    return picture(figure, title, "One dot per stimulated contact, with the median and quartiles; the paper found higher degrees inside.")
+    return picture(
+        figure,
+        title,
+        "One dot per stimulated contact, with the median and quartiles; the paper found higher degrees inside.",
+    )

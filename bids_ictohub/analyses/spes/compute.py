@@ -56,27 +56,45 @@ def compute(runs: Runs, settings: Settings, context: Context) -> Result:
                 averages, counts, level = _average(epochs, names, times, settings)
                 responses = detect(averages, times, settings)
                 waves = np.array([np.interp(shown, times, wave) for wave in responses.waves], np.float32)
-                found[pair] = (Detections(responses.latency, responses.amplitude, responses.threshold, waves), counts, len(epochs))
+                found[pair] = (
+                    Detections(responses.latency, responses.amplitude, responses.threshold, waves),
+                    counts,
+                    len(epochs),
+                )
                 levels.append(level)
     notes = [f"Left out, {fault}: {count} pulses." for fault, count in left_out.items()]
     notes += [f"Left out, with fewer than {settings.fewest_pulses} usable pulses: {listed(few)}."] * bool(few)
     if not found:
         raise Unsuitable(" ".join([f"no pair has {settings.fewest_pulses} usable pulses.", *notes]))
     if not _PLAUSIBLE_MICROVOLTS[0] < (level := float(np.median(levels))) < _PLAUSIBLE_MICROVOLTS[1]:
-        raise Unsuitable(f"the background is {level:.3g} µV, so the file's unit is wrong and thresholds in µV mean nothing")
-    notes += [f"Pulses follow each other closely, so the baseline is shortened for {shortened} pairs."] * bool(shortened)
+        raise Unsuitable(
+            f"the background is {level:.3g} µV, so the file's unit is wrong and thresholds in µV mean nothing"
+        )
+    notes += [f"Pulses follow each other closely, so the baseline is shortened for {shortened} pairs."] * bool(
+        shortened
+    )
     if rate < _LOWEST_RATE:
-        notes.append(f"The sampling rate, {rate:g} Hz, is below {_LOWEST_RATE:g} Hz: the stimulus artefact can ring into the response window.")
+        notes.append(
+            f"The sampling rate, {rate:g} Hz, is below {_LOWEST_RATE:g} Hz: the stimulus artefact can ring into the "
+            "response window."
+        )
     return _result(found, names, shown, notes, settings)
 
 
 def _fault(source: Source, trial: Trial, settings: Settings) -> str:
-    if trial.time + min(settings.baseline[0], settings.spread_baseline[0]) < 0 or trial.time + settings.search_end + 2 / source.sfreq > source.duration:
+    if (
+        trial.time + min(settings.baseline[0], settings.spread_baseline[0]) < 0
+        or trial.time + settings.search_end + 2 / source.sfreq > source.duration
+    ):
         return "at the edge of the file"
     if any((name,) not in source.members for name in trial.pair):
         return "on a contact that is not in the signal file"
     baseline = _free_before(trial) + min(settings.baseline[1], settings.spread_baseline[1])
-    return "too close to another pulse" if baseline < _SHORTEST_BASELINE or trial.gaps[1] < 2 * settings.response_window[1] else ""
+    return (
+        "too close to another pulse"
+        if baseline < _SHORTEST_BASELINE or trial.gaps[1] < 2 * settings.response_window[1]
+        else ""
+    )
 
 
 def _free_before(trial: Trial) -> float:
@@ -102,7 +120,11 @@ def _average(epochs: list[_Epoch], names: list[str], times: Array, settings: Set
             data = np.array([np.interp(times, own, trace) for trace in data])
         with np.errstate(invalid="ignore"):
             spread = np.ptp(data, axis=1)
-        usable = np.isfinite(spread) & (spread > 0) & [name not in (*trial.pair, *trial.masked) for (name,) in source.members]
+        usable = (
+            np.isfinite(spread)
+            & (spread > 0)
+            & [name not in (*trial.pair, *trial.masked) for (name,) in source.members]
+        )
         if usable.any():
             level = level or float(np.median(data[usable][:, times < -0.05].std(axis=1)))
             if settings.reference != "none":
@@ -115,16 +137,27 @@ def _average(epochs: list[_Epoch], names: list[str], times: Array, settings: Set
     return total / np.maximum(counts, 1)[:, None], counts, level
 
 
-def _result(found: dict[tuple[str, str], tuple[Detections, Array, int]], names: list[str], shown: Array, notes: list[str], settings: Settings) -> Result:
+def _result(
+    found: dict[tuple[str, str], tuple[Detections, Array, int]],
+    names: list[str],
+    shown: Array,
+    notes: list[str],
+    settings: Settings,
+) -> Result:
     measured = np.array([counts >= settings.fewest_pulses for _, counts, _ in found.values()])
     # A contact stimulated in every pair is never measured, yet sound.
-    dead = ~measured.any(axis=0) & [any(name not in pair for pair in found) for name in names]
+    dead = (measured.sum(axis=0) == 0) & [any(name not in pair for pair in found) for name in names]
     lost = {name for name, is_dead in zip(names, dead, strict=True) if is_dead}
     pairs = np.array([not lost & set(pair) for pair in found])
-    notes += [f"Left out with their pairs, as flat, not finite or always in an artefact: {listed(sorted(lost))}."] * bool(lost)
+    notes += [
+        f"Left out with their pairs, as flat, not finite or always in an artefact: {listed(sorted(lost))}."
+    ] * bool(lost)
     if (~dead).sum() < 3 or not pairs.any():
         raise Unsuitable(" ".join(["no pair is left with a contact that could respond.", *notes]))
-    arrays = {name: np.array([getattr(one, name) for one, _, _ in found.values()]) for name in ("latency", "amplitude", "threshold", "waves")}
+    arrays = {
+        name: np.array([getattr(one, name) for one, _, _ in found.values()])
+        for name in ("latency", "amplitude", "threshold", "waves")
+    }
     for name in ("latency", "amplitude"):
         arrays[name][~measured] = np.nan
     arrays["detected"] = np.where(measured, np.isfinite(arrays["latency"]), np.nan)

@@ -27,7 +27,9 @@ def detect(averages: Array, times: Array, settings: Settings) -> Detections:
         return (times >= limits[0] - 1e-9) & (times <= limits[1] + 1e-9)
 
     waves = averages - np.median(averages[:, during(settings.baseline)], axis=1, keepdims=True)
-    threshold = settings.threshold * np.maximum(waves[:, during(settings.spread_baseline)].std(axis=1), settings.smallest_sd)
+    threshold = settings.threshold * np.maximum(
+        waves[:, during(settings.spread_baseline)].std(axis=1), settings.smallest_sd
+    )
     early, first = during(settings.response_window), int(np.searchsorted(times, 0))
     signs = {"both": (-1, 1), "negative": (-1,), "positive": (1,)}[settings.polarity]
     latency, amplitude = np.full((2, len(waves)), np.nan)

@@ -18,23 +18,46 @@ from bids_ictohub.figures.canvas import colour_bar, panels, picture
 def protocol_blocks(case: Case[Settings], result: Result) -> list[Block]:
     blocks: list[Block] = [_responses(case, result), _measures(case, result)]
     found = comparison.samples(case, result)
-    if rows := [[row.measure.replace("_", " "), row.n, row.effect, row.p, row.p_corrected] for row in comparison.tests(found) if np.isfinite(row.p)]:
-        caption = "Mann-Whitney tests; an AUC above 0.5 means higher inside. Contacts are not independent, so p is optimistic."
-        blocks += [comparison.comparison_figure(found, "Inside against outside"), Grid("Tests", ["measure and zone", "contacts", "AUC", "p", "p, Holm"], rows, caption)]
+    if rows := [
+        [row.measure.replace("_", " "), row.n, row.effect, row.p, row.p_corrected]
+        for row in comparison.tests(found)
+        if np.isfinite(row.p)
+    ]:
+        caption = (
+            "Mann-Whitney tests; an AUC above 0.5 means higher inside. Contacts are not independent, so p is "
+            "optimistic."
+        )
+        blocks += [
+            comparison.comparison_figure(found, "Inside against outside"),
+            Grid("Tests", ["measure and zone", "contacts", "AUC", "p", "p, Holm"], rows, caption),
+        ]
     return [*blocks, _viewer(case, result)]
 
 
 def _responses(case: Case[Settings], result: Result) -> Picture:
     axis, pairs = case.axis(result), [tuple(pair) for pair in result.facts["pairs"]]
     figure, (left, right) = panels(2, 4.8, bottom=0.8)
-    left.imshow(np.where(result.arrays["detected"] == 1, 0.45, np.where(result.arrays["detected"] == 0, 0, 0.15)).T, cmap="Greys", vmin=0, vmax=1, aspect="auto")
+    left.imshow(
+        np.where(result.arrays["detected"] == 1, 0.45, np.where(result.arrays["detected"] == 0, 0, 0.15)).T,
+        cmap="Greys",
+        vmin=0,
+        vmax=1,
+        aspect="auto",
+    )
     window = np.array(case.settings.response_window) * 1000
-    colour_bar(left, left.imshow(result.arrays["latency"].T * 1000, aspect="auto", vmin=window[0], vmax=window[1]), "latency, ms")
+    colour_bar(
+        left,
+        left.imshow(result.arrays["latency"].T * 1000, aspect="auto", vmin=window[0], vmax=window[1]),
+        "latency, ms",
+    )
     axis.label(left)
     every = -(-len(pairs) // 30)
     left.set_xticks(range(0, len(pairs), every), ["-".join(pair)[:16] for pair in pairs[::every]], rotation=90, size=6)
     channels.graph(right, axis, result.matrices[""], most=1500)
-    caption = "Each column is a stimulated pair, coloured where a contact responds and light grey where it could not. Arrows run from stimulated to responding contacts. "
+    caption = (
+        "Each column is a stimulated pair, coloured where a contact responds and light grey where it could not. "
+        "Arrows run from stimulated to responding contacts. "
+    )
     return picture(figure, "Responses and the network", caption + channels.MARKS)
 
 
@@ -45,7 +68,11 @@ def _measures(case: Case[Settings], result: Result) -> Picture:
     for own, measure in zip(axes, MEASURES, strict=True):
         values = per_contact(result.members, result.nodes[measure], [contact.name for contact in shown])
         contacts.draw_schematic(own, contacts.Dots(shown, values), layout, measure)
-    return picture(figure, "Measures on the grids and leads", f"Bright contacts evoke, receive or relay the most responses. {contacts.LEGEND}")
+    return picture(
+        figure,
+        "Measures on the grids and leads",
+        f"Bright contacts evoke, receive or relay the most responses. {contacts.LEGEND}",
+    )
 
 
 def _viewer(case: Case[Settings], result: Result) -> Widget:
@@ -70,6 +97,9 @@ def _viewer(case: Case[Settings], result: Result) -> Widget:
         "waves": base64.b64encode(samples.tobytes()).decode(),
         "scale": plain(scale, 0),
         "corrected": np.flatnonzero(arrays["corrected"]).tolist(),
-        **{name: plain(arrays[name], digits) for name, digits in (("threshold", 0), ("detected", 0), ("latency", 4), ("amplitude", 0))},
+        **{
+            name: plain(arrays[name], digits)
+            for name, digits in (("threshold", 0), ("detected", 0), ("latency", 4), ("amplitude", 0))
+        },
     }
     return Widget("responses", data)

@@ -36,7 +36,7 @@ def stimulation_units(implantation: Implantation, signals: SignalSettings) -> li
     for recording in implantation.recordings:
         for pulse in recording.pulses:
             usable[pulse.protocol] += not pulse.excluded
-    units = []
+    units: list[Unit[Runs]] = []
     for place, (protocol, _) in enumerate(usable.most_common()):
         label = re.sub("[^A-Za-z0-9]", "", protocol)
         taken = not label or label.lower() in (unit.description.lower() for unit in units)
@@ -55,19 +55,30 @@ def _unit(implantation: Implantation, protocol: str, description: str, signals: 
     runs, failures = [], []
     for recording in recordings:
         try:
-            runs += [Run(source_of(recording, implantation, signals)[0], trials)] if (trials := _trials(recording, protocol)) else []
+            runs += (
+                [Run(source_of(recording, implantation, signals)[0], trials)]
+                if (trials := _trials(recording, protocol))
+                else []
+            )
         except DataError as error:
             failures.append(str(error))
     if not runs:
         return replace(unit, failure=" ".join(failures))
-    notes = [f"Pulses left out: {left_out}."] * bool(left_out) + [f"A run is missing from the network. {one}" for one in failures]
+    notes = [f"Pulses left out: {left_out}."] * bool(left_out) + [
+        f"A run is missing from the network. {one}" for one in failures
+    ]
     return replace(unit, inputs=tuple(runs), notes=tuple(notes))
 
 
 def _trials(recording: Recording, protocol: str) -> tuple[Trial, ...]:
     times = [-1e9, *(pulse.time for pulse in recording.pulses), 1e9]
     return tuple(
-        Trial(pulse.time, pulse.pair, pulse.masked, (round(pulse.time - times[index], 3), round(times[index + 2] - pulse.time, 3)))
+        Trial(
+            pulse.time,
+            pulse.pair,
+            pulse.masked,
+            (round(pulse.time - times[index], 3), round(times[index + 2] - pulse.time, 3)),
+        )
         for index, pulse in enumerate(recording.pulses)
         if pulse.pair and pulse.protocol == protocol and not pulse.excluded
     )

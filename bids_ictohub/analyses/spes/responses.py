@@ -28,8 +28,15 @@ def revise(case: Case[Settings], participant: Participant, corrections: Correcti
     rows = [row for row in corrections.get("response", []) if implantation_for(row, participant) is case.implantation]
     done = []
     for unit, stored in case.done:
-        result = replace(stored, arrays={name: values.copy() for name, values in stored.arrays.items()}, notes=list(stored.notes))
-        result.facts = {**stored.facts, "protocol": unit.title.removeprefix("protocol "), "participant": participant.id, "description": unit.description}
+        result = replace(
+            stored, arrays={name: values.copy() for name, values in stored.arrays.items()}, notes=list(stored.notes)
+        )
+        result.facts = {
+            **stored.facts,
+            "protocol": unit.title.removeprefix("protocol "),
+            "participant": participant.id,
+            "description": unit.description,
+        }
         _correct(result, [row for row in rows if _is_about(row, unit, result)])
         _build_network(case, result)
         done.append((unit, result))
@@ -53,7 +60,13 @@ def _correct(result: Result, rows: list[Row]) -> None:
         (pair, fault), text = resolve_site(row.text("pair"), index), row.text("name", "contact", "channel")
         name, verdict = index.find(text), row.flag("detected")
         if pair is None or pair not in pairs or name is None or name in pair:
-            cause = fault or (index.why_not(text) if name is None else "that pair was not analysed" if pair not in pairs else "a stimulated contact cannot respond")
+            cause = fault or (
+                index.why_not(text)
+                if name is None
+                else "that pair was not analysed"
+                if pair not in pairs
+                else "a stimulated contact cannot respond"
+            )
             unused.append(f"{row.place}: {cause}.")
             continue
         place = (pairs.index(pair), names.index(name))
@@ -66,7 +79,9 @@ def _correct(result: Result, rows: list[Row]) -> None:
     if rows:
         result.notes.append(f"The response table changes {counted(int(arrays['corrected'].sum()), 'detection')}.")
     if unused:
-        result.notes.append(f"{counted(len(unused), 'row')} of the response table cannot be used. {' '.join(unused[:5])}")
+        result.notes.append(
+            f"{counted(len(unused), 'row')} of the response table cannot be used. {' '.join(unused[:5])}"
+        )
 
 
 def _build_network(case: Case[Settings], result: Result) -> None:
@@ -74,9 +89,13 @@ def _build_network(case: Case[Settings], result: Result) -> None:
     links, result.nodes = network(holds, result.arrays["detected"])
     result.matrices, nodes = {"": links.astype(float)}, result.nodes["in_network"]
     for flag in ("soz", "resected"):
-        result.nodes[f"links_to_{flag}"], result.nodes[f"chance_to_{flag}"] = destinations(links, nodes, case.flags(result.members, flag))
+        result.nodes[f"links_to_{flag}"], result.nodes[f"chance_to_{flag}"] = destinations(
+            links, nodes, case.flags(result.members, flag)
+        )
     if nodes.mean() < case.settings.least_stimulated:
-        result.notes.append(f"Only {nodes.sum()} of {len(nodes)} good contacts were stimulated, so the network is incomplete.")
+        result.notes.append(
+            f"Only {nodes.sum()} of {len(nodes)} good contacts were stimulated, so the network is incomplete."
+        )
     if not links.any():
         result.notes.append("No early response was detected, so no contact leads.")
 
@@ -90,7 +109,9 @@ def _response_sheet(case: Case[Settings], result: Result) -> Sheet:
     columns = {
         "pair": "Stimulated contacts",
         "name": "Recording contact",
-        "detected": "Whether it shows an early response; n/a with too few clean pulses. Correct this for --response-table",
+        "detected": (
+            "Whether it shows an early response; n/a with too few clean pulses. Correct this for --response-table"
+        ),
         "latency": "Seconds from the pulse to the peak",
         "amplitude": "Microvolts at the peak",
         "threshold": "Microvolts",
@@ -103,9 +124,22 @@ def _response_sheet(case: Case[Settings], result: Result) -> Sheet:
     arrays, facts = result.arrays, result.facts
     rows = [
         (
-            *("-".join(pair), name, bool(verdict) if np.isfinite(verdict := arrays["detected"][row, column]) else None),
-            *(round(arrays[measure][row, column], digits) for measure, digits in (("latency", 5), ("amplitude", 1), ("threshold", 1))),
-            *(facts["pulses"][row], arrays["corrected"][row, column], facts["participant"], case.implantation.session, facts["protocol"]),
+            *(
+                "-".join(pair),
+                name,
+                bool(verdict) if np.isfinite(verdict := arrays["detected"][row, column]) else None,
+            ),
+            *(
+                round(arrays[measure][row, column], digits)
+                for measure, digits in (("latency", 5), ("amplitude", 1), ("threshold", 1))
+            ),
+            *(
+                facts["pulses"][row],
+                arrays["corrected"][row, column],
+                facts["participant"],
+                case.implantation.session,
+                facts["protocol"],
+            ),
         )
         for row, pair in enumerate(facts["pairs"])
         for column, name in enumerate(result.channels)
@@ -117,8 +151,13 @@ def _response_sheet(case: Case[Settings], result: Result) -> Sheet:
 def _graphml(result: Result) -> bytes:
     graph, names, inside = nx.DiGraph(), result.channels, np.flatnonzero(result.nodes["in_network"])
     for node in inside:
-        graph.add_node(names[node], **{name: float(value) for name in MEASURES if np.isfinite(value := result.nodes[name][node])})
-    graph.add_edges_from((names[source], names[target]) for source in inside for target in inside if result.matrices[""][source, target])
+        graph.add_node(
+            names[node],
+            **{name: float(value) for name in MEASURES if np.isfinite(value := result.nodes[name][node])},
+        )
+    graph.add_edges_from(
+        (names[source], names[target]) for source in inside for target in inside if result.matrices[""][source, target]
+    )
     buffer = io.BytesIO()
     nx.write_graphml_xml(graph, buffer, named_key_ids=True)
     return buffer.getvalue()

@@ -59,7 +59,10 @@ class TransferEntropyHubs(SeizureAnalysis[Settings]):
         return {"hubs.tsv": patient.hub_sheet(cases)}
 
     def hubs(self, case: Case[Settings]) -> dict[str, list[str]]:
-        return {f"{kind}-hub": [name for members in patient.principal_hubs(case, kind) for name in members] for kind in KINDS}
+        return {
+            f"{kind}-hub": [name for members in patient.principal_hubs(case, kind) for name in members]
+            for kind in KINDS
+        }
 
     def section(self, case: Case[Settings]) -> list[Block]:
         figure = {name: value for name, (value, _) in patient.summarise(case).figures.items()}
@@ -73,11 +76,27 @@ class TransferEntropyHubs(SeizureAnalysis[Settings]):
             ]
             for kind in KINDS
         ]
-        columns = ["hub", "principal", "by seizure", "in onset zone (chance)", "resected (chance)", "or adjacent (chance)"]
-        blocks: list[Block] = [Grid("Hubs", columns, rows, "The principal hub is the most frequent one; several names mean a tie.")]
+        columns = [
+            "hub",
+            "principal",
+            "by seizure",
+            "in onset zone (chance)",
+            "resected (chance)",
+            "or adjacent (chance)",
+        ]
+        blocks: list[Block] = [
+            Grid("Hubs", columns, rows, "The principal hub is the most frequent one; several names mean a tie.")
+        ]
         distances = {f"{a} to {b}": figure[f"{a}_{b}_distance"] for a, b in combinations(KINDS, 2)}
         if case.implantation.spaces:
-            blocks.append(Grid("Distances between principal hubs, mm", list(distances), [list(distances.values())], "n/a where a principal hub is tied or has no position."))
+            blocks.append(
+                Grid(
+                    "Distances between principal hubs, mm",
+                    list(distances),
+                    [list(distances.values())],
+                    "n/a where a principal hub is tied or has no position.",
+                )
+            )
         return blocks + per_seizure(case, figures.seizure_figures)
 
     def methods(self, settings: Settings) -> str:
@@ -87,11 +106,12 @@ class TransferEntropyHubs(SeizureAnalysis[Settings]):
             else "its exact mean over all shuffles of the source (the paper averages 30)"
         )
         return (
-            f"Signals from {settings.margin:g} s before onset to {settings.margin:g} s after offset of seizures longer than "
-            f"{settings.shortest:g} s were filtered to {hertz(settings.band)}, resampled to {settings.rate:g} Hz and referenced to "
-            f"their median. In windows of {settings.window:g} s every {settings.step:g} s, transfer entropy between three-bit symbols "
-            f"(lag {settings.lag} samples) was reduced by {bias} and divided by the target's entropy (Zubler et al. 2014). The in-, "
-            "out- and total hubs are the channel and time of the highest strength. Resected shares were compared between outcomes "
+            f"Signals from {settings.margin:g} s before onset to {settings.margin:g} s after offset of seizures "
+            f"longer than {settings.shortest:g} s were filtered to {hertz(settings.band)}, resampled to "
+            f"{settings.rate:g} Hz and referenced to their median. In windows of {settings.window:g} s every "
+            f"{settings.step:g} s, transfer entropy between three-bit symbols (lag {settings.lag} samples) was "
+            f"reduced by {bias} and divided by the target's entropy (Zubler et al. 2014). The in-, out- and total "
+            "hubs are the channel and time of the highest strength. Resected shares were compared between outcomes "
             "by a two-sided permutation test, exact where feasible."
         )
 

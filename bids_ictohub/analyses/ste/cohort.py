@@ -11,7 +11,16 @@ from bids_ictohub.analyses.ste.patient import DEFINITIONS, SeizureHubs
 from bids_ictohub.analyses.ste.settings import Settings
 from bids_ictohub.arrays import Array
 from bids_ictohub.figures.blocks import Block, Text, percent, shown
-from bids_ictohub.statistics.inference import Statistic, against_chance, anova, bonferroni, by_outcome, describe, holm, rank_sum
+from bids_ictohub.statistics.inference import (
+    Statistic,
+    against_chance,
+    anova,
+    bonferroni,
+    by_outcome,
+    describe,
+    holm,
+    rank_sum,
+)
 from bids_ictohub.statistics.ranks import column_means, known, mean
 
 
@@ -29,11 +38,22 @@ def group(members: list[Member], settings: Settings) -> GroupResult:
             rows.append(describe(name, "patient", (member.figure(name) for member in members)))
     blocks: list[Block] = [
         figures.resected_shares(members),
-        figures.hub_times({kind: [[one.bins[kind] for one in part if kind in one.bins] for part in (seizures, quiet)] for kind in KINDS}),
+        figures.hub_times(
+            {
+                kind: [[one.bins[kind] for one in part if kind in one.bins] for part in (seizures, quiet)]
+                for kind in KINDS
+            }
+        ),
         figures.binned_courses({kind: np.concatenate(courses[kind]) for kind in KINDS}, settings),
     ]
     if cut := sum(seizure.cut_short for seizure in seizures):
-        blocks.append(Text(f"{cut} of {len(seizures)} seizures are cut at the end of their file, so their ictal bins cover only the recorded part.", caution=True))
+        blocks.append(
+            Text(
+                f"{cut} of {len(seizures)} seizures are cut at the end of their file, so their ictal bins cover only "
+                "the recorded part.",
+                caution=True,
+            )
+        )
     return GroupResult(rows, blocks, _findings(members, {row.measure: row for row in rows}))
 
 
@@ -45,16 +65,33 @@ def _resection(members: list[Member]) -> list[Statistic]:
     def test(name: str, zone: str) -> Statistic:
         """Under chance, the groups differ by as much as their resections do in size."""
         free, others = outcome_groups(members, f"chance_{zone}")
-        return by_outcome(f"{name}_{zone}", *outcome_groups(members, f"{name}_{zone}"), chance=mean(free) - mean(others))
+        return by_outcome(
+            f"{name}_{zone}", *outcome_groups(members, f"{name}_{zone}"), chance=mean(free) - mean(others)
+        )
 
     main = [f"{kind}_hub" for kind in KINDS]
     rows = holm(test(name, zone) for name in main for zone in ("resected", "resected_or_adjacent"))
     rows += holm(test(name, "resected") for name in DEFINITIONS if name not in main)
-    excess = {name: (np.subtract(*pair) for pair in zip(outcome_groups(members, f"{name}_resected"), outcome_groups(members, "chance_resected"), strict=True)) for name in main}
+    excess = {
+        name: (
+            np.subtract(*pair)
+            for pair in zip(
+                outcome_groups(members, f"{name}_resected"), outcome_groups(members, "chance_resected"), strict=True
+            )
+        )
+        for name in main
+    }
     rows += holm(by_outcome(f"{name}_resected_above_chance", *groups, chance=0) for name, groups in excess.items())
     for name in main:
-        for title, shares, chances in zip(("seizure_free", "others"), outcome_groups(members, f"{name}_resected"), outcome_groups(members, "chance_resected"), strict=True):
-            rows.append(describe(f"{name}_resected_{title}", "patient", shares, "mean share of seizures", mean(chances)))
+        for title, shares, chances in zip(
+            ("seizure_free", "others"),
+            outcome_groups(members, f"{name}_resected"),
+            outcome_groups(members, "chance_resected"),
+            strict=True,
+        ):
+            rows.append(
+                describe(f"{name}_resected_{title}", "patient", shares, "mean share of seizures", mean(chances))
+            )
     return rows
 
 
@@ -62,17 +99,39 @@ def _timing(patients: list[list[SeizureHubs]], quiet: list[SeizureHubs], setting
     rows = []
     for kind in KINDS:
         bins = [np.array([one.bins[kind] for one in patient if kind in one.bins]) for patient in patients]
-        rows.append(describe(f"{kind}_hub_ictal", "seizure", (number in ICTAL_BINS for number in np.concatenate(bins)), "share"))
-        rows.append(describe(f"{kind}_hub_ictal_quiet", "seizure", (one.bins[kind] in ICTAL_BINS for one in quiet if kind in one.bins), "share, below the 75th percentile of interictal activity"))
+        rows.append(
+            describe(f"{kind}_hub_ictal", "seizure", (number in ICTAL_BINS for number in np.concatenate(bins)), "share")
+        )
+        rows.append(
+            describe(
+                f"{kind}_hub_ictal_quiet",
+                "seizure",
+                (one.bins[kind] in ICTAL_BINS for one in quiet if kind in one.bins),
+                "share, below the 75th percentile of interictal activity",
+            )
+        )
         enough = [own for own in bins if len(own) >= settings.seizures_for_anova]
-        rows.append(anova(f"{kind}_hub_bin", "seizure", enough, f"patients with {settings.seizures_for_anova} or more seizures"))
+        rows.append(
+            anova(
+                f"{kind}_hub_bin",
+                "seizure",
+                enough,
+                f"patients with {settings.seizures_for_anova} or more seizures",
+            )
+        )
     return rows
 
 
 def _agreement(seizures: list[SeizureHubs]) -> list[Statistic]:
     chance = mean(1 / seizure.channel_count for seizure in seizures)
     return [
-        describe(f"{a}_{b}_hub_agreement", "seizure", (one.channels[a] == one.channels[b] for one in seizures if {a, b} <= one.channels.keys()), "share with the same channel", chance)
+        describe(
+            f"{a}_{b}_hub_agreement",
+            "seizure",
+            (one.channels[a] == one.channels[b] for one in seizures if {a, b} <= one.channels.keys()),
+            "share with the same channel",
+            chance,
+        )
         for a, b in combinations(KINDS, 2)
     ]
 
@@ -81,21 +140,53 @@ def _course_tests(kind: str, by_patient: list[Array]) -> list[Statistic]:
     hub, everyone = np.moveaxis(np.concatenate(by_patient), 1, 0)
     rows = []
     for name, values in ((f"{kind}_hub", hub), (f"{kind}_all", everyone)):
-        rows += bonferroni(rank_sum(f"{name}_bin{at + 1:02}_vs_bin01", "seizure", values[:, at], values[:, 0], "this bin above the first") for at in range(1, BINS))
-    rows += bonferroni(rank_sum(f"{kind}_hub_vs_all_bin{at + 1:02}", "seizure", hub[:, at], everyone[:, at], "hub above the mean channel") for at in range(BINS))
+        rows += bonferroni(
+            rank_sum(
+                f"{name}_bin{at + 1:02}_vs_bin01",
+                "seizure",
+                values[:, at],
+                values[:, 0],
+                "this bin above the first",
+            )
+            for at in range(1, BINS)
+        )
+    rows += bonferroni(
+        rank_sum(
+            f"{kind}_hub_vs_all_bin{at + 1:02}",
+            "seizure",
+            hub[:, at],
+            everyone[:, at],
+            "hub above the mean channel",
+        )
+        for at in range(BINS)
+    )
     means = [column_means(patient) for patient in by_patient]
     for side, name in enumerate(("hub", "all")):
         rises = (mean(own[side, 2:12]) - mean(own[side, :2]) for own in means)
-        rows.append(against_chance(f"{kind}_{name}_ictal_rise", rises, "ictal less pre-ictal strength, over the hub's peak"))
+        rows.append(
+            against_chance(f"{kind}_{name}_ictal_rise", rises, "ictal less pre-ictal strength, over the hub's peak")
+        )
     return rows
 
 
 def _findings(members: list[Member], rows: dict[str, Statistic]) -> list[Finding]:
     findings = []
-    for kind, published in (("out", "49 % of seizures in seizure-free patients and 10 % in the others (p = 0.011; 13 patients)"), ("total", "50 % against 16 % (p = 0.038)")):
+    for kind, published in (
+        ("out", "49 % of seizures in seizure-free patients and 10 % in the others (p = 0.011; 13 patients)"),
+        ("total", "50 % against 16 % (p = 0.038)"),
+    ):
         free, others, test = (rows[f"{kind}_hub_resected{end}"] for end in ("_seizure_free", "_others", ""))
-        here = f"{percent(free.effect)} (chance {percent(free.chance)}) against {percent(others.effect)} (chance {percent(others.chance)}); p = {shown(test.p)}"
-        findings.append(Finding(f"The {kind}-hub was resected in {published}.", here if np.isfinite(test.p) else f"Not testable: {test.note}", test.n))
+        here = (
+            f"{percent(free.effect)} (chance {percent(free.chance)}) against {percent(others.effect)} (chance "
+            f"{percent(others.chance)}); p = {shown(test.p)}"
+        )
+        findings.append(
+            Finding(
+                f"The {kind}-hub was resected in {published}.",
+                here if np.isfinite(test.p) else f"Not testable: {test.note}",
+                test.n,
+            )
+        )
     ictal = rows["total_hub_ictal"]
     published = "The total hub fell inside the seizure in 77 % of 198 seizures (27 patients)."
     return [*findings, Finding(published, f"{percent(ictal.effect)} of {ictal.n} seizures", len(members))]

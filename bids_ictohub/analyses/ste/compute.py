@@ -21,7 +21,9 @@ _TRACE_STEPS = 700
 
 def compute(seizure: SeizureInputs, settings: Settings, context: Context) -> Result:
     if seizure.duration <= settings.shortest:
-        raise Unsuitable(f"the seizure lasts {seizure.duration:.1f} s; this method needs more than {settings.shortest:g} s")
+        raise Unsuitable(
+            f"the seizure lasts {seizure.duration:.1f} s; this method needs more than {settings.shortest:g} s"
+        )
     segment = seizure.stretch.read(settings.band, settings.rate).median_referenced()
     windows = segment.windows(settings.window, settings.step)
     strengths, links, kept = [], [], []

@@ -24,11 +24,26 @@ def seizure_figures(case: Case[Settings], result: Result) -> list[Block]:
     channels.time_map(right, axis, result.times, result.courses["total"], duration, "total strength", names=False)
     for kind, (marker, size) in _HUB_MARKERS.items():
         if hub := result.facts["hubs"][kind]:
-            style = {"ms": size, "mfc": "white", "mec": "black", "label": f"{kind}: {axis.names[hub['channel']][:14]}"}
+            style = {
+                "ms": size,
+                "mfc": "white",
+                "mec": "black",
+                "label": f"{kind}: {axis.names[hub['channel']][:14]}",
+            }
             right.plot(result.times[hub["window"]], hub["channel"], marker, clip_on=False, **style)
     if right.get_legend_handles_labels()[0]:
-        right.legend(loc="lower center", bbox_to_anchor=(0.5, 0.99), ncols=3, handletextpad=0, columnspacing=0.8, borderaxespad=0)
-    caption = "Bright places send and receive the most information; the white marks are the hubs, and dashed lines the seizure's limits. "
+        right.legend(
+            loc="lower center",
+            bbox_to_anchor=(0.5, 0.99),
+            ncols=3,
+            handletextpad=0,
+            columnspacing=0.8,
+            borderaxespad=0,
+        )
+    caption = (
+        "Bright places send and receive the most information; the white marks are the hubs, and dashed lines the "
+        "seizure's limits. "
+    )
     over_time = picture(figure, "Signals and node strength", caption + channels.MARKS)
 
     figure, (left, right) = panels(2, 4.6, bottom=0.7)
@@ -36,7 +51,10 @@ def seizure_figures(case: Case[Settings], result: Result) -> list[Block]:
     channels.matrix(left, axis, result.matrices[""], "relative explanation added")
     channels.graph(right, axis, result.matrices[""], hub and hub["channel"])
     time = result.times[result.courses["total"].max(axis=1).argmax()]
-    caption = "A bright row drives many channels. Arrows are the 40 strongest links; the star is the total hub, red the onset zone and a black rim the resection."
+    caption = (
+        "A bright row drives many channels. Arrows are the 40 strongest links; the star is the total hub, red the "
+        "onset zone and a black rim the resection."
+    )
     return [over_time, picture(figure, f"The network at the hub time, {time:g} s", caption)]
 
 
@@ -48,7 +66,11 @@ def resected_shares(members: list[Member]) -> Picture:
         strips(own, groups, f"share of {kind}-hubs resected")
         own.hlines(chances, [-0.45, 0.55], [0.45, 1.45], color=GREY, ls="--", lw=1)
         own.set_ylim(-0.05, 1.05)
-    return picture(figure, "Hubs in the resection, by outcome", "One dot per patient. Dashed lines are chance: the resected share of channels in that group.")
+    return picture(
+        figure,
+        "Hubs in the resection, by outcome",
+        "One dot per patient. Dashed lines are chance: the resected share of channels in that group.",
+    )
 
 
 def hub_times(bins: dict[str, list[list[int]]]) -> Picture:
@@ -56,12 +78,22 @@ def hub_times(bins: dict[str, list[list[int]]]) -> Picture:
     for own, (kind, (everyone, quiet)) in zip(axes, bins.items(), strict=True):
         own.axvspan(2.5, 12.5, color="#eeeeee")
         for values, colour, label, width in ((everyone, BLUE, "all", 0.85), (quiet, ORANGE, "quiet margins", 0.4)):
-            own.bar(range(1, BINS + 1), np.bincount(np.array(values, int), minlength=BINS + 1)[1:], width, color=colour, label=label)
+            own.bar(
+                range(1, BINS + 1),
+                np.bincount(np.array(values, int), minlength=BINS + 1)[1:],
+                width,
+                color=colour,
+                label=label,
+            )
         own.set(title=f"{kind}-hub", xlabel="bin", xticks=[1, 3, 6, 9, 12, 14])
     axes[0].set_ylabel("seizures")
     axes[0].yaxis.get_major_locator().set_params(integer=True)
     axes[0].legend()
-    return picture(figure, "When hubs occur", "The grey bins are the seizure. Orange counts only seizures below the 75th percentile of interictal activity.")
+    return picture(
+        figure,
+        "When hubs occur",
+        "The grey bins are the seizure. Orange counts only seizures below the 75th percentile of interictal activity.",
+    )
 
 
 def binned_courses(courses: dict[str, Array], settings: Settings) -> Picture:
@@ -73,9 +105,19 @@ def binned_courses(courses: dict[str, Array], settings: Settings) -> Picture:
         own.axvspan(2.5, 12.5, color="#eeeeee")
         for side, label in enumerate(("the hub", "all channels")):
             centre = column_means(values[:, side])
-            own.errorbar(range(1, BINS + 1), centre, np.sqrt(column_means((values[:, side] - centre) ** 2)), label=label, marker="o", ms=3, elinewidth=0.6)
+            own.errorbar(
+                range(1, BINS + 1),
+                centre,
+                np.sqrt(column_means((values[:, side] - centre) ** 2)),
+                label=label,
+                marker="o",
+                ms=3,
+                elinewidth=0.6,
+            )
         own.set(title=f"{kind} strength", xlabel="bin", xticks=[1, 3, 6, 9, 12, 14])
         own.legend()
     axes[0].set_ylabel("share of the hub's peak")
-    caption = "Mean and SD over seizures. The hub is chosen for its strength, so it lies above the others even in noise."
+    caption = (
+        "Mean and SD over seizures. The hub is chosen for its strength, so it lies above the others even in noise."
+    )
     return picture(figure, "Strength through the seizure", caption)

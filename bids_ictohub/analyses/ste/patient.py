@@ -64,37 +64,74 @@ def summarise(case: Case[Settings]) -> Summary:
     zones = {
         "resected": (resected, "resected"),
         "resected_or_adjacent": (
-            [np.where([bool(near & set(one)) for one in result.members], 1, flags) for result, flags in zip(case.results, resected, strict=True)],
+            [
+                np.where([bool(near & set(one)) for one in result.members], 1, flags)
+                for result, flags in zip(case.results, resected, strict=True)
+            ],
             "resected, or next to a resected contact on its lead",
         ),
         "in_soz": ([case.flags(result.members, "soz") for result in case.results], "in the onset zone"),
     }
     figures = {"seizures": (float(len(case.done)), "Seizures analysed")}
     for zone, (flags, words) in zones.items():
-        figures[f"chance_{zone}"] = (mean(map(mean, flags)), f"Share of analysed channels {words}: the chance level")
+        figures[f"chance_{zone}"] = (
+            mean(map(mean, flags)),
+            f"Share of analysed channels {words}: the chance level",
+        )
         for name, kinds in DEFINITIONS.items():
-            if zone == "resected" or kinds[0] + "_hub" == name and kinds[0] in KINDS:
-                hits = [own[hub["channel"]] for result, own in zip(case.results, flags, strict=True) for kind in kinds if (hub := result.facts["hubs"][kind])]
+            if zone == "resected" or (kinds[0] + "_hub" == name and kinds[0] in KINDS):
+                hits = [
+                    own[hub["channel"]]
+                    for result, own in zip(case.results, flags, strict=True)
+                    for kind in kinds
+                    if (hub := result.facts["hubs"][kind])
+                ]
                 figures[f"{name}_{zone}"] = (mean(hits), f"Share of seizures' {name.replace('_', ' ')} {words}")
     for kind in KINDS:
         hubs = hub_members(case, kind)
         leads = {case.implantation.contacts[members[0]].lead for members in hubs}
         for what, count in (("hubs", len(set(hubs))), ("leads", len(leads))):
-            figures[f"{kind}_distinct_{what}"] = (count / len(hubs) if hubs else math.nan, f"Distinct {what} of the {kind}-hubs, per seizure")
+            figures[f"{kind}_distinct_{what}"] = (
+                count / len(hubs) if hubs else math.nan,
+                f"Distinct {what} of the {kind}-hubs, per seizure",
+            )
     for one, other in combinations(KINDS, 2):
-        figures[f"{one}_{other}_distance"] = (principal_distance(case, one, other), f"Millimetres between the principal {one}- and {other}-hubs; n/a if one is tied")
-    return Summary(figures, [_seizure_hubs(result, bool(unit.seizure and unit.seizure.offset_source == "end of file")) for unit, result in case.done])
+        figures[f"{one}_{other}_distance"] = (
+            principal_distance(case, one, other),
+            f"Millimetres between the principal {one}- and {other}-hubs; n/a if one is tied",
+        )
+    return Summary(
+        figures,
+        [
+            _seizure_hubs(result, bool(unit.seizure and unit.seizure.offset_source == "end of file"))
+            for unit, result in case.done
+        ],
+    )
 
 
 def _seizure_hubs(result: Result, cut_short: bool) -> SeizureHubs:
     hubs, bins = {kind: hub for kind in KINDS if (hub := result.facts["hubs"][kind])}, result.arrays["bins"]
     courses = {
-        kind: np.array([[mean(course[bins == number]) for number in range(1, BINS + 1)] for course in (result.courses[kind][:, hub["channel"]], result.courses[kind].mean(axis=1))]) / hub["strength"]
+        kind: np.array(
+            [
+                [mean(course[bins == number]) for number in range(1, BINS + 1)]
+                for course in (result.courses[kind][:, hub["channel"]], result.courses[kind].mean(axis=1))
+            ]
+        )
+        / hub["strength"]
         for kind, hub in hubs.items()
     }
     channels = {kind: hub["channel"] for kind, hub in hubs.items()}
     hub_bins = {kind: int(bins[hub["window"]]) for kind, hub in hubs.items()}
-    return SeizureHubs(channels, hub_bins, courses, len(result.members), result.facts["duration"], result.facts["interictal_activity"], cut_short)
+    return SeizureHubs(
+        channels,
+        hub_bins,
+        courses,
+        len(result.members),
+        result.facts["duration"],
+        result.facts["interictal_activity"],
+        cut_short,
+    )
 
 
 def hub_sheet(cases: list[Case[Settings]]) -> Sheet:
@@ -111,7 +148,24 @@ def hub_sheet(cases: list[Case[Settings]]) -> Sheet:
     rows = []
     for unit, result in (item for case in cases for item in case.done):
         for kind, hub in result.facts["hubs"].items():
-            time, number = (result.times[hub["window"]], result.arrays["bins"][hub["window"]]) if hub and hub["window"] is not None else (None, None)
-            channel, strength = (result.channels[hub["channel"]], float(f"{hub['strength']:.6g}")) if hub else (None, None)
-            rows.append((unit.recordings[0], unit.number, kind, channel, time, strength, number, result.facts["interictal_activity"]))
+            time, number = (
+                (result.times[hub["window"]], result.arrays["bins"][hub["window"]])
+                if hub and hub["window"] is not None
+                else (None, None)
+            )
+            channel, strength = (
+                (result.channels[hub["channel"]], float(f"{hub['strength']:.6g}")) if hub else (None, None)
+            )
+            rows.append(
+                (
+                    unit.recordings[0],
+                    unit.number,
+                    kind,
+                    channel,
+                    time,
+                    strength,
+                    number,
+                    result.facts["interictal_activity"],
+                )
+            )
     return Sheet(columns, rows)

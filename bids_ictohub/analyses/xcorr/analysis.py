@@ -20,7 +20,8 @@ class CorrectedCentralities(SeizureAnalysis[Settings]):
     citations = (
         "Geier C, Bialonski S, Elger CE, Lehnertz K. How important is the seizure onset zone for seizure dynamics? "
         "Seizure 25:160–166, 2015.",
-        "Schreiber T, Schmitz A. Improved surrogate data for nonlinearity tests. Physical Review Letters 77:635–638, 1996.",
+        "Schreiber T, Schmitz A. Improved surrogate data for nonlinearity tests. Physical Review Letters 77:635–638, "
+        "1996.",
     )
     headline, headline_is = "strength", "corrected ictal strength"
     cost = 15.0
@@ -44,18 +45,26 @@ class CorrectedCentralities(SeizureAnalysis[Settings]):
 
     def section(self, case: Case[Settings]) -> list[Block]:
         shares = [percent(value) for value, _ in categories.summarise(case).figures.values()]
-        table = Grid("Ictal bins in which the onset zone is the most important category", [*INDICES, "chance"], [shares])
+        table = Grid(
+            "Ictal bins in which the onset zone is the most important category", [*INDICES, "chance"], [shares]
+        )
         return [table, *per_seizure(case, _seizure_figure)]
 
     def methods(self, settings: Settings) -> str:
-        reference = f"the mean of {listed(settings.reference)}" if settings.reference else "their median (the paper used chosen contacts)"
+        reference = (
+            f"the mean of {listed(settings.reference)}"
+            if settings.reference
+            else "their median (the paper used chosen contacts)"
+        )
         return (
-            f"Signals were filtered to {hertz(settings.band)}, resampled to {settings.rate:g} Hz and referenced to {reference}. In z-scored "
-            f"windows of {settings.window:g} s, links were the largest absolute cross-correlation over all lags, divided by the mean link. "
-            "Strength, closeness, betweenness and eigenvector centrality (length 1/weight) were reduced by their mean over "
-            f"{settings.surrogates} sets of IAAFT surrogates (Schreiber and Schmitz 1996), made per window with at most {settings.rounds} "
-            f"iterations (Geier et al. 2015). Contacts were focal, nearby (within {settings.nearby} contacts) or other; in each of five "
-            "ictal bins and one bin on each side, the category with the highest third quartile was the most important."
+            f"Signals were filtered to {hertz(settings.band)}, resampled to {settings.rate:g} Hz and referenced to "
+            f"{reference}. In z-scored windows of {settings.window:g} s, links were the largest absolute "
+            "cross-correlation over all lags, divided by the mean link. Strength, closeness, betweenness and "
+            f"eigenvector centrality (length 1/weight) were reduced by their mean over {settings.surrogates} sets of "
+            f"IAAFT surrogates (Schreiber and Schmitz 1996), made per window with at most {settings.rounds} "
+            f"iterations (Geier et al. 2015). Contacts were focal, nearby (within {settings.nearby} contacts) or "
+            "other; in each of five ictal bins and one bin on each side, the category with the highest third "
+            "quartile was the most important."
         )
 
 
@@ -66,8 +75,18 @@ def _seizure_figure(case: Case[Settings], result: Result) -> list[Block]:
     grid.update(hspace=0.15)
     for own in axes[::2]:
         own.remove()
-    channels.time_map(figure.add_subplot(grid[:, 0]), axis, result.times, result.courses["strength"], result.facts["duration"], "corrected strength")
-    groups = [(name, category == place, colour) for place, (name, colour) in enumerate(zip(categories.CATEGORIES, cohort.CATEGORY_COLOURS, strict=True))]
+    channels.time_map(
+        figure.add_subplot(grid[:, 0]),
+        axis,
+        result.times,
+        result.courses["strength"],
+        result.facts["duration"],
+        "corrected strength",
+    )
+    groups = [
+        (name, category == place, colour)
+        for place, (name, colour) in enumerate(zip(categories.CATEGORIES, cohort.CATEGORY_COLOURS, strict=True))
+    ]
     groups = [group for group in groups if group[1].any()] or [("all contacts", np.ones(len(category), bool), "black")]
     for own, index in zip(axes[1::2], INDICES, strict=True):
         for name, chosen, colour in groups:
@@ -77,7 +96,10 @@ def _seizure_figure(case: Case[Settings], result: Result) -> list[Block]:
         own.locator_params(axis="y", nbins=2)
     channels.mark_seizure(axes[-1], result.facts["duration"], "black")
     axes[1].legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, borderaxespad=0)
-    caption = "Above 0, a contact is more central than its spectrum alone explains. The lines follow each category's most central contact. "
+    caption = (
+        "Above 0, a contact is more central than its spectrum alone explains. The lines follow each category's most "
+        "central contact. "
+    )
     return [picture(figure, "Centrality through the seizure", caption + channels.MARKS)]
 
 

@@ -47,7 +47,9 @@ def _quartiles(values: Array, category: Array) -> Array:
 
 def seizure_wins(case: Case[Settings], result: Result) -> SeizureWins:
     category, bins = categories(case, result), result.arrays["bins"]
-    binned = np.array([[column_means(result.courses[index][bins == number]) for number in range(len(BINS))] for index in INDICES])
+    binned = np.array(
+        [[column_means(result.courses[index][bins == number]) for number in range(len(BINS))] for index in INDICES]
+    )
     quartiles = _quartiles(binned, category)
     wins, chance = np.full(quartiles.shape, np.nan), np.full(len(CATEGORIES), np.nan)
     if (category == 0).any() and (category > 0).any():
@@ -63,10 +65,16 @@ def seizure_wins(case: Case[Settings], result: Result) -> SeizureWins:
 def summarise(case: Case[Settings]) -> Summary:
     seizures = [seizure_wins(case, result) for result in case.results]
     figures = {
-        f"focal_wins_{index}": (mean(mean(one.wins[place, 1:-1, 0]) for one in seizures), f"Share of ictal bins in which the focal contacts lead in {index}")
+        f"focal_wins_{index}": (
+            mean(mean(one.wins[place, 1:-1, 0]) for one in seizures),
+            f"Share of ictal bins in which the focal contacts lead in {index}",
+        )
         for place, index in enumerate(INDICES)
     }
-    figures["chance_focal_wins"] = (mean(one.chance[0] for one in seizures), "That share when contacts are shuffled")
+    figures["chance_focal_wins"] = (
+        mean(one.chance[0] for one in seizures),
+        "That share when contacts are shuffled",
+    )
     return Summary(figures, seizures)
 
 
@@ -79,7 +87,12 @@ def bin_sheet(case: Case[Settings], result: Result) -> Iterator[tuple[str, Sheet
         "most_important": "The category with the highest quartile; n/a if tied, or if the onset zone is unknown",
     }
     rows = [
-        (INDICES[index], BINS[number], *found.quartiles[index, number], CATEGORIES[wins.argmax()] if (wins == 1).any() else None)
+        (
+            INDICES[index],
+            BINS[number],
+            *found.quartiles[index, number],
+            CATEGORIES[wins.argmax()] if (wins == 1).any() else None,
+        )
         for index, number in np.ndindex(found.wins.shape[:2])
         for wins in [found.wins[index, number]]
     ]

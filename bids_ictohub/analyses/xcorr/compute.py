@@ -5,6 +5,7 @@ import numpy as np
 from bids_ictohub.analyses.protocol import Context
 from bids_ictohub.analyses.seizure import SeizureInputs
 from bids_ictohub.analyses.xcorr.settings import Settings
+from bids_ictohub.arrays import Array
 from bids_ictohub.derivatives.result import Result
 from bids_ictohub.errors import Unsuitable
 from bids_ictohub.measures import Centralities, corrected_centralities
@@ -25,13 +26,15 @@ def compute(seizure: SeizureInputs, settings: Settings, context: Context) -> Res
     ictal = (bins >= 1) & (bins <= ICTAL_BINS)
     corrected, raw, networks, total = [], [], [], np.zeros((len(segment.members),) * 2)
     for index in range(len(windows)):
-        own, uncorrected, matrix = corrected_centralities(windows[index], surrogates=settings.surrogates, rounds=settings.rounds, rng=context.rng)
+        own, uncorrected, matrix = corrected_centralities(
+            windows[index], surrogates=settings.surrogates, rounds=settings.rounds, rng=context.rng
+        )
         corrected.append(own)
         raw.append(uncorrected)
         total += matrix * ictal[index]
         networks += [matrix.astype(np.float32)] * context.keep_networks
 
-    courses = {
+    courses: dict[str, Array] = {
         f"{prefix}{name}": np.array(values)[:, place]
         for prefix, values in (("", corrected), ("raw_", raw))
         for place, name in enumerate(INDICES)

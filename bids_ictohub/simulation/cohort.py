@@ -1,0 +1,202 @@
+"""The demo's cohort. A patient is seizure-free exactly when the planted driver is resected."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import nibabel as nib
+import numpy as np
+from nibabel.affines import apply_affine
+
+from bids_ictohub.arrays import Array
+from bids_ictohub.errors import OutputError
+from bids_ictohub.simulation import phantom
+from bids_ictohub.simulation.bids import write_json, write_recording, write_tsv
+from bids_ictohub.simulation.implant import DEPTHS, GRID_AND_DEPTH, Implant
+from bids_ictohub.simulation.seizure import SeizurePlan, add_seizure, background
+from bids_ictohub.simulation.stimulation import add_pulse, plant_responses
+
+NAME = "Simulated cohort of bids-ictohub"
+SFREQ, _MARGIN, _RESECTION_RADIUS = 512, 61, 16.0
+_PULSES, _PULSE_INTERVAL = 6, 3.25
+
+
+@dataclass(frozen=True)
+class Profile:
+    seizures: int
+    seizure_free: bool
+    grid: bool
+    stimulation: bool = False
+    images: bool = False
+
+
+PROFILES = (
+    Profile(2, True, True, stimulation=True, images=True),
+    Profile(5, False, False),
+    Profile(5, True, False),
+    Profile(2, False, True, stimulation=True),
+    Profile(2, True, True),
+    Profile(2, False, False),
+    Profile(2, False, True),
+    Profile(0, True, False, stimulation=True),
+)
+
+
+def simulate_cohort(root: Path, seed: int = 0, profiles: tuple[Profile, ...] = PROFILES) -> None:
+    if root.exists() and (not root.is_dir() or any(root.iterdir())):
+        raise OutputError(f"{root} is not an empty folder. Choose a new one for the simulated cohort.")
+    rows = []
+    for number, profile in enumerate(profiles, 1):
+        patient = _Patient(
+            root, f"sub-sim{number:02}", profile, "LR"[number % 3 == 0], np.random.default_rng([seed, number])
+        )
+        patient.write()
+        rows.append(
+            (
+                patient.id,
+                *(("S", "IA") if profile.seizure_free else ("F", "IIIA")),
+                patient.implant.names[patient.driver],
+            )
+        )
+    write_tsv(root / "participants.tsv", ["participant_id", "outcome", "engel", "planted_driver"], rows)
+    meanings = {
+        "outcome": "Simulated success (S) or failure (F)",
+        "engel": "Simulated Engel class",
+        "planted_driver": "The contact that drives the seizures",
+    }
+    write_json(root / "participants.json", {column: {"Description": text} for column, text in meanings.items()})
+    (root / "README").write_text(
+        "Simulated intracranial EEG with planted drivers and links. No patient's data are in it.\n"
+    )
+    (root / ".bidsignore").write_text("*_CT.*\n*_mask.*\n*_dseg.*\n")
+    write_json(
+        root / "dataset_description.json",
+        {"Name": NAME, "BIDSVersion": "1.10.0", "DatasetType": "raw", "License": "CC0"},
+    )
+
+
+class _Patient:
+    def __init__(self, root: Path, label: str, profile: Profile, side: str, rng: np.random.Generator) -> None:
+        self.folder, self.id, self.profile, self.side, self.rng = root / label, label, profile, side, rng
+        self.implant = Implant.of(GRID_AND_DEPTH if profile.grid else DEPTHS, side)
+        self.driver = int(rng.integers(7, 17))
+        self.distances = self.implant.distances_from(self.driver)
+        nearest = np.argsort(self.distances, kind="stable")
+        self.bad = int(nearest[-1])
+        # Where surgery failed, the clinicians saw the onset among late followers, and resected there.
+        self.target = (
+            self.driver if profile.seizure_free else int(nearest[self.distances[nearest] > _RESECTION_RADIUS + 2][0])
+        )
+
+    def write(self) -> None:
+        self._write_electrodes()
+        for run in range(1, self.profile.seizures + 1):
+            self._write_seizure(run)
+        if self.profile.stimulation:
+            self._write_stimulation()
+        if self.profile.images:
+            self._write_images()
+
+    def _write_electrodes(self) -> None:
+        implant, images = self.implant, self.profile.images
+        to_target = implant.distances_from(self.target)
+        soz = np.argsort(to_target, kind="stable")[:4]
+        # The patient with images has rough coordinates and no resection flags; the CT and the mask supply both.
+        positions = implant.positions + images * self.rng.normal(0, 0.5, implant.positions.shape)
+        rows = [
+            (
+                name,
+                *position.round(2),
+                4,
+                lead.name,
+                self.side,
+                lead.kind,
+                "[{}x{}]".format(*lead.shape),
+                "yes" if at in soz else "no",
+                "n/a" if images else "yes" if to_target[at] <= _RESECTION_RADIUS else "no",
+            )
+            for at, (name, lead, position) in enumerate(zip(implant.names, implant.leads, positions, strict=True))
+        ]
+        space = "ScanRAS" if images else "MNI152NLin2009aSym"
+        stem = self.folder / "ieeg" / f"{self.id}_space-{space}"
+        columns = ["name", "x", "y", "z", "size", "group", "hemisphere", "type", "dimension", "soz", "resected"]
+        write_tsv(Path(f"{stem}_electrodes.tsv"), columns, rows)
+        meanings = {"soz": {"Description": "Simulated onset zone"}, "resected": {"Description": "Simulated resection"}}
+        write_json(Path(f"{stem}_electrodes.json"), meanings)
+        write_json(Path(f"{stem}_coordsystem.json"), {"iEEGCoordinateSystem": space, "iEEGCoordinateUnits": "mm"})
+
+    def _write_run(self, entities: str, data: Array, events: list[dict[str, Any]]) -> None:
+        data[self.bad] += 200 * self.rng.standard_normal(data.shape[1])
+        kinds = ["ECOG" if lead.kind == "grid" else "SEEG" for lead in self.implant.leads]
+        channels = [
+            (name, kind, "bad" if at == self.bad else "good")
+            for at, (name, kind) in enumerate(zip(self.implant.names, kinds, strict=True))
+        ]
+        write_recording(self.folder / "ieeg" / f"{self.id}_{entities}", data, SFREQ, channels, events)
+
+    def _write_seizure(self, run: int) -> None:
+        duration = int(self.rng.integers(21, 33))
+        plan = SeizurePlan(
+            _MARGIN, _MARGIN + duration, fast_onset=self.rng.random() > 0.2, spiking=self.rng.random() < 0.5
+        )
+        data = background(len(self.distances), (duration + 2 * _MARGIN) * SFREQ, SFREQ, self.rng)
+        add_seizure(data, SFREQ, plan, self.distances, self.rng)
+        event = {
+            "onset": plan.onset,
+            "duration": duration,
+            "trial_type": "seizure",
+            "preictal_spiking": "yes" if plan.spiking else "no",
+        }
+        self._write_run(f"task-ictal_run-{run:02}", data, [event])
+
+    def _write_stimulation(self) -> None:
+        implant, rng = self.implant, self.rng
+        pairs = [
+            (a, b)
+            for a, b in pairwise(range(len(implant.names)))
+            if implant.leads[a] is implant.leads[b] and implant.distances_from(a)[b] < 11
+        ]
+        # Tissue near the driver is more densely linked.
+        excitable = 0.6 + 0.9 * np.exp(-self.distances / 15)
+        chance = np.array([np.exp(-implant.distances_from(a) / 22) * excitable * excitable[a] for a, _ in pairs])
+        responses = plant_responses(chance, rng)
+        data = background(len(implant.names), int(len(pairs) * _PULSES * _PULSE_INTERVAL + 10) * SFREQ, SFREQ, rng)
+        events = []
+        for count, (row, repeat) in enumerate(np.ndindex(len(pairs), _PULSES)):
+            time, (anode, cathode) = 5 + count * _PULSE_INTERVAL, pairs[row][:: 1 if repeat % 2 else -1]
+            add_pulse(data, SFREQ, time, (anode, cathode), (responses.amplitude[row], responses.latency[row]), rng)
+            if is_bad := count % 29 == 7:
+                data[:, int(time * SFREQ) : int(time * SFREQ) + 60] += 1500 * np.hanning(60)
+            site = {
+                "electrical_stimulation_site": f"{implant.names[anode]}-{implant.names[cathode]}",
+                "electrical_stimulation_current": 0.008,
+            }
+            events.append(
+                {
+                    "onset": time,
+                    "duration": 0.001,
+                    "trial_type": "electrical_stimulation",
+                    **site,
+                    "status": "bad" if is_bad else "good",
+                }
+            )
+        self._write_run("task-spes", data, events)
+
+    def _write_images(self) -> None:
+        rng, centre, folder = self.rng, self.implant.positions[self.target], self.folder / "anat"
+        in_ct, after_surgery = phantom.motion((6, -4, 5), (5, -8, 6)), phantom.motion((-5, 3, -4), (-4, 6, -5))
+        ct = phantom.scan(phantom.HOUNSFIELD, (-1.2, 1.2, 1.2), in_ct, rng)
+        images = {
+            "T1w": phantom.scan(phantom.T1, (1.5, 1.5, 1.5), np.eye(4), rng),
+            "CT": phantom.with_metal(ct, apply_affine(in_ct, self.implant.positions)),
+            "acq-postop_T2w": phantom.scan(phantom.T2, (1.5, 1.5, 2), after_surgery, rng, (centre, _RESECTION_RADIUS)),
+            "space-postop_label-resection_mask": phantom.ball(
+                (1.5, 1.5, 2), apply_affine(after_surgery, centre), _RESECTION_RADIUS
+            ),
+            "desc-lobes_dseg": phantom.lobes(),
+        }
+        names = [f"{side} {lobe}" for side in ("left", "right") for lobe in phantom.LOBES]
+        write_tsv(folder / f"{self.id}_desc-lobes_dseg.tsv", ["index", "name"], enumerate(names, 1))
+        for name, image in images.items():
+            nib.save(image, folder / f"{self.id}_{name}.nii.gz")
