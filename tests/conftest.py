@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from bids_ictohub.caches import prepare_caches
@@ -18,3 +19,34 @@ def shared():
     if not folder.is_dir():
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"the public test data are not in {folder}")
     return folder
+
+
+@pytest.fixture
+def root(tmp_path):
+    return tmp_path / "bids"
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "out"
+
+
+@pytest.fixture(scope="session")
+def cohort(tmp_path_factory):
+    """Four simulated patients and both levels' results, made once for all test processes. Do not write to them."""
+    from bids_ictohub.simulation.cohort import Profile, simulate_cohort
+    from tests.datasets_made import run
+
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cohort"
+    with FileLock(f"{folder}.lock"):
+        if not folder.exists():
+            profiles = (
+                Profile(2, True, True, stimulation=True, images=True),
+                Profile(1, False, False),
+                Profile(1, True, False),
+                Profile(0, False, False, stimulation=True),
+            )
+            simulate_cohort(folder / "bids", profiles=profiles)
+            assert run(folder / "bids", folder / "out") == run(folder / "bids", folder / "out", level="group") == 0
+    return folder / "bids", folder / "out"

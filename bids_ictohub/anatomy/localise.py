@@ -82,7 +82,7 @@ class _Localiser:
         return [image for image in self.images if image.role == role]
 
     def space_for(self, name: str) -> Space | None:
-        """The positions in an image's space. BIDS calls a participant's own space ACPC, unless it names another image."""
+        """The positions in an image's space. ACPC stands in for native space, unless it names another image."""
         spaces = {space.name.lower(): space for space in self.implantation.spaces if space.name not in self.misplaced}
         acpc = spaces.get(ACPC.lower())
         stands_in = name == NATIVE and acpc and "acpc" not in acpc.intended_for.lower()

@@ -59,7 +59,7 @@ def load_participant(
 def _read_session(
     layout: Layout, implantation: Implantation, paths: list[Path], conventions: Conventions, headers: HeaderSource
 ) -> dict[str, geometry.Shape]:
-    tables, events, shapes = [], [], {}
+    tables, events, shapes = [], [], dict[str, geometry.Shape]()
     for path in paths:
         recording = Recording(path, recording_name(path), implantation.session, entities(path.name).get("task", ""))
         implantation.recordings.append(recording)

@@ -51,11 +51,12 @@ def panels(
     gap: float = 0.75,
     left: float = 0.85,
     bottom: float = 0.5,
+    between: float | None = None,
     **options: Any,
 ) -> tuple[Figure, Any]:
     """Margins are fixed, in inches, since automatic layout draws every figure twice."""
     figure = Figure((WIDTH, height), dpi=110)
-    right, top, between = 0.7, 0.3, bottom + 0.3
+    right, top, between = 0.7, 0.3, between or bottom + 0.3
     spacing = {
         "left": left / WIDTH,
         "right": 1 - right / WIDTH,

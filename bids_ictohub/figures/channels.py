@@ -110,7 +110,7 @@ def bars(
 def matrix(axes: Any, axis: ChannelAxis, values: Array, label: str, *, directed: bool = True) -> None:
     colour_bar(axes, axes.imshow(values, aspect="auto"), label)
     axis.label(axes, most=36)
-    places, names = axis.ticks(12)
+    places, names = axis.ticks(36)
     axes.set_xticks(places, names, rotation=90, size=6.5)
     axes.set_title("rows are sources, columns targets" if directed else "links")
 

@@ -11,6 +11,7 @@ from bids_ictohub.arrays import Array
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_njit: Any = numba.njit
 # Named flags, because plain `fastmath=True` also assumes that NaN and infinity never occur.
 _REORDER_SUMS = {"reassoc", "contract", "nsz"}
 
@@ -27,7 +28,7 @@ def exact_kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A helper that becomes part of the kernels that call it."""
-    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, error_model="numpy")(function))
+    return cast(Function, _njit(forceinline=True, no_cpython_wrapper=True, error_model="numpy")(function))
 
 
 def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -38,9 +39,9 @@ def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
 def _compile(function: Function, fastmath: set[str] | bool) -> Function:
     options = {"fastmath": fastmath, "error_model": "numpy", "nogil": True}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        return cast(Function, _njit(cache=True, **options)(function))
     except RuntimeError:  # No folder is writable: compile in each process.
-        return cast(Function, numba.njit(**options)(function))
+        return cast(Function, _njit(**options)(function))
 
 
 def checked_window(x: ArrayLike, min_samples: int, purpose: str) -> Array:

@@ -138,7 +138,7 @@ def _expected_joint_terms(target_counts: Array, source_counts: Array, n_log_n: A
                 for count in occurring:
                     mean = table[margin, count] if len(table) else -1.0
                     if mean < 0:
-                        mean = _hypergeometric_mean(margin, count, n_log_n)
+                        mean = _hypergeometric_mean(margin, int(count), n_log_n)
                         if len(table):
                             table[margin, count] = mean
                     by_count[count] += sign * mean

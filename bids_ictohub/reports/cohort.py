@@ -257,7 +257,7 @@ def statistics_sheet(cohort: Cohort) -> Sheet:
         "p": "Two-sided",
         "p_corrected": "Within the test's family, by Holm's or, where the paper does so, Bonferroni's method",
         "p_one_sided": "For an effect above chance",
-        "ci_low": "Lower end of the 95 % percentile bootstrap interval, over patients",
+        "ci_low": "Lower end of the 95 % percentile bootstrap interval over patients, unless the note names another",
         "ci_high": "Its upper end",
         "chance": "The effect that chance would give",
         "effect_is": "The meaning of effect",

@@ -221,7 +221,8 @@ def _methods(cohort: Cohort) -> list[Block]:
     statistics = Text(
         f"Seizure freedom was {_DEFINITIONS[cohort.settings.dataset.seizure_free]}. For each patient and score, the "
         "AUC separating resected from spared contacts was computed. Its power to separate outcomes was given as a "
-        "second AUC, with a percentile bootstrap interval and a two-sided permutation test over patients, corrected "
-        "by Holm's method over the headline scores and the consensus."
+        "second AUC, with a percentile bootstrap interval (a score interval where groups were tiny or fully "
+        "separated) and a two-sided permutation test over patients, corrected by Holm's method over the headline "
+        "scores and the consensus."
     )
     return [*texts, statistics, citations]

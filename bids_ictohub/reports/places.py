@@ -53,8 +53,11 @@ def score_maps(session: SessionResults) -> list[Block]:
     scores = session.scores
     if len(scores.methods) < 2:
         return []
-    layout, rows = schematic(scores.contacts, 2.5), -(-len(scores.methods) // 2)
-    figure, axes = panels(2, rows * min(schematic_height(layout, 2), 2.8), rows, left=0.2, bottom=0.1, gap=0.8)
+    columns = 3 if len(scores.contacts) <= 64 else 2
+    layout, rows = schematic(scores.contacts, 2.0), -(-len(scores.methods) // columns)
+    figure, axes = panels(
+        columns, rows * min(schematic_height(layout, columns), 6 / columns), rows, left=0.2, bottom=0.1, gap=0.8
+    )
     for own, name in zip(axes, scores.methods, strict=False):
         draw_schematic(own, Dots(scores.contacts, percentile_ranks(scores.values[name]), limits=(0, 1)), layout, "")
         own.set_title(name)

@@ -78,15 +78,32 @@ def by_outcome(
     row = replace(
         row, effect=effect, p=p, p_one_sided=one_sided, note=f"{groups}; {'exact' if exact else f'{_DRAWS} draws'}"
     )
-    if min(len(first), len(second)) < 3:
-        return replace(row, note=f"{row.note}; too few for an interval")
+    low, high = _bootstrap(first, second, ranked) if min(len(first), len(second)) >= 3 else (0.0, 0.0)
+    if low < high:
+        return replace(row, ci_low=low, ci_high=high)
+    # Tiny or perfectly separated groups would give the bootstrap an interval of no width.
+    if ranked:
+        low, high = _score_interval(effect, len(first), len(second))
+        return replace(row, ci_low=low, ci_high=high, note=f"{row.note}; score interval")
+    return replace(row, note=f"{row.note}; too few or too uniform for an interval")
+
+
+def _bootstrap(first: Array, second: Array, ranked: bool) -> tuple[float, float]:
     rng = np.random.default_rng(0)
     a, b = (rng.choice(group, (_BOOTSTRAPS, len(group))) for group in (first, second))
-    draws = [superiority(*pair) for pair in zip(a, b, strict=True)] if ranked else a.mean(axis=1) - b.mean(axis=1)
+    draws = (
+        np.sign(a[:, :, None] - b[:, None]).mean(axis=(1, 2)) / 2 + 0.5 if ranked else a.mean(axis=1) - b.mean(axis=1)
+    )
     low, high = np.percentile(draws, [2.5, 97.5])
-    if low == high:
-        return replace(row, note=f"{row.note}; every resample gives this effect, so the bootstrap has no interval")
-    return replace(row, ci_low=float(low), ci_high=float(high))
+    return float(low), float(high)
+
+
+def _score_interval(area: float, first: int, second: int) -> tuple[float, float]:
+    """Every AUC whose own 95 % range holds the observed one (Newcombe 2006)."""
+    true, size = np.linspace(0, 1, 1001), (first + second) / 2
+    variance = true * (1 - true) * (1 + (size - 1) * ((1 - true) / (2 - true) + true / (1 + true))) / (first * second)
+    fitting = true[np.abs(area - true) <= 1.96 * np.sqrt(variance)]
+    return float(fitting[0]), float(fitting[-1])
 
 
 def rank_sum(measure: str, unit: str, higher: Values, lower: Values, effect_is: str) -> Statistic:

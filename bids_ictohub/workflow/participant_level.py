@@ -88,7 +88,7 @@ def _prepare_and_list(job: Job) -> tuple[Prepared, list[Task]]:
 
 
 def _in_order(tasks: list[Task]) -> list[Task]:
-    """One of each analysis first, so that kernels compile side by side; then the longest, so that workers end together."""
+    """One of each analysis first, to compile side by side; then the longest, so that workers end together."""
     tasks = sorted(tasks, key=lambda task: (-analyses.load(task.analysis).cost, -task.memory, task.title))
     firsts = {id(task) for task in {task.analysis: task for task in reversed(tasks)}.values()}
     return sorted(tasks, key=lambda task: id(task) not in firsts)

@@ -53,7 +53,7 @@ def group(members: list[Member], settings: Settings) -> GroupResult:
         strips(
             own,
             pooled if unit == "seizure" else patients,
-            "activated contacts in the onset zone",
+            "share in the onset zone",
             chance=mean(chances),
             cycle=1,
         )

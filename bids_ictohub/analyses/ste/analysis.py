@@ -94,7 +94,7 @@ class TransferEntropyHubs(SeizureAnalysis[Settings]):
                     "Distances between principal hubs, mm",
                     list(distances),
                     [list(distances.values())],
-                    "n/a where a principal hub is tied or has no position.",
+                    "Where hubs tie for most frequent, the mean over them.",
                 )
             )
         return blocks + per_seizure(case, figures.seizure_figures)

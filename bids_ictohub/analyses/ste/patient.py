@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -51,11 +51,13 @@ def principal_hubs(case: Case[Settings], kind: str) -> list[tuple[str, ...]]:
 
 
 def principal_distance(case: Case[Settings], one: str, other: str) -> float:
-    ends = [principal_hubs(case, kind) for kind in (one, other)]
-    if any(len(end) != 1 for end in ends):
-        return math.nan
-    positions = [[case.implantation.contacts[name].position or (math.nan,) * 3 for name in end[0]] for end in ends]
-    return math.dist(*(np.mean(own, axis=0) for own in positions))
+    """Where hubs tie for most frequent, the mean over all their combinations."""
+
+    def centre(members: tuple[str, ...]) -> Array:
+        return np.mean([case.implantation.contacts[name].position or (math.nan,) * 3 for name in members], axis=0)
+
+    ends = product(principal_hubs(case, one), principal_hubs(case, other))
+    return mean(math.dist(centre(a), centre(b)) for a, b in ends)
 
 
 def summarise(case: Case[Settings]) -> Summary:
@@ -98,7 +100,7 @@ def summarise(case: Case[Settings]) -> Summary:
     for one, other in combinations(KINDS, 2):
         figures[f"{one}_{other}_distance"] = (
             principal_distance(case, one, other),
-            f"Millimetres between the principal {one}- and {other}-hubs; n/a if one is tied",
+            f"Millimetres between the principal {one}- and {other}-hubs; the mean, where hubs tie",
         )
     return Summary(
         figures,

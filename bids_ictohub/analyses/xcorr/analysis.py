@@ -70,9 +70,8 @@ class CorrectedCentralities(SeizureAnalysis[Settings]):
 
 def _seizure_figure(case: Case[Settings], result: Result) -> list[Block]:
     category, axis = categories.categories(case, result), case.axis(result)
-    figure, axes = panels(2, max(axis.height, 4), 4, gap=1.4, bottom=0.45)
+    figure, axes = panels(2, max(axis.height, 4), 4, gap=1.4, between=0.15)
     grid = axes[0].get_gridspec()
-    grid.update(hspace=0.15)
     for own in axes[::2]:
         own.remove()
     channels.time_map(
