@@ -75,7 +75,9 @@ def nwb(path, data, sfreq, names, marker=None):
         file.add_electrode(group=group, location="brain", label=name)
     region = file.create_electrode_table_region(list(range(len(names))), "all")
     file.add_acquisition(
-        pynwb.ecephys.ElectricalSeries("ieeg", data.T * 10, region, rate=float(sfreq), conversion=1e-7)
+        pynwb.ecephys.ElectricalSeries(
+            name="ieeg", data=data.T * 10, electrodes=region, rate=float(sfreq), conversion=1e-7
+        )
     )
     if marker:
         file.add_epoch(float(marker[0]), float(marker[0] + marker[1]), [marker[2]])

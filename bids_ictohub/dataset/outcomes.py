@@ -16,6 +16,7 @@ from bids_ictohub.options import matches_any
 
 ID_COLUMNS = ("participant_id", "participant", "subject", "subject_id", "patient", "patient_id", "sub", "id")
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+_SCALE = r"(outcome_)?({})(_?(score|class|classification|outcome|scale))?"
 _ENGEL_ONE = r"engel_?(class)?_?(1|i)"
 
 
@@ -94,9 +95,13 @@ def outcome_in(row: Row, conventions: Conventions, meanings: dict[str, Any]) -> 
     return replace(base, note="Engel IA or ILAE 1 cannot be told from this row" if label or base.engel else "")
 
 
+def names_an_outcome(column: str, conventions: Conventions) -> bool:
+    labels = (*map(column_key, conventions.outcome_columns), *rules.OUTCOME_COLUMNS)
+    return column in labels or matches_any((_ENGEL_ONE, _SCALE.format("engel|ilae")), column)
+
+
 def _scale_text(row: Row, scale: str) -> str:
-    pattern = rf"(outcome_)?{scale}(_?(score|class|classification|outcome|scale))?"
-    return row.text(*(column for column in row.cells if re.fullmatch(pattern, column)))
+    return row.text(*(column for column in row.cells if re.fullmatch(_SCALE.format(scale), column)))
 
 
 def _label(row: Row, column: str, conventions: Conventions, meaning: Any, scales: dict[str, str]) -> bool | None:

@@ -12,7 +12,7 @@ from bids_ictohub.dataset.coordinates import NATIVE, likely_unit, position_in, s
 from bids_ictohub.dataset.corrections import COMPLETE, NAME_COLUMNS, RECORDING_COLUMNS, same_label
 from bids_ictohub.dataset.flags import FLAG_TITLES, flag_columns
 from bids_ictohub.dataset.layout import entities
-from bids_ictohub.dataset.outcomes import outcome_in
+from bids_ictohub.dataset.outcomes import names_an_outcome, outcome_in
 from bids_ictohub.dataset.records import (
     BAD,
     GOOD,
@@ -111,10 +111,8 @@ def _seizure_in(row: Row, recording: Recording) -> Seizure:
 
 def override_contacts(participant: Participant, rows: list[Row], conventions: Conventions) -> None:
     known = {"status", "lead", "x", *flag_columns("soz", conventions), *flag_columns("resected", conventions)}
-    if rows and not any(known & row.cells.keys() for row in rows):
-        raise DataError(
-            f"{rows[0].file} gives no value for {participant.id}. Add a column soz, resected, status or x, y, z."
-        )
+    if rows and not any(known.intersection(row.columns) for row in rows):
+        raise DataError(f"{rows[0].file} has no column soz, resected, status, lead or x, y, z. Name its columns so.")
     matched: dict[str, dict[str, Row]] = {}
     for row in rows:
         implantation, text = implantation_for(row, participant), row.text(*NAME_COLUMNS)
@@ -212,6 +210,8 @@ def override_outcome(outcome: Outcome, rows: list[Row], conventions: Conventions
 
 def _outcome_in(outcome: Outcome, row: Row, conventions: Conventions) -> Outcome:
     verdict = row.text("seizure_free")
+    if not any(names_an_outcome(column, conventions) for column in row.columns):
+        raise DataError(f"{row.file} has no column seizure_free, outcome, engel or ilae. Name one of its columns so.")
     if verdict.lower() == "unknown":
         return Outcome(source="outcome table")
     # A verdict that was written under the other definition is not the user's own.

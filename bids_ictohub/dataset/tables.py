@@ -5,7 +5,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -30,6 +30,7 @@ class Row:
     cells: dict[str, str]
     # Marks that, in `1,234` or `1.234`, could be grouping thousands in this table.
     doubtful_marks: str = ""
+    columns: Sequence[str] = ()
 
     @property
     def place(self) -> str:
@@ -209,7 +210,7 @@ def _assemble(file: str, lines: list[tuple[int, list[str]]], separator: str) -> 
                     f"{file}, line {number}: two columns named '{column}' (line {header_line}) differ. Remove one."
                 )
         if cells != titles:
-            rows.append(Row(file, number, values, marks))
+            rows.append(Row(file, number, values, marks, columns))
     return Table(tuple(columns), rows)
 
 

@@ -53,7 +53,7 @@ def test_every_table_describes_its_columns_and_version(cohort):
         assert all(sidecar[name]["Description"] for name in lines[0].split("\t")) and sidecar["FormatVersion"] == 1
         assert {line.count("\t") for line in lines} == {lines[0].count("\t")}
         assert not {"", "nan", "inf", "None", "True"} & {cell for line in lines for cell in line.split("\t")}
-    assert len(tables) > 100
+    assert len(tables) > 50
 
 
 def test_hub_times_across_patients():

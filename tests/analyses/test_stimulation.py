@@ -99,7 +99,7 @@ def test_edges_close_pulses_unknown_and_bad_contacts(root, out):
         "baseline is shortened",
     ):
         assert note in page(out)
-    assert detected(out) == {("B1-B2", "A2")} or detected(out) == PLANTED
+    assert detected(out) == PLANTED
 
 
 def test_no_response_gives_no_winner(root, out):

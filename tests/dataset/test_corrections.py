@@ -82,7 +82,7 @@ def test_a_table_corrected_in_place_is_not_lost(correct, root, out):
             "line 3: this seizure overlaps",
         ),
         ("contact", "participant_id,name,soz\n01,A1,yes\n01,a1,no\n", "line 3: A1 is also on line 2"),
-        ("contact", "participant_id,name,zone\n01,A1,yes\n", "gives no value"),
+        ("contact", "participant_id,name,zone\n01,A1,yes\n", "has no column"),
         ("outcome", "participant_id,engel\nsub-01,V\n", "line 2: 'V' is not an Engel class"),
         ("outcome", "participant_id,engel\nsub-O1,I\n", "sub-O1 is not in the dataset (nearest: sub-01)"),
         ("outcome", "participant_id,result\nsub-01,good\n", "no column"),

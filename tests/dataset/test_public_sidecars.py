@@ -1,5 +1,6 @@
 """The dry run on five public datasets, against model-labelled readings of their annotations."""
 
+import re
 import shutil
 
 import pytest
@@ -65,7 +66,9 @@ def test_pulses_and_pairs(shared, inventory, name):
             int(row[key])
             for key in ("n_status_not_good", "n_on_bad_contact", "n_in_all_channel_artefact", "n_in_seizure")
         ]
-        assert max(reasons) <= sum(valid) - used <= sum(reasons), row
+        # The expected tables do not count the few bursts at 1 Hz inside single-pulse runs.
+        bursts = sum(int(count) for one in ours for count in re.findall(r"(\d+) left out: repetitive", one["note"]))
+        assert bursts <= 10 and max(reasons) <= sum(valid) - used <= sum(reasons) + bursts, row
 
 
 @pytest.mark.parametrize("name", ["ds003029", "ds003848", "ds003876", "ds004100", "ds004696"])

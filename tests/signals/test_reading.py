@@ -40,7 +40,7 @@ def test_a_fractional_rate_does_not_drift(tmp_path):
 
 def test_mains_is_removed_only_inside_the_pass_band(tmp_path):
     times = np.arange(20_000) / 1000
-    data = np.array([100 * np.sin(2 * np.pi * frequency * times) for frequency in (50, 100, 75)])
+    data = np.array([100 * np.sin(2 * np.pi * frequency * times) + times / 9 for frequency in (50, 100, 75)])
     assert stretch(tmp_path, data, 1000, 10, -4, 4).read((1, None)).data.std(axis=1).round() == pytest.approx(
         [0, 0, 70], abs=1
     )

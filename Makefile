@@ -1,0 +1,45 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# Every worker imports the same libraries, and should not compile them each time.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: install demo test lint generated lock container install-check
+.PRECIOUS: .venv/has-%
+
+install: .venv/has-all
+
+# uv is much faster; pip is the fallback where only it is set up to reach a mirror.
+.venv/has-%: pyproject.toml requirements.lock
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint requirements.lock uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraint requirements.lock --editable '.[$*]' \
+		|| $(BIN)/pip install --quiet --constraint requirements.lock --editable '.[$*]'
+	touch $@
+
+demo: .venv/has-imaging
+	test -f demo/bids/dataset_description.json || { rm -rf demo/bids && $(BIN)/bids-ictohub-demo demo/bids; }
+	$(BIN)/bids-ictohub demo/bids demo/results participant --skip-bids-validation
+	$(BIN)/bids-ictohub demo/bids demo/results group
+
+test: .venv/has-dev
+	$(BIN)/pytest --quiet --numprocesses 2
+
+lint: .venv/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/hadolint Dockerfile
+
+generated: .venv/has-dev
+	$(BIN)/python -m tools.generate
+
+lock: .venv/has-dev
+	$(BIN)/uv pip compile --quiet --universal --all-extras --python-version 3.11 --no-header --no-annotate \
+		pyproject.toml --output-file requirements.lock
+
+container:
+	tools/check_container.sh
+
+install-check: .venv/has-dev
+	tools/check_installs.sh

@@ -1,0 +1,69 @@
+"""The files that ship beside the code."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.datasets_made import add_recording, rows
+from tools.generate import GENERATED, ROOT
+
+PROGRAMS = Path(sys.executable).parent
+
+
+def shell(*command, folder, path=PROGRAMS, **variables):
+    environment = {**os.environ, "PATH": f"{path}{os.pathsep}{os.environ['PATH']}", **variables}
+    subprocess.run(command, cwd=folder, env=environment, check=True)
+
+
+@pytest.mark.parametrize("name", GENERATED)
+def test_generated_files_are_current(name):
+    assert (ROOT / name).read_text(encoding="utf-8") == GENERATED[name](), "run make generated"
+
+
+def test_the_lock_file_pins_versions_without_urls():
+    lines = (ROOT / "requirements.lock").read_text().splitlines()
+    assert lines and all("==" in line and "/" not in line for line in lines)
+
+
+def test_boutiques_runs_both_levels(root, out, tmp_path):
+    add_recording(root)
+    descriptor = ROOT / "boutiques.json"
+    shell("bosh", "validate", descriptor, folder=tmp_path, HOME=str(tmp_path))
+    for level in ("participant", "group"):
+        values = {
+            "bids_dir": str(root),
+            "output_dir": str(out),
+            "analysis_level": level,
+            "analyses": ["ei"],
+            "nprocs": 1,
+        }
+        (tmp_path / "call.json").write_text(json.dumps(values | {"skip_bids_validation": True}))
+        shell(
+            "bosh",
+            "exec",
+            "launch",
+            "--no-container",
+            "--skip-data-collection",
+            descriptor,
+            "call.json",
+            folder=tmp_path,
+            HOME=str(tmp_path),
+        )
+    assert rows(out / "group", "participants.tsv")[0]["ei_units"] == "1"
+
+
+def test_the_slurm_script_submits_an_array_and_a_dependent_job(root, out, tmp_path):
+    for label in ("01", "02"):
+        add_recording(root, f"sub-{label}_task-ictal")
+    mocks = {"sbatch": 'echo "$@" >>log; SLURM_ARRAY_TASK_ID=1 bash; echo "77;cluster"', "apptainer": 'echo "$@" >>log'}
+    for name, text in mocks.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{text}\n")
+        (tmp_path / name).chmod(0o755)
+    shell(ROOT / "tools" / "slurm.sh", "image.sif", root, out, "--analyses", "ei", folder=tmp_path, path=tmp_path)
+    array, participant, dependent, group = (tmp_path / "log").read_text().splitlines()
+    assert "--array 0-1" in array and "participant --participant-label sub-02" in participant
+    assert "--dependency afterany:77 " in dependent and "/out group" in group and group.endswith("--analyses ei")
