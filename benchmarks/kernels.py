@@ -99,7 +99,11 @@ def compare():
     return rows
 
 
+def show(rows):
+    for name, (ours, baseline) in rows.items():
+        print(f"{name:24}{ours * 1e3:10.2f} ms {baseline * 1e3:10.1f} ms {baseline / ours:8.1f} ×", flush=True)
+
+
 if __name__ == "__main__":
     with threadpool_limits(1):
-        for name, (ours, baseline) in compare().items():
-            print(f"{name:24}{ours * 1e3:10.2f} ms {baseline * 1e3:10.1f} ms {baseline / ours:8.1f} ×")
+        show(compare())

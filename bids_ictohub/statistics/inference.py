@@ -99,7 +99,7 @@ def _bootstrap(first: Array, second: Array, ranked: bool) -> tuple[float, float]
 
 
 def _score_interval(area: float, first: int, second: int) -> tuple[float, float]:
-    """Every AUC whose own 95 % range holds the observed one (Newcombe 2006)."""
+    """Every AUC whose own 95 % range holds the observed one, with Hanley and McNeil's variance."""
     true, size = np.linspace(0, 1, 1001), (first + second) / 2
     variance = true * (1 - true) * (1 + (size - 1) * ((1 - true) / (2 - true) + true / (1 + true))) / (first * second)
     fitting = true[np.abs(area - true) <= 1.96 * np.sqrt(variance)]
