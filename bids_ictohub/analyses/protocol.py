@@ -140,6 +140,8 @@ class Analysis(ABC, Generic[S, I]):
     headline_is: str
     # What the analysis needs, to finish the sentence "This session has no …".
     needs: str
+    # Analyses whose results enter this one's statistics, so that their settings must agree too.
+    depends_on: tuple[str, ...] = ()
     # The time course that the report's slider plays, if any.
     played: str = ""
     # Seconds per unit on a typical montage; the longest tasks start first.

@@ -99,6 +99,7 @@ class Scores:
                 mean(rank_correlation(a, b) for a, b in combinations(rows, 2)),
             ]
             for flags in (self.flags("soz"), self.flags("resected")):
+                flags = flags if (flags[np.isfinite(values)] == 1).any() else flags * np.nan
                 figures += [auc(values, flags), mean(flags[self.top(name)]), mean(flags[np.isfinite(values)])]
             table[name] = dict(zip(EVALUATION, figures, strict=True))
         return table

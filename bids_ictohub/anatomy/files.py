@@ -24,6 +24,10 @@ class ImageFile:
         return self.path.name
 
     @property
+    def is_planned(self) -> bool:
+        return any(value.lower().startswith("plan") for key, value in entities(self.name).items() if key != "sub")
+
+    @property
     def signature(self) -> tuple[str, int, int]:
         status = self.path.stat()
         return self.name, status.st_size, status.st_mtime_ns

@@ -96,17 +96,27 @@ class _Localiser:
             )
             cause = f"the contacts are in {known} space" if known else "the contacts have no coordinates"
             raise DataError(f"{image.name} is in {name} space but {cause}. Give both in one space.")
-        if space.name == ACPC and name == NATIVE:
-            self.notes.append("The contacts' ACPC space is taken to be that of the images without a space entity.")
+        if space.name == ACPC and name == NATIVE and not space.intended_for:
+            self.anatomy.cautions.append(
+                f"The contacts' ACPC space is assumed to be that of {image.name}; confirm it with IntendedFor."
+            )
         return space, np.array(list(space.positions.values()))
 
     def load_t1w(self) -> None:
         intended = " ".join(space.intended_for for space in self.implantation.spaces)
         for image in sorted(
-            self.of_role("t1w"), key=lambda one: (one.name.split(".")[0] not in intended, one.space != NATIVE)
+            self.of_role("t1w"),
+            key=lambda one: (
+                one.name.split(".")[0] not in intended,
+                one.space != NATIVE,
+                "-post" in one.name,
+                "-pre" not in one.name,
+            ),
         ):
             with self.noting_faults():
                 self.mri, self.anatomy.t1w = load_volume(image.path, self.notes), image
+                if len(self.of_role("t1w")) > 1:
+                    self.notes.append(f"Of several T1w images, {image.name} is taken as the pre-operative one.")
                 return
 
     def add_labelled_contacts(self) -> None:
@@ -211,7 +221,11 @@ class _Localiser:
             with self.noting_faults():
                 if (in_its_session or not same_grid(self.mri)) and same_grid(load_volume(image.path)):
                     return image
-        if mask.space == NATIVE and is_postoperative(mask.session) and not same_grid(self.mri):
+        other_scan = is_postoperative(mask.session) or (
+            self.anatomy.t1w
+            and any(one.session == mask.session != self.anatomy.t1w.session for one in self.of_role("t1w"))
+        )
+        if mask.space == NATIVE and other_scan and not same_grid(self.mri):
             self.anatomy.cautions.append(
                 f"{mask.name} is taken to be in the pre-operative space; if it is not, name it space-postop."
             )
@@ -219,9 +233,9 @@ class _Localiser:
 
     def apply_mask(self) -> None:
         masks = self.of_role("mask")
+        masks = [one for one in masks if not one.is_planned] or masks
         masks = [one for one in masks if self.space_for(one.space) or is_postoperative(one.space)] or masks
         masks = [one for one in masks if one.session == self.implantation.session] or masks
-        masks = [one for one in masks if "plan" not in one.name.split("_", 1)[-1].lower()] or masks
         if not masks:
             return
         mask, *rivals = (one for one in masks if one.space == masks[0].space)
@@ -231,7 +245,7 @@ class _Localiser:
         drawn_on = self._postoperative_for(mask, volume)
         matrix = self.aligned(drawn_on).matrix if drawn_on else np.eye(4)
         space, points = self.points_for(mask, self.anatomy.t1w.space if drawn_on and self.anatomy.t1w else mask.space)
-        distances = regions.distances_to(volume.moved(matrix), points)
+        distances = regions.distances_to(regions.binary(volume).moved(matrix), points)
         self._mark_resected(mask, dict(zip(space.positions, distances.round(3).tolist(), strict=True)))
         self.anatomy.mask = (mask, matrix) if space is self.implantation.spaces[0] else None
 
@@ -249,6 +263,8 @@ class _Localiser:
         self.notes.append(
             f"{inside} of {len(distances)} contacts with a position lie within {margin:g} mm of {mask.name}."
         )
+        if mask.is_planned:
+            self.anatomy.cautions.append(f"The resection is a planned one, from {mask.name}.")
         if disputed:
             self.anatomy.cautions.append(
                 f"{mask.name} disagrees with the flags, which are used, for {listed(disputed, 12)}."

@@ -17,9 +17,18 @@ _HEAD_TOLERANCE = 8.0
 _TEMPLATE_CENTRE, _TEMPLATE_RADII = (0, -18, 8), (95, 115, 100)
 
 
+def binary(mask: Volume) -> Volume:
+    """A few whole-numbered labels all count; an interpolated or smoothed mask is cut at half its height."""
+    values = np.unique(mask.data[mask.data != 0])
+    if values[-1] <= 0:
+        raise DataError("The resection mask has no positive voxel. Save it as 0 and 1.")
+    is_labelled = len(values) <= 8 and values[0] > 0 and (values == np.round(values)).all()
+    return Volume((mask.data > (0 if is_labelled else values[-1] / 2)).view(np.uint8), mask.affine)
+
+
 def distances_to(mask: Volume, points: Array) -> Array:
     """Millimetres to the nearest face of the mask's voxels; 0 inside."""
-    inside = mask.data > mask.data.max() / 2 if 0 < mask.data.max() <= 1 else mask.data != 0
+    inside = mask.data > 0
     (box,) = ndimage.find_objects(inside.view(np.uint8))
     surface = np.argwhere(inside[box] & ~ndimage.binary_erosion(inside[box])) + [side.start for side in box]
     nearest = surface[spatial.KDTree(mask.world(surface)).query(points, list(range(1, min(len(surface), 16) + 1)))[1]]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from bids_ictohub.dataset import conventions as rules
 from bids_ictohub.dataset.conventions import Conventions
-from bids_ictohub.dataset.flags import zone_words
+from bids_ictohub.dataset.flags import flag_columns, zone_words
 from bids_ictohub.dataset.names import bare, lead_and_number, normalised, splits
 from bids_ictohub.dataset.records import BAD, GOOD, OTHER, Channel
 from bids_ictohub.dataset.tables import Row
@@ -77,6 +77,10 @@ def _not_intracranial(
         accepted = ("EEG",)
         notes.append("No channel is typed ECOG or SEEG, so those typed EEG are taken as intracranial.")
     by_type = {name for name, kind in kinds.items() if kind not in accepted}
+    if strange := sorted(name for name in by_type if kinds[name] not in rules.OTHER_TYPES.split()):
+        notes.append(
+            f"Left out, with a type such as '{kinds[strange[0]]}' that BIDS does not know: {listed(strange, 8)}."
+        )
     numbers = defaultdict(set)
     for name in kinds.keys() - by_type:
         for lead, number in map(lead_and_number, contacts[name]):
@@ -105,6 +109,8 @@ def _bad_channels(rows: list[Row], conventions: Conventions, notes: list[str]) -
     soz, clinical = (*conventions.soz_words, *rules.SOZ_WORDS), (*conventions.resected_words, *rules.RESECTED_WORDS)
     words = {row.text("name"): zone_words(row.text("status_description")) for row in rows}
     described = {name for name, found in words.items() if any(matches_any(soz, word) for word in found)}
+    columns = flag_columns("soz", conventions)
+    described |= {row.text("name") for row in rows if row.text(*columns).lower() in ("yes", "true", "1", "1.0")}
     # Where some onset-zone channels are good, `bad` is a judgement of the signal and stands.
     if not described or described - bad:
         return bad

@@ -78,6 +78,12 @@ def _electrode_tables(layout: Layout, implantation: Implantation, conventions: C
         except IctohubError as error:
             implantation.notes.append(f"{error} Its labels and coordinates are not used.")
             continue
+        first = {row.text("name"): row.cells for row in reversed(rows)}
+        if twice := {row.text("name") for row in rows if row.cells != first[row.text("name")]}:
+            implantation.notes.append(
+                f"{path.name} has differing rows for {listed(sorted(twice))}; none of them is used."
+            )
+            rows = [row for row in rows if row.text("name") not in twice]
         # Only names are read as for channels: `type` means something else here.
         named = read_channels([Row(row.file, row.line, {"name": row.text("name")}) for row in rows], conventions)
         tables[path] = replace(named, rows=rows)
@@ -109,6 +115,9 @@ def _describe_leads(implantation: Implantation, statements: list[Statements]) ->
                 groups[contact.name] = group
             precise = next((word for word in (group.lower(), kind) if word in geometry.KINDS[:3]), "")
             contact.kind = precise or contact.kind or kind
+            if row.text("silicon").lower() == "yes" and contact.status == GOOD:
+                contact.notes.append("lies on another grid")
+                implantation.notes.append(f"{contact.name} lies on another grid but is marked good, and is analysed.")
             contact.hemisphere = contact.hemisphere or row.text("hemisphere")[:1].upper()
             if shape := geometry.parse_shape(row.text("dimension")):
                 shapes[contact.name] = shape

@@ -9,8 +9,8 @@ from bids_ictohub.options import Count, Options, Patterns, Positive
 _SEIZURE = r"(?:seizure|sz|ictal|electrographic|eeg|ieeg|ecog|seeg|subclinical|electroclinical|focal|definite)"
 _SEIZURES = rf"{_SEIZURE}(?: {_SEIZURE})*"
 _CERTAIN = rf"(?=.*\b(?:seizure|sz|ictal|electrographic)\b){_SEIZURES}"
-_START = r"(?:onset|onse?|on|starts?|begins?)"
-_END = r"(?:offset|offs?e?|ends?|over|stops?|termination)"
+_START = r"(?:onset|onse?|on|starts?|started|begins?)"
+_END = r"(?:offset|offs?e?|ends?|ended|over|stops?|stopped|termination)"
 _CONTACTS = r"(?: ?[a-z']{1,5} ?\d+(?: ?- ?\d+)?,?)+"
 
 # Markers are matched in lower case, with spelling mended, and without numbering, `?` or a leading `z`.
@@ -20,6 +20,10 @@ ONSET_MARKERS = (rf"{_CERTAIN} {_START}", rf"{_CERTAIN} onset\b.*", r"(?:onset|s
 BARE_ONSET_MARKERS = (rf"(?:{_SEIZURES} )?(?:onset|start|begin)", rf"{_CONTACTS} onset", rf"onset {_CONTACTS}.*")
 OFFSET_MARKERS = (rf"{_CERTAIN} {_END}", r"(?:offset|end)(?: of)? (?:seizure|sz)", r"offset(?: with .*)?")
 BARE_OFFSET_MARKERS = (rf"(?:(?:{_SEIZURES}|event|generali[sz]ed|possible) )?{_END}",)
+# Of the bare markers, those that could as well mean the recording or anything else.
+VAGUE_MARKERS = (r"(?:i?eeg )?(?:start|begin|ends?|ended|stops?|stopped|off|over)",)
+# With a duration, any label that holds one of these words is a seizure.
+SEIZURE_WORDS = (r"(?!.*\b(?:no|not|non|pre|post|free|inter\w*|psychogenic|false)\b).*\b(?:seizure|sz)\b.*",)
 SEIZURE_MARKERS = (rf"(?:{_SEIZURE} )*(?:seizure|sz|ictal)", "clinical seizure")
 ALARM_MARKERS = (r"(?:seizure|sz) event\b.*",)
 VOCABULARY = ("seizure", "electrographic", "clinical", "subclinical", "onset", "offset", "definite")
@@ -31,6 +35,9 @@ REPETITIVE_PROTOCOLS = (r"chocs\w*", r"esm\w*", r"\w*train\w*")
 ARTEFACT_LABELS = (r"art[ei]facts?",)
 
 INTRACRANIAL_TYPES = ("ECOG", "SEEG", "DBS", "IEEG", "")
+OTHER_TYPES = (
+    "EEG ECG EKG EMG EOG VEOG HEOG TRIG MISC OTHER AUDIO PD EYEGAZE PUPIL SYSCLOCK ADC DAC REF RESP PPG TEMP GSR"
+)
 OTHER_CHANNELS = (
     r"(?:E[CK]G|EMG|EOG|EGK)[LR]?\d*|[LR](?:E[CK]G|EMG|EOG)\d*|DC\d+|\$.*|REF\d*|GND|[LR]OC",
     r"OSAT|S[AP]O2|PR|RR|RATE|HR|PULSE|PLETH|BEAT|RESP|ETCO2|CO2\w*|TRIG\w*|EVENTS?|MARK(?:ER)?\d*|MKR\d*\+?",

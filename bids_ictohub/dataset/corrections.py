@@ -4,8 +4,11 @@ import difflib
 from dataclasses import replace
 from pathlib import Path
 
+from bids_ictohub.dataset.conventions import Conventions
+from bids_ictohub.dataset.flags import flag_columns
 from bids_ictohub.dataset.layout import entities
-from bids_ictohub.dataset.outcomes import ID_COLUMNS, participant_id
+from bids_ictohub.dataset.outcomes import ID_COLUMNS, names_an_outcome, participant_id
+from bids_ictohub.dataset.records import Implantation, Participant
 from bids_ictohub.dataset.tables import Row, read_table
 from bids_ictohub.errors import DataError
 from bids_ictohub.wording import listed
@@ -16,12 +19,17 @@ Corrections = dict[str, list[Row]]
 NAME_COLUMNS = ("name", "contact", "channel", "electrode", "contact_name")
 RECORDING_COLUMNS = ("recording", "file", "filename")
 _KEY_COLUMNS = {"seizure": ("onset",), "contact": NAME_COLUMNS, "outcome": ID_COLUMNS, "response": ("pair",)}
+_KNOWN_COLUMNS = {
+    "seizure": "onset offset end duration task run seizure onset_source offset_source preictal_spiking",
+    "contact": "status bad lead x y z space row column resection_distance region",
+    "outcome": "therapy treatment surgery surgery_type",
+}
 # Marks a seizure table that lists all of a participant's seizures, even if it has no rows left.
 COMPLETE = "complete_list"
 
 
 def read_corrections(
-    paths: dict[str, list[Path]], known: list[str], selected: list[str], notes: list[str]
+    paths: dict[str, list[Path]], known: list[str], selected: list[str], conventions: Conventions, notes: list[str]
 ) -> dict[str, Corrections]:
     """Rows by participant. A row names its participant in a column, its recording, or its file's name."""
     found: dict[str, Corrections] = {}
@@ -32,6 +40,11 @@ def read_corrections(
             if not table.columns:
                 raise DataError(f"{path.name} is empty. Give a table with a header, or leave out --{kind}-table.")
             rows = table.rows
+            notes += [f"{path.name} has no rows."] * (not rows)
+            if kind != "response" and (unused := _unused_columns(table.columns, kind, conventions)):
+                notes.append(
+                    f"{path.name}: the columns {listed(unused)} are not used; docs/data.md lists those that are."
+                )
             if kind == "seizure" and {"seizure", "onset_source"} <= set(table.columns):
                 blank = [Row(path.name, 1, {})] if "sub" in entities(path.name) else []
                 rows = [replace(row, cells={**row.cells, COMPLETE: "yes"}) for row in rows or blank]
@@ -47,6 +60,19 @@ def read_corrections(
                 raise DataError(f"{next(iter(unknown.values()))} No row of the table matches; correct the names.")
             notes += [f"{message} Its rows are not used." for message in unknown.values()]
     return found
+
+
+def _unused_columns(columns: tuple[str, ...], kind: str, conventions: Conventions) -> list[str]:
+    if "definition" in columns:  # The group's own table, with all its figures.
+        return []
+    known = {*ID_COLUMNS, *_KNOWN_COLUMNS[kind].split(), "session", "session_id", "note", "notes", "comment", ""}
+    known |= {
+        *RECORDING_COLUMNS,
+        *NAME_COLUMNS,
+        *flag_columns("soz", conventions),
+        *flag_columns("resected", conventions),
+    }
+    return [column for column in columns if column not in known and not names_an_outcome(column, conventions)]
 
 
 def _owner(row: Row, path: Path, selected: list[str]) -> str:
@@ -67,3 +93,13 @@ def _by_number(name: str, known: list[str]) -> str | None:
 
 def same_label(one: str, other: str) -> bool:
     return one.lower() == other.lower() or (one.isdecimal() and other.isdecimal() and int(one) == int(other))
+
+
+def implantation_for(row: Row, participant: Participant) -> Implantation:
+    label = row.text("session", "session_id").removeprefix("ses-") or entities(row.file).get("ses", "")
+    everyone = participant.implantations
+    fitting = [one for one in everyone if same_label(one.session, label)] or ([] if label else everyone)
+    if len(fitting) != 1:
+        sessions = listed(one.session or "n/a" for one in everyone)
+        raise DataError(f"{row.place}: give one of {participant.id}'s sessions ({sessions}) in a column `session`.")
+    return fitting[0]

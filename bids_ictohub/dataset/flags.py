@@ -17,7 +17,8 @@ Statements = Sequence[tuple[tuple[str, ...], Row]]
 
 
 def zone_words(text: str) -> list[str]:
-    return [word for part in re.split(r"[,;/|+]", text) if (word := part.strip(" \"'[]"))]
+    parts = re.split(r"[,;/|+&]| and |(?<=soz) (?=resect)|(?<=resect) (?=soz)", text, flags=re.IGNORECASE)
+    return [word for part in parts if (word := part.strip(" \"'[]"))]
 
 
 def flag_columns(flag: str, conventions: Conventions) -> list[str]:
@@ -61,7 +62,13 @@ def _read(table: Statements, columns: list[str], words: tuple[str, ...], notes: 
             stated = []
         if not stated and row.text(*columns):
             unreadable.add(index)
-        described = (word for column in rules.ZONE_COLUMNS for word in zone_words(row.text(column)))
+        described = [word for column in rules.ZONE_COLUMNS for word in zone_words(row.text(column))]
+        mentioned = [
+            word for word in described if any(re.search(rf"\b(?:{one})\b", word, re.IGNORECASE) for one in words)
+        ]
+        if not stated and any(not matches_any((*words, r"no[nt]?\b.*"), word) for word in mentioned):
+            notes.append(f"{row.place}: '{mentioned[0]}' is not a plain label, so it is taken as unknown.")
+            unreadable.add(index)
         values.append(True if any(matches_any(words, word) for word in described) else any(stated) if stated else None)
     # A table that only ever says yes lists the flagged contacts; one that also says no means its n/a.
     silence = None if False in values else False

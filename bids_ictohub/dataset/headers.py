@@ -4,7 +4,7 @@ import hashlib
 from pathlib import Path
 
 from bids_ictohub.dataset.conventions import Conventions
-from bids_ictohub.dataset.markers import meaning_of
+from bids_ictohub.dataset.markers import Meaning, meaning_of
 from bids_ictohub.dataset.readers import open_signal
 from bids_ictohub.dataset.records import Header, Recording
 from bids_ictohub.errors import DataError
@@ -18,8 +18,21 @@ def read_header(recording: Recording, with_markers: bool, conventions: Conventio
     with open_signal(recording.path) as file:
         annotations = file.annotations() if with_markers else ()
         # Free text can name people, so only seizure markers are kept.
-        markers = tuple(one for one in annotations if meaning_of(one[2], recording.task, conventions) is not None)
+        meanings = ((one, meaning_of(one[2], recording.task, conventions)) for one in annotations)
+        markers = tuple(
+            (*one[:2], "seizure") if meaning == Meaning.MENTION else one
+            for one, meaning in meanings
+            if meaning is not None and (meaning != Meaning.MENTION or one[1] > 1)
+        )
         return Header(tuple(file.names), file.sfreq, file.samples / file.sfreq, signature, markers)
+
+
+def has_changed(path: Path, header: Header) -> bool:
+    """Whether the file now holds another signal. One that was merely copied, or whose content was dropped, does not."""
+    try:
+        return signature_of(path).split()[:2] != header.signature.split()[:2]
+    except DataError:
+        return False
 
 
 def signature_of(path: Path) -> str:

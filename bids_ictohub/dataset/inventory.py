@@ -7,15 +7,18 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from bids_ictohub.dataset import geometry, overrides
+from bids_ictohub.dataset import geometry
 from bids_ictohub.dataset.channels import ChannelTable, read_channels
 from bids_ictohub.dataset.contacts import join_contacts
 from bids_ictohub.dataset.conventions import Conventions
+from bids_ictohub.dataset.corrected_contacts import override_contacts
+from bids_ictohub.dataset.corrected_outcomes import override_outcome
+from bids_ictohub.dataset.corrected_seizures import override_seizures
 from bids_ictohub.dataset.corrections import Corrections
 from bids_ictohub.dataset.layout import Layout, entities, recording_name, session_of
 from bids_ictohub.dataset.markers import is_ictal
 from bids_ictohub.dataset.outcomes import session_outcomes
-from bids_ictohub.dataset.records import Header, Implantation, Outcome, Participant, Recording
+from bids_ictohub.dataset.records import GOOD, Header, Implantation, Outcome, Participant, Recording
 from bids_ictohub.dataset.seizures import read_seizures, within_recording
 from bids_ictohub.dataset.stimulation import read_pulses
 from bids_ictohub.dataset.tables import Row, read_table
@@ -44,16 +47,31 @@ def load_participant(
         participant.implantations.append(implantation)
     by_session = session_outcomes(layout.root, label, conventions, participant.notes)
     if participant.outcome.seizure_free is None and by_session:
-        last = list(by_session)[-1]
-        participant.outcome = replace(by_session[last], source=f"{by_session[last].source} of ses-{last}")
-    participant.outcome = overrides.override_outcome(participant.outcome, corrections.get("outcome", []), conventions)
+        _assign_outcomes(participant, by_session)
+    corrected = override_outcome(participant.outcome, corrections.get("outcome", []), conventions)
+    if corrected is not participant.outcome:
+        participant.outcome, participant.session_outcomes = corrected, {}
     if participant.implantations:
-        overrides.override_seizures(participant, corrections.get("seizure", []))
-        overrides.override_contacts(participant, corrections.get("contact", []), conventions)
+        override_seizures(participant, corrections.get("seizure", []))
+        override_contacts(participant, corrections.get("contact", []), conventions)
     for implantation in participant.implantations:
         geometry.assign_cells(implantation, shapes[implantation.session], conventions.row_lengths)
         _check_seizures(implantation, conventions)
+        if (soz := implantation.flagged("soz")) and all(implantation.contacts[name].status != GOOD for name in soz):
+            participant.cautions.append(
+                "No onset-zone contact is good, so none is analysed. If their signal is sound, set their status with "
+                "--contact-table."
+            )
     return participant
+
+
+def _assign_outcomes(participant: Participant, by_session: dict[str, Outcome]) -> None:
+    """A session without recordings is a follow-up of the last implantation."""
+    sessions = [implantation.session for implantation in participant.implantations] or [""]
+    for session, outcome in by_session.items():
+        named = replace(outcome, source=f"{outcome.source} of ses-{session}")
+        participant.session_outcomes[session if session in sessions else sessions[-1]] = named
+    participant.outcome = participant.session_outcomes[max(participant.session_outcomes, key=sessions.index)]
 
 
 def _read_session(
@@ -71,10 +89,13 @@ def _read_session(
             shapes |= geometry.declared_shapes(str(metadata.get("iEEGElectrodeGroups", "")))
             tables[-1] = read_channels(_sidecar_rows(layout, path, "channels.tsv", "name"), conventions)
             events[-1] = _sidecar_rows(layout, path, "events.tsv", "onset")
-            recording.seizures = read_seizures(events[-1], recording, conventions)
         except IctohubError as error:
             recording.problem = str(error)
             continue
+        try:
+            recording.seizures = read_seizures(events[-1], recording, conventions)
+        except IctohubError as error:
+            recording.problem, recording.only_markers_broken = f"{error} Or use --seizure-table.", True
         _consult_header(recording, conventions, headers)
         if not tables[-1].channels and recording.header:
             named = [Row(path.name, 1, {"name": name}) for name in recording.header.names]
@@ -86,7 +107,7 @@ def _read_session(
         try:
             read_pulses(rows, recording, implantation, conventions)
         except IctohubError as error:
-            recording.problem, recording.pulses = str(error), []
+            recording.problem, recording.pulses, recording.only_markers_broken = str(error), [], False
     return shapes
 
 

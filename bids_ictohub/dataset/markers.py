@@ -17,10 +17,14 @@ class Meaning(IntEnum):
     UNCERTAIN_ONSET = 1
     SEIZURE = 2
     ALARM = 3
-    OFFSET = 4
-    UNCERTAIN_OFFSET = 5
+    VAGUE_ONSET = 4
+    OFFSET = 5
+    UNCERTAIN_OFFSET = 6
+    VAGUE_OFFSET = 7
     # Would be an onset in a recording of an ictal task.
-    OUT_OF_CONTEXT = 6
+    OUT_OF_CONTEXT = 8
+    # Free text that speaks of a seizure: it marks one only if it has a duration.
+    MENTION = 9
 
 
 def meaning_of(label: str, task: str, conventions: Conventions) -> Meaning | None:
@@ -47,6 +51,8 @@ def _built_in(label: str, ictal: bool) -> Meaning | None:
         text = re.sub(r"^(poss\w*|probabl\w*|likely) (?=.*(onset|seizure|sz))", "", text)
     onset = Meaning.UNCERTAIN_ONSET if uncertain else Meaning.ONSET
     offset = Meaning.UNCERTAIN_OFFSET if uncertain else Meaning.OFFSET
+    if matches_any(rules.VAGUE_MARKERS, text):
+        onset, offset = Meaning.VAGUE_ONSET, Meaning.VAGUE_OFFSET
     for patterns, meaning in (
         (rules.SEIZURE_MARKERS, Meaning.UNCERTAIN_ONSET if uncertain else Meaning.SEIZURE),
         (rules.ALARM_MARKERS, Meaning.ALARM),
@@ -55,6 +61,7 @@ def _built_in(label: str, ictal: bool) -> Meaning | None:
         (rules.OFFSET_MARKERS, offset),
         (rules.BARE_ONSET_MARKERS, onset if ictal else Meaning.OUT_OF_CONTEXT),
         (rules.BARE_OFFSET_MARKERS, offset if ictal else None),
+        (rules.SEIZURE_WORDS, Meaning.MENTION),
     ):
         if matches_any(patterns, text):
             return meaning
@@ -64,7 +71,7 @@ def _built_in(label: str, ictal: bool) -> Meaning | None:
 def _plain(label: str) -> str:
     text = re.sub(r"^(comment|stimulus|annotation)/", "", label, flags=re.IGNORECASE)
     text = re.sub(r"(?<=[a-z])(?=(Onset|Offset|Start|End|Begin)\b)", " ", text).lower()
-    text = re.sub(r"#\s*\d*|[?*:!._]|(?<=[a-z])-(?=[a-z])", " ", text)
+    text = re.sub(r"#\s*\d*|[?*:!._()]|(?<=[a-z])-(?=[a-z])", " ", text)
     text = re.sub(r"\b(seizure|sz|onset|offset)\s*\d+\b", r"\1", text)
     words = [_mended(word) for word in text.split()]
     return " ".join(words[1:] if words[:1] == ["z"] else words)

@@ -16,7 +16,7 @@ from bids_ictohub.options import matches_any
 
 ID_COLUMNS = ("participant_id", "participant", "subject", "subject_id", "patient", "patient_id", "sub", "id")
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
-_SCALE = r"(outcome_)?({})(_?(score|class|classification|outcome|scale))?"
+_SCALE = r"(outcome_)?({})(_?(score|class|classification|outcome|scale))?(_(\d+_?[a-z]+|last|final))?"
 _ENGEL_ONE = r"engel_?(class)?_?(1|i)"
 
 
@@ -68,11 +68,13 @@ def _read_outcomes(
 def outcome_in(row: Row, conventions: Conventions, meanings: dict[str, Any]) -> Outcome:
     """Read one row; `meanings` are the column descriptions of its JSON sidecar."""
     scales = {scale: _scale_text(row, scale) for scale in ("engel", "ilae")}
-    therapy = row.text("therapy", "treatment", "surgery_type")
+    therapy = row.text("therapy", "treatment", "surgery_type", "surgery")
     columns = [*map(column_key, conventions.outcome_columns), *rules.OUTCOME_COLUMNS]
     column = next((column for column in columns if column in row.cells), "")
-    if matches_any(rules.NO_SURGERY, row.text(column)) or (
-        not column and any(matches_any(rules.NO_SURGERY, text) for text in scales.values())
+    if (
+        matches_any(rules.NO_SURGERY, row.text(column))
+        or matches_any(rules.NO_SURGERY, therapy)
+        or (not column and any(matches_any(rules.NO_SURGERY, text) for text in scales.values()))
     ):
         return Outcome(therapy=therapy, resective=False, note="no surgery")
     scales = {scale: "" if matches_any(rules.NO_SURGERY, text) else text for scale, text in scales.items()}
@@ -101,7 +103,10 @@ def names_an_outcome(column: str, conventions: Conventions) -> bool:
 
 
 def _scale_text(row: Row, scale: str) -> str:
-    return row.text(*(column for column in row.cells if re.fullmatch(_SCALE.format(scale), column)))
+    columns = [column for column in row.cells if re.fullmatch(_SCALE.format(scale), column)]
+    if len({row.text(column) for column in columns}) > 1:
+        raise DataError(f"{row.place}: {' and '.join(columns)} differ. Give the one that counts with --outcome-table.")
+    return row.text(*columns)
 
 
 def _label(row: Row, column: str, conventions: Conventions, meaning: Any, scales: dict[str, str]) -> bool | None:
@@ -111,24 +116,26 @@ def _label(row: Row, column: str, conventions: Conventions, meaning: Any, scales
         return None
     levels = meaning.get("Levels") if isinstance(meaning, dict) else None
     level = str(levels.get(text, levels.get(text.removesuffix(".0"), ""))) if isinstance(levels, dict) else ""
-    for good, poor, said in (
-        (conventions.good_outcomes, conventions.poor_outcomes, text),
-        (rules.GOOD_OUTCOMES, rules.POOR_OUTCOMES, level if len(text) == 1 and text.isalpha() else ""),
-        (rules.GOOD_OUTCOMES, rules.POOR_OUTCOMES, text),
-    ):
-        if matches_any((*good, *poor), said):
-            return matches_any(good, said)
+    if matches_any((*conventions.good_outcomes, *conventions.poor_outcomes), text):
+        return matches_any(conventions.good_outcomes, text)
+    # What the sidecar says a code means comes before any reading of the code itself.
+    level = level.lower().strip()
+    plain = re.split(r"\s*[(,;:]", level)[0]
+    for said in (plain, text):
+        if matches_any((*rules.GOOD_OUTCOMES, *rules.POOR_OUTCOMES), said):
+            return matches_any(rules.GOOD_OUTCOMES, said)
     if "free" in column:
         return row.flag(column)
+    if re.search("engel|ilae", plain):
+        text = plain
     context = json.dumps(meaning).lower()
     named = [scale for scale in scales if scale in text.lower()] or [scale for scale in scales if scale in context]
     if re.fullmatch(r"(i{1,3}|iv|[1-4]) ?[a-d]|i{1,3}|iv", text.lower()):
         named = named or ["engel"]
-    if len(named) == 1 and not matches_any((*rules.GOOD_OUTCOMES, *rules.POOR_OUTCOMES), level if text == "0" else ""):
+    is_binary_code = text.isdecimal() and isinstance(levels, dict) and len(levels) == 2
+    if len(named) == 1 and not is_binary_code:
         scales[named[0]] = scales[named[0]] or text
         return None
-    if matches_any((*rules.GOOD_OUTCOMES, *rules.POOR_OUTCOMES), level):
-        return matches_any(rules.GOOD_OUTCOMES, level)
     if any(scales.values()):
         return None
     raise DataError(

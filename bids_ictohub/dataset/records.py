@@ -8,6 +8,8 @@ from bids_ictohub.dataset.names import NameIndex
 
 Position = tuple[float, float, float]
 GOOD, BAD, OTHER, UNRECORDED = "good", "bad", "not intracranial", "not recorded"
+# Sources of seizure limits that nobody marked.
+FOUND_IN_SIGNAL = ("estimated", "detected", "end of file", "next seizure")
 
 
 @dataclass
@@ -95,6 +97,7 @@ class Recording:
     # Why its sidecars, or its signal, cannot be used.
     problem: str = ""
     signal_problem: str = ""
+    only_markers_broken: bool = False
 
 
 @dataclass
@@ -148,7 +151,16 @@ class Participant:
     id: str
     implantations: list[Implantation]
     outcome: Outcome = field(default_factory=Outcome)
+    # By implantation, where the outcome comes from sessions.tsv.
+    session_outcomes: dict[str, Outcome] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    # Notes that the user must see at once, such as a correction that was not used.
+    cautions: list[str] = field(default_factory=list)
+
+    def outcome_after(self, session: str) -> Outcome:
+        if not self.session_outcomes or session in self.session_outcomes:
+            return self.session_outcomes.get(session, self.outcome)
+        return Outcome(note=f"sessions.tsv gives an outcome, but not for ses-{session}")
 
     @property
     def recordings(self) -> list[Recording]:

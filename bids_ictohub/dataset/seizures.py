@@ -1,5 +1,6 @@
 """Seizure limits from a recording's markers."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 from bids_ictohub.dataset import conventions as rules
@@ -15,6 +16,8 @@ LABEL_COLUMNS = ("trial_type", "value", "label", "description", "event", "event_
 _SAME_SEIZURE = 60.0
 # Shorter durations belong to the marker, not to the seizure.
 _SHORTEST_DURATION = 1.0
+# A bare `start` or `end` this near the file's own is about the file.
+_EDGE = 2.0
 
 
 @dataclass(frozen=True)
@@ -61,39 +64,59 @@ def read_seizures(rows: list[Row], recording: Recording, conventions: Convention
             episodes[-1].offsets.append(marker)
         elif not episodes and marker.label.lower() != "offset":
             recording.notes.append(f"{marker.row.place}: an end marker at {marker.time:g} s has no onset before it.")
-    return [_seizure(episode) for episode in episodes]
+    # Beside properly marked seizures, a vague start that never ends is something else.
+    vague = [
+        one for one in episodes if one.end is None and all(onset.meaning == Meaning.VAGUE_ONSET for onset in one.onsets)
+    ]
+    return [_seizure(episode) for episode in episodes if episode not in vague or len(vague) == len(episodes)]
+
+
+def _meaning_in(row: Row, task: str, conventions: Conventions) -> tuple[Meaning, str] | None:
+    labels = [row.cells[column] for column in LABEL_COLUMNS if column in row.cells]
+    if any(matches_any(conventions.ignored_markers, label) for label in labels):
+        return None
+    read = [(found, label) for label in labels if (found := meaning_of(label, task, conventions)) is not None]
+    if read and read[0][0] == Meaning.SEIZURE:
+        for other in labels:  # such as trial_type `seizure` with value `end`
+            if (found := meaning_of(joined := f"{read[0][1]} {other}", task, conventions)) in (
+                Meaning.ONSET,
+                Meaning.OFFSET,
+            ):
+                return found, joined
+    return read[0] if read else None
 
 
 def _markers(rows: list[Row], recording: Recording, conventions: Conventions) -> list[_Marker]:
-    markers, doubtful = [], []
+    markers, doubtful, mentions = [], [], []
     interictal = matches_any(rules.INTERICTAL_TASKS, recording.task)
     for row in rows:
-        labels = [row.cells[column] for column in LABEL_COLUMNS if column in row.cells]
-        if any(matches_any(conventions.ignored_markers, label) for label in labels):
-            continue
-        read = [
-            (found, label) for label in labels if (found := meaning_of(label, recording.task, conventions)) is not None
-        ]
-        if not read:
-            continue
-        if len(read) > 1 and read[0][0] == Meaning.SEIZURE:  # such as trial_type `seizure`, value `offset`
-            joined = f"{read[0][1]} {read[1][1]}"
-            read = [(found, joined)] if (found := meaning_of(joined, recording.task, conventions)) is not None else read
-        meaning, label = read[0]
+        meaning, label = _meaning_in(row, recording.task, conventions) or (None, "")
         if meaning == Meaning.OUT_OF_CONTEXT:
             doubtful.append(row)
-            continue
-        marker = _Marker(onset_of(row), row.number("duration") or 0, label, meaning, row)
-        if interictal and meaning in (Meaning.SEIZURE, Meaning.ALARM) and not marker.spans:
-            doubtful.append(row)
-        else:
-            markers.append(marker)
-    if doubtful:
+        elif meaning == Meaning.MENTION and _duration_of(row) <= _SHORTEST_DURATION:
+            mentions.append(row)
+        elif meaning is not None:
+            marker = _Marker(
+                onset_of(row), _duration_of(row), label, Meaning.SEIZURE if meaning == Meaning.MENTION else meaning, row
+            )
+            at_an_edge = not _EDGE < marker.time < (recording.duration or math.inf) - _EDGE
+            if interictal and meaning in (Meaning.SEIZURE, Meaning.ALARM) and not marker.spans:
+                doubtful.append(row)
+            elif not (at_an_edge and meaning in (Meaning.VAGUE_ONSET, Meaning.VAGUE_OFFSET)):
+                markers.append(marker)
+    if doubtful or (mentions and not markers):
         recording.notes.append(
-            f"{doubtful[0].place}: a bare marker is not read as a seizure in task '{recording.task}'. "
-            "If it is one, give it with --seizure-table, or add the task to `ictal_tasks`."
+            f"{(doubtful or mentions)[0].place}: this marker is too vague to be read as a seizure in task "
+            f"'{recording.task}'. If it is one, give it with --seizure-table, or add to `onset_markers`."
         )
     return markers
+
+
+def _duration_of(row: Row) -> float:
+    duration = row.number("duration")
+    if not duration and row.text("offset") and row.text("onset"):
+        return (row.number("offset") or 0) - onset_of(row)
+    return duration or 0
 
 
 def _belongs(marker: _Marker, episode: _Episode, later: list[_Marker]) -> bool:
@@ -115,6 +138,7 @@ def _seizure(episode: _Episode) -> Seizure:
     notes = {
         Meaning.UNCERTAIN_ONSET: ["the onset marker is uncertain"],
         Meaning.SEIZURE: [] if onset.spans else ["the marker names a seizure but not its onset"],
+        Meaning.VAGUE_ONSET: ["the onset marker does not name a seizure"],
         Meaning.ALARM: ["the onset is the alarm's marker, which can be many seconds off"],
     }.get(onset.meaning, [])
     if rivals := [marker.time for marker in episode.onsets if abs(marker.time - onset.time) > 1]:
@@ -128,6 +152,7 @@ def _seizure(episode: _Episode) -> Seizure:
         end = min(ends, key=lambda marker: marker.meaning)
         offset, source = end.time, end.label
         notes += ["the end marker is uncertain"] * (end.meaning == Meaning.UNCERTAIN_OFFSET)
+        notes += ["the end marker does not name a seizure"] * (end.meaning == Meaning.VAGUE_OFFSET)
     if rivals := [marker.time for marker in ends if offset is not None and abs(marker.time - offset) > 1]:
         notes.append(f"another end marker lies at {rivals[0]:.1f} s")
     if onset.row.text("sub_type").lower().startswith("subclin"):

@@ -129,6 +129,7 @@ def _artefacts(rows: list[Row], index: NameIndex) -> list[tuple[float, float, li
     for row in rows:
         if _is(row, rules.ARTEFACT_LABELS):
             involved = row.text("electrodes_involved_onset", "channel") or "all"
-            names = [name for part in re.split("[,;]", involved) if (name := index.find(part.strip()))]
-            found.append((onset_of(row), onset_of(row) + _duration(row), None if involved.lower() == "all" else names))
+            names = [index.find(part) for part in re.split(r"\s*[,;]\s*|(?<=\d)\s+", involved) if part]
+            # A list that names no known contact, such as `all`, covers them all.
+            found.append((onset_of(row), onset_of(row) + _duration(row), [name for name in names if name] or None))
     return found

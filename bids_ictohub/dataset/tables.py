@@ -5,6 +5,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,7 @@ _HEADER_WITHIN = 30
 _MISSING = frozenset({"", "n/a", "na", "nan", "#n/a", "null", "none"})
 _YES = frozenset({"yes", "y", "true", "t", "x", "1", "1.0", "1,0", "ja", "oui", "wahr", "waar", "vrai"})
 _NO = frozenset({"no", "n", "false", "f", "0", "0.0", "0,0", "nein", "nee", "non", "falsch", "onwaar", "faux"})
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+")
 
@@ -110,14 +112,13 @@ def decode(content: bytes) -> str:
         return content.decode("utf-16", "replace")
     if content[:200].count(0) > len(content[:200]) // 4:
         return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", "replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+    # Whatever is not UTF-8 is Windows-1252, also where one file mixes the two.
+    text = content.decode("utf-8-sig", "surrogateescape")
+    return re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
 def _clean(cell: str) -> str:
-    text = " ".join(cell.split())
+    text = " ".join((cell if cell.isascii() else unicodedata.normalize("NFC", cell).translate(_FULL_WIDTH)).split())
     if len(text) > 1 and text[0] == text[-1] == '"':
         text = text[1:-1].strip()
     # Our own tables guard text from spreadsheets with an apostrophe.

@@ -116,7 +116,13 @@ class OutputFolder:
 
     def write_sheet(self, relative: Path, sheet: Sheet, about: dict[str, Any] | None = None) -> list[Path]:
         described = {name: {"Description": text} for name, text in sheet.columns.items()}
-        return self.write_described(relative, sheet.text(), {**described, **(about or {})})
+        path, content = self.locate(relative), sheet.text().encode()
+        if path.is_file() and (present := path.read_bytes()) != content:
+            written = (self.read_json(relative.with_suffix(".json")) or {}).get("SHA256")
+            if written not in (None, hashlib.sha256(present).hexdigest()):
+                self._keep_copy(path.name, present)
+        checksum = {"SHA256": hashlib.sha256(content).hexdigest()}
+        return self.write_described(relative, content, {**described, **(about or {}), **checksum})
 
     def write_described(self, relative: Path, content: bytes | str, about: dict[str, Any]) -> list[Path]:
         """Write a file and its sidecar; returns both paths."""
@@ -148,11 +154,9 @@ class OutputFolder:
                     self.locate(path.relative_to(self.root)).unlink(missing_ok=True)
         remove_abandoned(folder)
 
-    def keep_copy(self, table: Path) -> None:
-        """A table corrected in place would be overwritten by the run that reads it."""
-        if table.resolve().is_relative_to(self.root.resolve()):
-            content = table.read_bytes()
-            self.write(Path("corrections", hashlib.sha256(content).hexdigest()[:8], table.name), content)
+    def _keep_copy(self, name: str, content: bytes) -> None:
+        """A table that the user edited in place is about to be overwritten."""
+        self.write(Path("corrections", hashlib.sha256(content).hexdigest()[:8], name), content)
 
 
 def stored_path(participant: str, kind: str, key: str) -> Path:

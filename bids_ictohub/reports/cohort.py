@@ -7,8 +7,7 @@ from dataclasses import dataclass, field, fields
 from bids_ictohub import analyses
 from bids_ictohub.analyses.protocol import GroupResult, Member, Summary, outcome_groups
 from bids_ictohub.analyses.scores import CONSENSUS, EVALUATION
-from bids_ictohub.dataset.overrides import FOUND_IN_SIGNAL
-from bids_ictohub.dataset.records import Outcome
+from bids_ictohub.dataset.records import FOUND_IN_SIGNAL, Outcome
 from bids_ictohub.derivatives.inventory import OUTCOME, outcome_cells
 from bids_ictohub.derivatives.sheet import Sheet
 from bids_ictohub.derivatives.store import fingerprint
@@ -26,7 +25,7 @@ class Patient:
     id: str
     outcome: Outcome
     settings: Settings | None = None
-    seed: int = 0
+    seeds: list[int] = field(default_factory=list)
     session: str = ""
     # By analysis, and for the consensus.
     summaries: dict[str, Summary] = field(default_factory=dict)
@@ -35,6 +34,7 @@ class Patient:
     # Why there is nothing at all.
     absent: str = ""
     notes: list[str] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
     # Which optional steps and code versions shaped the results.
     traits: set[str] = field(default_factory=set)
     codes: dict[str, set[str]] = field(default_factory=dict)
@@ -42,7 +42,8 @@ class Patient:
     @classmethod
     def of(cls, results: ParticipantResults) -> "Patient":
         """The last implantation with results counts, preferably one with a known resection."""
-        patient = cls(results.participant.id, results.participant.outcome, results.settings, results.seed)
+        patient = cls(results.participant.id, results.participant.outcome, results.settings, results.seeds)
+        patient.cautions = list(results.participant.cautions)
         if not results.sessions:
             patient.absent = "no iEEG recording"
             return patient
@@ -50,6 +51,7 @@ class Patient:
             reversed(results.sessions),
             key=lambda one: (bool(one.cases), bool(one.implantation.flagged("resected"))),
         )
+        patient.outcome = results.participant.outcome_after(session.implantation.session)
         patient.session, patient.agreement = session.implantation.session, session.scores.agreement
         patient.notes += [f"only ses-{patient.session} of {len(results.sessions)} sessions counts"] * (
             len(results.sessions) > 1
@@ -65,7 +67,7 @@ class Patient:
             if name not in session.cases:
                 patient.left_out[name] = attempts[0].reason if attempts else f"no {analyses.load(name).needs}"
         if failed := sum(bool(one.result.failure) for one in session.attempts):
-            patient.notes.append(f"{failed} of {len(session.attempts)} tasks failed or are not computed")
+            patient.cautions.append(f"{failed} of {len(session.attempts)} tasks failed or are not computed")
         if not session.cases:
             patient.summaries, patient.absent = (
                 {},
@@ -124,6 +126,14 @@ def analyse(patients: list[Patient], settings: Settings, cautions: list[str]) ->
     cohort = Cohort(patients, settings, cautions=list(cautions))
     for name in analyses.NAMES:
         _pool(cohort, name)
+    for patient in (one for one in patients if one.summaries):
+        patient.left_out |= {
+            name: "not run" for name in cohort.pooled if name not in (*patient.summaries, *patient.left_out)
+        }
+    if partial := [one.id for one in patients if "not run" in one.left_out.values()]:
+        cohort.cautions.append(
+            f"Some analyses were not run for {listed(partial, 8)}, so their consensus rests on other methods."
+        )
     for section in ("dataset", "limits", "anatomy"):
         if len({fingerprint(one.settings.of(section)) for one in patients if one.settings and one.summaries}) > 1:
             cohort.cautions.append(f"The participants' settings under [{section}] differ; see their provenance files.")
@@ -142,7 +152,7 @@ def analyse(patients: list[Patient], settings: Settings, cautions: list[str]) ->
 def _pool(cohort: Cohort, name: str) -> None:
     """Keep the patients with the most common settings of this analysis, and say who is left out."""
     having = [
-        (one, one.settings, fingerprint(one.settings.of(name), one.settings.signals))
+        (one, one.settings, fingerprint(*map(one.settings.of, (name, "signals", *analyses.load(name).depends_on))))
         for one in cohort.patients
         if one.settings and name in one.summaries
     ]
@@ -218,7 +228,7 @@ def participant_sheet(cohort: Cohort) -> Sheet:
     columns = {
         **OUTCOME,
         "session": "The implantation that counts",
-        "included": "In the comparison of outcomes",
+        "included": "In the comparison of the headline scores' AUCs between outcomes",
         "reason": "Why not, and which analyses are missing",
         **{f"{name}_{key}": meaning for (name, key), meaning in figures.items()},
     }
@@ -243,6 +253,7 @@ def account(patient: Patient) -> list[str]:
         *filter(None, [patient.standing]),
         *(f"without {listed(names)}: {reason}" for reason, names in by_reason.items()),
         *patient.notes,
+        *patient.cautions,
     ]
 
 

@@ -78,9 +78,16 @@ def _summary(cohort: Cohort) -> list[Block]:
     free = sum(bool(one.seizure_free) for one in included)
     by_outcome, soz = _rows(cohort, "resection_auc_by_outcome"), _rows(cohort, "auc_soz")
 
-    def verdict(question: str, rows: dict[str, Statistic], lacking: str) -> Card:
+    def verdict(question: str, rows: dict[str, Statistic], arrangements: int, lacking: str) -> Card:
         if not any(math.isfinite(row.p) for row in rows.values()):
             return Card(question, "Cannot be tested", [lacking], caution=True)
+        if 2 * sum(math.isfinite(row.p) for row in rows.values()) / arrangements >= 0.05:
+            return Card(
+                question,
+                "Too few patients to tell",
+                ["No result could reach p < 0.05 after Holm's correction. The effects and intervals are below."],
+                caution=True,
+            )
         found = [name + " (reversed)" * (row.effect < 0.5) for name, row in rows.items() if row.p_corrected < 0.05]
         return Card(
             question,
@@ -100,10 +107,16 @@ def _summary(cohort: Cohort) -> list[Block]:
         verdict(
             "Which scores separate the outcomes?",
             by_outcome,
+            math.comb(len(included), free),
             "It needs seizure-free and other patients with a known resection. Give them with --outcome-table and "
             "--contact-table.",
         ),
-        verdict("Which scores find the onset zone?", soz, "It needs two patients with a known onset zone."),
+        verdict(
+            "Which scores find the onset zone?",
+            soz,
+            2 ** max((row.n for row in soz.values()), default=0),
+            "It needs two patients with a known onset zone.",
+        ),
     ]
     blocks: list[Block] = [Cards(cards), *[Items(cohort.cautions, caution=True)] * bool(cohort.cautions)]
     if not cohort.pooled:
@@ -216,7 +229,10 @@ def _methods(cohort: Cohort) -> list[Block]:
     traits = {trait: any(trait in one.traits for one in analysed) for trait in ("estimated", "masks", "registered")}
     used = {name: settings.of(name) for name, settings in cohort.pooled.items()}
     *texts, citations = methods_blocks(
-        next(iter(cohort.pooled.values())), used, listed(sorted({one.seed for one in analysed})), **traits
+        next(iter(cohort.pooled.values())),
+        used,
+        listed(sorted({seed for one in analysed for seed in one.seeds})),
+        **traits,
     )
     statistics = Text(
         f"Seizure freedom was {_DEFINITIONS[cohort.settings.dataset.seizure_free]}. For each patient and score, the "

@@ -43,10 +43,10 @@ def methods_blocks(
     texts += [f"{analyses.load(name).title}. {analyses.load(name).methods(own)}" for name, own in used.items()]
     if registered:
         texts.append(
-            "The CT, with its range stretched to −100 to 100 HU, and any post-operative MRI were registered rigidly "
-            "to the pre-operative T1w image by mutual information (SimpleITK). Named positions were moved by at most "
-            f"{settings.anatomy.largest_shift:g} mm to intracranial metal above {settings.anatomy.metal_threshold:g} "
-            "HU."
+            "Post-implant CT (stretched to −100 to 100 HU) and post-operative MRI, where present, were registered "
+            "rigidly to the pre-operative T1w image by mutual information (SimpleITK). Named positions were refined "
+            f"to intracranial metal above {settings.anatomy.metal_threshold:g} HU where a CT showed a clear match "
+            f"within {settings.anatomy.largest_shift:g} mm."
         )
     if masks:
         texts.append(

@@ -73,17 +73,21 @@ def _agreement_card(scores: Scores) -> Card:
 
 def _resection_card(scores: Scores) -> Card:
     figures = scores.evaluation[CONSENSUS]
-    in_soz = [
-        f"In the onset zone: {percent(figures['top_in_soz'])} (chance {percent(figures['chance_in_soz'])})."
-    ] * bool(np.isfinite(figures["top_in_soz"]))
-    if not np.isfinite(figures["top_resected"]):
-        return Card("Were they resected?", "Unknown", ["None of them has a known resection.", *in_soz])
-    details = [
-        f"Chance is {percent(figures['chance_resected'])}, the resected share of contacts. AUC "
-        f"{shown(figures['auc_resected'])}.",
-        *in_soz,
-    ]
-    return Card("Were they resected?", f"{percent(figures['top_resected'])} of them", details)
+
+    def count(flag: str) -> str:
+        flags = scores.flags(flag)[scores.top(CONSENSUS)]
+        unknown = int(np.isnan(flags).sum())
+        return (
+            ""
+            if unknown == len(flags)
+            else f"{(flags == 1).sum()} of {len(flags)}" + f", {unknown} unknown" * bool(unknown)
+        )
+
+    in_soz = [f"In the onset zone: {count('soz')} (chance {percent(figures['chance_in_soz'])})."] * bool(count("soz"))
+    if not count("resected"):
+        return Card("Were they resected?", "Unknown", ["The resection is not known for them.", *in_soz])
+    chance = f"Chance is {percent(figures['chance_resected'])}, the resected share of contacts."
+    return Card("Were they resected?", count("resected"), [f"{chance} AUC {shown(figures['auc_resected'])}.", *in_soz])
 
 
 def side_by_side(scores: Scores) -> list[Block]:

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from bids_ictohub import analyses
-from bids_ictohub.dataset.overrides import FOUND_IN_SIGNAL
+from bids_ictohub.dataset.records import FOUND_IN_SIGNAL
 from bids_ictohub.figures.blocks import Block, Items, Section, Text
 from bids_ictohub.reports import overview, places, quality
 from bids_ictohub.reports.methods import methods_blocks
 from bids_ictohub.reports.page import render
 from bids_ictohub.reports.results import ParticipantResults, SessionResults
-from bids_ictohub.wording import counted
+from bids_ictohub.wording import counted, listed
 
 
 def participant_page(results: ParticipantResults) -> str:
@@ -36,7 +36,7 @@ def participant_page(results: ParticipantResults) -> str:
         blocks = methods_blocks(
             results.settings,
             used,
-            str(results.seed),
+            listed(results.seeds),
             estimated=any(one.offset_source in FOUND_IN_SIGNAL for one in seizures),
             masks=any(
                 contact.resection_distance is not None

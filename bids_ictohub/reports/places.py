@@ -7,6 +7,7 @@ import numpy as np
 from bids_ictohub import analyses
 from bids_ictohub.analyses.protocol import per_contact
 from bids_ictohub.analyses.scores import CONSENSUS
+from bids_ictohub.anatomy.regions import binary
 from bids_ictohub.anatomy.registration import stretched
 from bids_ictohub.anatomy.volume import load_volume
 from bids_ictohub.dataset.coordinates import is_template
@@ -36,7 +37,7 @@ def consensus_pictures(session: SessionResults) -> list[Picture]:
     pictures = []
     if any(contact.position for contact in scores.contacts):
         if anatomy.t1w and anatomy.on_t1w:
-            mask = load_volume(anatomy.mask[0].path).moved(anatomy.mask[1]) if anatomy.mask else None
+            mask = binary(load_volume(anatomy.mask[0].path)).moved(anatomy.mask[1]) if anatomy.mask else None
             pictures.append(brain.on_slices(dots, load_volume(anatomy.t1w.path), mask, _LABEL))
         space = session.implantation.spaces[0].name
         pictures.append(brain.on_projections(dots, space, _LABEL, glass=is_template(space)))

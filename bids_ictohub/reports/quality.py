@@ -3,7 +3,7 @@
 from bids_ictohub import analyses
 from bids_ictohub.analyses.seizure import seizure_title
 from bids_ictohub.dataset.flags import FLAG_TITLES
-from bids_ictohub.dataset.overrides import FOUND_IN_SIGNAL
+from bids_ictohub.dataset.records import FOUND_IN_SIGNAL
 from bids_ictohub.errors import DataError
 from bids_ictohub.figures.blocks import Block, Grid, Items, Text
 from bids_ictohub.reports.results import ParticipantResults, SessionResults
@@ -70,9 +70,7 @@ def distrust(session: SessionResults, results: ParticipantResults) -> list[str]:
     )
     lines = [f"{counted(number, noun)} {what}." for number, noun, what in counts if number]
     lines += session.anatomy.cautions
-    lines += ["A row of your tables was not used."] * any(
-        "not used" in note and ", line " in note for note in implantation.notes
-    )
+    lines += results.participant.cautions
     lines += ["One seizure only: stability is unknown."] * (len(seizures) == 1)
     lines += [f"Unstable across seizures: {listed(unstable)}."] * bool(unstable)
     lines += [
@@ -103,7 +101,11 @@ def why_nothing(session: SessionResults, names: tuple[str, ...]) -> list[str]:
 
 def quality_blocks(session: SessionResults, results: ParticipantResults) -> list[Block]:
     implantation = session.implantation
-    general = list(dict.fromkeys([*results.participant.notes, *session.anatomy.cautions, *implantation.notes]))
+    general = list(
+        dict.fromkeys(
+            [*results.participant.cautions, *results.participant.notes, *session.anatomy.cautions, *implantation.notes]
+        )
+    )
     recordings, seizures = [], []
     for recording in implantation.recordings:
         notes, used = list(recording.notes), None

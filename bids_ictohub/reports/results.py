@@ -44,6 +44,6 @@ class SessionResults:
 class ParticipantResults:
     participant: Participant
     settings: Settings
-    seed: int
+    seeds: list[int]
     analyses: tuple[str, ...]
     sessions: list[SessionResults]

@@ -16,7 +16,9 @@ NOT_COMPUTED = "not computed for the present inputs and settings. Run the partic
 def collect(prepared: Prepared) -> ParticipantResults:
     job = prepared.job
     sessions = [_session(prepared, implantation) for implantation in prepared.participant.implantations]
-    return ParticipantResults(prepared.participant, job.settings, job.seed, job.analyses, sessions)
+    return ParticipantResults(
+        prepared.participant, job.settings, sorted(set(job.seeds.values())), job.analyses, sessions
+    )
 
 
 def _attempt(task: Task) -> Attempt:

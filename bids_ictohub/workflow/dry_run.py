@@ -2,13 +2,14 @@
 
 from collections import Counter
 
+from bids_ictohub.dataset.corrected_outcomes import override_outcome
 from bids_ictohub.dataset.inventory import load_participant
-from bids_ictohub.dataset.overrides import override_outcome
 from bids_ictohub.dataset.records import Outcome, Participant
 from bids_ictohub.dataset.stimulation import exclude_by_context
 from bids_ictohub.derivatives.folder import Place, group_path
 from bids_ictohub.derivatives.inventory import OUTCOME, inventory_sheets, outcome_cells
 from bids_ictohub.derivatives.sheet import Sheet
+from bids_ictohub.derivatives.store import Store
 from bids_ictohub.errors import ExitCode
 from bids_ictohub.wording import counted, listed
 from bids_ictohub.workflow.console import say, warn
@@ -31,6 +32,7 @@ def dry_run(plan: Plan) -> ExitCode:
         plan.request.analysis_level == "group",
     )
     rows, notes, problems, totals = [], list[str](), [], Counter[str]()
+    cautions: list[str] = []
     for label in plan.participants:
         participant = load_participant(
             plan.layout, label, conventions, outcome=outcomes.get(label), corrections=plan.corrections.get(label)
@@ -42,11 +44,13 @@ def dry_run(plan: Plan) -> ExitCode:
         counts, own = _counts(participant), _notes(participant)
         rows.append([*outcome_cells(label, participant.outcome, conventions.seizure_free), *counts])
         notes += [f"{label}: {note}" for note in own]
+        cautions += [f"{label}: {caution}" for caution in participant.cautions]
         totals.update(_totals(participant, counts))
-        for suffix, sheet in (
-            {}.items() if is_group else {**inventory_sheets(participant), "notes.tsv": note_sheet(own)}.items()
-        ):
-            plan.output.write_sheet(Place(label, suffix).path, sheet)
+        if not is_group:
+            for suffix, sheet in {**inventory_sheets(participant), "notes.tsv": _note_sheet(own)}.items():
+                plan.output.write_sheet(Place(label, suffix).path, sheet)
+            # These tables may now differ from the results, so the next run of either level writes them again.
+            Store(plan.output, label).path("published", "labels").unlink(missing_ok=True)
     if is_group:
         for label in plan.without_data:
             outcome = override_outcome(
@@ -54,7 +58,7 @@ def dry_run(plan: Plan) -> ExitCode:
             )
             rows.append([*outcome_cells(label, outcome, conventions.seizure_free), 0, 0, 0, None, None])
         plan.output.write_sheet(group_path("participants.tsv"), Sheet({**OUTCOME, **_COUNTS}, rows))
-    _summarise(plan, totals, notes)
+    _summarise(plan, totals, list(dict.fromkeys([*cautions, *notes])))
     warn(problems, "error")
     return (
         ExitCode.DONE
@@ -65,7 +69,7 @@ def dry_run(plan: Plan) -> ExitCode:
     )
 
 
-def note_sheet(notes: list[str]) -> Sheet:
+def _note_sheet(notes: list[str]) -> Sheet:
     return Sheet({"note": "What the dry run assumed or skipped"}, [[note] for note in notes])
 
 
@@ -94,14 +98,16 @@ def _totals(participant: Participant, counts: list[int | None]) -> dict[str, int
 
 
 def _notes(participant: Participant) -> list[str]:
-    notes = [*participant.notes, *(note for one in participant.implantations for note in one.notes)]
+    notes = [
+        *participant.cautions,
+        *participant.notes,
+        *(note for one in participant.implantations for note in one.notes),
+    ]
     notes += [f"{one.name}: {note}" for one in participant.recordings for note in (*one.notes, one.problem) if note]
     return list(dict.fromkeys([*notes, *filter(None, [participant.outcome.note])]))
 
 
 def _summarise(plan: Plan, totals: Counter[str], notes: list[str]) -> None:
-    # Notes on the user's own rows come first: they are what a dry run is repeated for.
-    notes = sorted(notes, key=lambda note: ", line " not in note)
     say(
         f"Found: {counted(len(plan.participants), 'participant')}, {counted(totals['recordings'], 'recording')}, "
         f"{counted(totals['seizures'], 'seizure')}, {counted(totals['pulses'], 'usable pulse')}."

@@ -56,7 +56,7 @@ def _unit_files(job: Job, session: SessionResults, attempt: Attempt) -> Iterator
             if one.name in unit.recordings
         ],
         "Settings": {name: job.settings.of(name).model_dump(mode="json") for name in ("signals", analysis.name)},
-        "RandomSeed": job.seed,
+        "RandomSeed": job.seeds[analysis.name],
         "Notes": [*unit.notes, *result.notes],
     }
     yield replace(place, suffix="nodes.tsv"), networks.node_sheet(result, analysis.describe), about

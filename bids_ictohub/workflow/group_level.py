@@ -3,8 +3,8 @@
 from collections import Counter
 from dataclasses import replace
 
+from bids_ictohub.dataset.corrected_outcomes import override_outcome
 from bids_ictohub.dataset.outcomes import session_outcomes
-from bids_ictohub.dataset.overrides import override_outcome
 from bids_ictohub.dataset.records import Outcome
 from bids_ictohub.derivatives.folder import group_path, report_path
 from bids_ictohub.errors import ExitCode, MissingInputError
@@ -56,7 +56,7 @@ def group_level(plan: Plan, workers: Workers) -> ExitCode:
     plan.output.write_sheet(group_path("statistics.tsv"), statistics_sheet(cohort), about)
     plan.output.write(report_path("group"), group_page(cohort))
     warn(cohort.cautions[len(plan.notes) :])
-    warn(f"{one.id}: {note}" for one in cohort.patients for note in one.notes if "failed" in note)
+    warn(f"{one.id}: {note}" for one in cohort.patients for note in one.cautions)
     warn(failures, "error")
     say(
         f"{sum(bool(one.summaries) for one in cohort.patients)} of {len(patients)} participants have results; "

@@ -13,6 +13,7 @@ from bids_ictohub.derivatives.folder import VERSIONS, OutputFolder, provenance_p
 from bids_ictohub.derivatives.store import Store
 from bids_ictohub.options import merged
 from bids_ictohub.settings import Settings, resolve
+from bids_ictohub.wording import listed
 from bids_ictohub.workflow.request import Plan
 
 
@@ -22,7 +23,8 @@ class Job:
     output: OutputFolder
     participant: str
     settings: Settings
-    seed: int
+    # By analysis, since an earlier run may have used another.
+    seeds: dict[str, int]
     # Those that are shown, and those among them that this run computes.
     analyses: tuple[str, ...]
     to_compute: tuple[str, ...]
@@ -33,6 +35,7 @@ class Job:
     save_networks: bool
     verbose: bool
     notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
     # By recording: its header, or why it has none.
     headers: dict[str, Header | str] = field(default_factory=dict)
 
@@ -54,17 +57,22 @@ def fresh_job(plan: Plan, label: str, outcome: Outcome, notes: list[str]) -> Job
             and recording_name(path) in stored.get("Recordings", [])
         )
     }
+    corrections, cautions = _corrections(plan, label, stored)
+    if dropped := [name for name in stored.get("Recordings", []) if name not in recordings]:
+        cautions.append(f"This run leaves out {listed(dropped, 3)}, which the last one included.")
     return Job(
         dataset=plan.layout.root,
         output=plan.output,
         participant=label,
         settings=resolve(merged({name: stored["Settings"][name] for name in earlier}, plan.config)),
-        seed=request.random_seed,
+        seeds={name: stored["RandomSeeds"][name] for name in earlier}
+        | dict.fromkeys(plan.analyses, request.random_seed),
         analyses=tuple(name for name in analyses.NAMES if name in (*earlier, *plan.analyses)),
         to_compute=plan.analyses,
         recordings=frozenset(recordings),
         outcome=outcome,
-        corrections=plan.corrections.get(label, {}),
+        corrections=corrections,
+        cautions=tuple(cautions),
         derivatives=tuple(path.absolute() for path in request.derivatives),
         save_networks=request.save_networks,
         verbose=request.verbose,
@@ -78,18 +86,17 @@ def inherited_job(plan: Plan, label: str) -> Job | None:
     stored = plan.output.read_json(provenance_path(label))
     if stored is None:
         return None
-    corrections = {kind: [Row(**row) for row in rows] for kind, rows in stored["Corrections"].items()}
     return Job(
         dataset=plan.layout.root,
         output=plan.output,
         participant=label,
         settings=resolve(merged(stored["Settings"], plan.config), provenance_path(label).name),
-        seed=stored["RandomSeed"],
+        seeds=stored["RandomSeeds"],
         analyses=tuple(stored["Analyses"]),
         to_compute=(),
         recordings=frozenset(stored["Recordings"]),
         outcome=Outcome(),
-        corrections=corrections | plan.corrections.get(label, {}),
+        corrections=_stored_corrections(stored) | plan.corrections.get(label, {}),
         derivatives=tuple(path.absolute() for path in plan.request.derivatives)
         or tuple(map(Path, stored["Derivatives"])),
         save_networks=stored["SaveNetworks"],
@@ -97,6 +104,22 @@ def inherited_job(plan: Plan, label: str) -> Job | None:
         notes=tuple(stored["Notes"]),
         headers=_headers(stored),
     )
+
+
+def _stored_corrections(stored: dict[str, Any]) -> Corrections:
+    return {kind: [Row(**row) for row in rows] for kind, rows in stored.get("Corrections", {}).items()}
+
+
+def _corrections(plan: Plan, label: str, stored: dict[str, Any]) -> tuple[Corrections, list[str]]:
+    """A run for some sessions keeps the earlier tables; any other says which it no longer applies."""
+    corrections, cautions = dict(plan.corrections.get(label, {})), []
+    for kind, rows in _stored_corrections(stored).items():
+        given = {row.file for row in corrections.get(kind, [])}
+        if "ses" in plan.selection.allowed:
+            corrections[kind] = [row for row in rows if row.file not in given] + corrections.get(kind, [])
+        elif not given:
+            cautions.append(f"The last run used {rows[0].file}, and this one does not. Pass --{kind}-table to keep it.")
+    return corrections, cautions
 
 
 def _headers(stored: dict[str, Any]) -> dict[str, Header | str]:
@@ -111,7 +134,7 @@ def _headers(stored: dict[str, Any]) -> dict[str, Header | str]:
 def write_provenance(job: Job, participant: Participant) -> None:
     provenance = {
         **VERSIONS,
-        "RandomSeed": job.seed,
+        "RandomSeeds": job.seeds,
         "Analyses": job.analyses,
         "SaveNetworks": job.save_networks,
         "Sources": [f"bids:raw:{one.path.relative_to(job.dataset).as_posix()}" for one in participant.recordings],

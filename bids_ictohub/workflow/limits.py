@@ -26,8 +26,10 @@ def complete_limits(job: Job, recording: Recording, implantation: Implantation) 
         source, _ = source_of(recording, implantation, job.settings.signals)
         if search:
             found = _remembered(job, source, (), partial(detect_seizures, source, job.settings.limits)) or []
-            note = "found in the signal, not marked by anyone: check it"
-            recording.seizures = [Seizure(onset, offset, "detected", "detected", (note,)) for onset, offset in found]
+            note = "found in the signal from {:.1f} s to {:.1f} s, not marked by anyone: check it"
+            recording.seizures = [
+                Seizure(onset, offset, "detected", "detected", (note.format(onset, offset),)) for onset, offset in found
+            ]
             recording.notes.append(f"It has no markers, and the search found {len(found)} seizures.")
         for index, seizure in enumerate(recording.seizures):
             if seizure.offset is None and 0 <= seizure.onset < source.duration:
@@ -46,10 +48,10 @@ def _with_offset(job: Job, source: Source, recording: Recording, seizure: Seizur
             seizure,
             offset=offset,
             offset_source="estimated",
-            notes=(*seizure.notes, "the end is estimated from the signal"),
+            notes=(*seizure.notes, f"the end at {offset:.1f} s is estimated from the signal"),
         )
     end = "the next seizure's onset" if latest < source.duration else "the end of the file"
-    note = f"the signal shows no end: analysed up to {end}"
+    note = f"the signal shows no end: analysed up to {end}, at {span[2]:.1f} s"
     return replace(
         seizure,
         offset=span[2],

@@ -7,7 +7,7 @@ from typing import Any
 
 from bids_ictohub.anatomy.files import find_images
 from bids_ictohub.anatomy.localise import Anatomy, localise
-from bids_ictohub.dataset.headers import read_header
+from bids_ictohub.dataset.headers import has_changed, read_header
 from bids_ictohub.dataset.inventory import load_participant
 from bids_ictohub.dataset.layout import Layout
 from bids_ictohub.dataset.records import Header, Participant, Recording
@@ -40,6 +40,7 @@ def prepare(job: Job) -> Prepared:
     sessions = {implantation.session for implantation in participant.implantations}
     participant.keep(set(job.recordings))
     participant.notes += job.notes
+    participant.cautions += job.cautions
     participant.notes += [
         f"The derivatives folder {path.name} is gone, so its images are not used."
         for path in job.derivatives
@@ -63,6 +64,8 @@ def _header(job: Job, recording: Recording, with_markers: bool) -> Header | None
     stored = job.headers.get(recording.name)
     if isinstance(stored, str) and stored:
         raise DataError(stored)
+    if stored and has_changed(recording.path, stored):
+        raise DataError(f"{recording.path.name} has changed since it was analysed. Run the participant level again.")
     return stored or None
 
 

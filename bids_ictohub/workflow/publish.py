@@ -30,6 +30,7 @@ class Tally:
 def publish(prepared: Prepared) -> Tally:
     job, results, tally = prepared.job, collect(prepared), Tally()
     write_outputs(job, results)
+    tally.warnings += [f"{job.participant}: {caution}" for caution in results.participant.cautions]
     for session in results.sessions:
         tally.failures += filter(None, (one.problem or one.signal_problem for one in session.implantation.recordings))
         notes = [*session.implantation.notes, *(note for one in session.attempts for note in one.result.notes)]

@@ -100,11 +100,9 @@ def make_plan(request: Request) -> Plan:
             "or .nwb."
         )
     tables = {kind: getattr(request, f"{kind}_table") for kind in ("seizure", "contact", "outcome", "response")}
-    corrections = read_corrections(tables, known, participants, notes)
+    corrections = read_corrections(tables, known, participants, settings.dataset, notes)
     output = OutputFolder(request.output_dir.absolute())
     output.claim(layout.root)
-    for path in (path for paths in tables.values() for path in paths):
-        output.keep_copy(path)
     names = tuple(name for name in analyses.NAMES if name in (request.analyses or analyses.NAMES))
     return Plan(
         request,

@@ -58,7 +58,7 @@ class Task:
 def tasks_of(job: Job, implantation: Implantation, names: tuple[str, ...]) -> Iterator[Task]:
     for name in names:
         for unit in analyses.load(name).units(implantation, job.settings.of(name), job.settings.signals):
-            yield Task(name, unit, job.settings.of(name), job.seed, job.store, job.save_networks, job.verbose)
+            yield Task(name, unit, job.settings.of(name), job.seeds[name], job.store, job.save_networks, job.verbose)
 
 
 @cache

@@ -13,7 +13,7 @@ _SIGNALS = ("signals/*.py", "dataset/readers.py")
 def code_version(step: str) -> str:
     """`step` is an analysis, `limits` or `anatomy`."""
     patterns = {"limits": _SIGNALS, "anatomy": ("anatomy/*.py",)}.get(
-        step, (*_SIGNALS, "measures/*.py", f"analyses/{step}/*.py")
+        step, (*_SIGNALS, "measures/*.py", "analyses/seizure.py", f"analyses/{step}/*.py")
     )
     package, digest = Path(bids_ictohub.__file__).parent, hashlib.sha256(bids_ictohub.__version__.encode())
     for path in sorted(path for pattern in patterns for path in package.glob(pattern)):

@@ -59,7 +59,7 @@ def test_every_table_describes_its_columns_and_version(cohort):
 def test_hub_times_across_patients():
     def member(bins):
         seizures = [
-            SeizureHubs({"in": 0, "out": at % 2}, {"out": number}, {}, 10, 30, at, False)
+            SeizureHubs({"in": 0, "out": at % 2}, {"out": number}, {}, 10, 30, at, False, {"in": 1, "out": 1})
             for at, number in enumerate(bins)
         ]
         return Member("", None, Summary({}, seizures))

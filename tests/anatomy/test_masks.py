@@ -4,6 +4,7 @@ import nibabel as nib
 import numpy as np
 import pytest
 from nibabel.affines import apply_affine
+from scipy import ndimage
 
 from bids_ictohub.anatomy.files import find_images
 from bids_ictohub.anatomy.localise import localise
@@ -94,6 +95,14 @@ def test_two_spaces_are_refused(root, contacts, mask):
     save(root, image(box), MASK.replace("label", f"{mask}label"))
     found, cautions = located(root, space=contacts)
     assert {one.resected for one in found.contacts.values()} == {None} and "Give both in one space" in cautions
+
+
+def test_the_real_mask_beats_a_plan_and_interpolation_does_not_inflate_it(root):
+    mask = image(box)
+    blurred = 255 * ndimage.gaussian_filter(np.asarray(mask.dataobj, np.float32), 2)
+    save(root, nib.Nifti1Image(blurred, mask.affine), "sub-01_acq-implant_label-resection_mask.nii")
+    save(root, image(lambda x, y, z: box(-x, y, z)), "sub-01_label-resection_desc-planned_mask.nii")
+    assert located(root)[0].flagged("resected") == {"B3", "B4"}
 
 
 def test_flags_win_and_disagreements_are_reported(root):

@@ -44,11 +44,33 @@ def test_contacts(correct, out, capsys):
     assert correct("contact", text, name="sub-01_contacts.csv") == 0
     found = [(row["soz"], row["resected"], row["status"]) for row in rows(out, "sub-01_contacts.tsv")]
     assert (found[0], found[1], found[7]) == (
-        ("false", "false", "good"),
-        ("n/a", "false", "bad"),
+        ("false", "n/a", "good"),
+        ("n/a", "n/a", "bad"),
         ("false", "true", "good"),
     )
     assert "line 5: 'BB3' matches no contact (nearest: B3)" in capsys.readouterr().out
+
+
+def test_a_list_of_resected_pairs_defines_the_resection(correct, out, capsys):
+    assert correct("contact", "name,resected,side\nA1-A2,yes,left\n", name="sub-01.csv") == 0
+    assert [row["resected"] for row in rows(out, "sub-01_contacts.tsv")] == ["true"] * 2 + ["false"] * 10
+    assert "the columns side are not used" in capsys.readouterr().err
+
+
+def test_an_edited_scale_outweighs_the_old_verdict(correct, root, out):
+    run(root, out, "--dry-run", level="group")
+    assert (
+        correct("outcome", (out / "group" / "participants.tsv").read_text().replace("\tIB\t", "\tIV\t"), level="group")
+        == 0
+    )
+    assert [row["seizure_free"] for row in rows(out, "participants.tsv")] == ["false", "false", "true"]
+
+
+def test_a_table_mends_a_broken_marker(correct, root, out):
+    next(root.rglob("*run-02_events.tsv")).write_text("onset\ttrial_type\nn/a\tseizure\n")
+    assert run(root, out, "--dry-run") == 1
+    assert correct("seizure", "recording,onset,end\nsub-01_task-ictal_run-02,5,9\n") == 0
+    assert seizures(out)[1] == ("2", "5", "9", "seizure table")
 
 
 def test_outcomes_and_their_definition(correct, out, tmp_path):

@@ -23,6 +23,9 @@ def limits(root, markers, task="ictal", column="trial_type", **conventions):
         ([(10, "sz onset"), (200, "SZ EVENT #"), (300, "sz offset")], [(10, 300)]),
         ([(10, "sz onset"), (400, "sz onset"), (450, "sz offset")], [(10, None), (400, 450)]),
         ([(10, "no seizure"), (20, "sleep onset"), (30, "MARK ON"), (40, "1st change"), (50, "reset")], []),
+        ([(0, "start"), (45, "seizure onset"), (50, "stop"), (90, "sz offset")], [(45, 90)]),
+        ([(20, "EEG start"), (300, "sz onset"), (1999, "end")], [(300, None)]),
+        ([(10, "tonic-clonic seizure", 30), (90, "pre-seizure baseline", 30), (200, "had a sz today")], [(10, 40)]),
         ([(1990, "seizure", 50)], [(1990, 2000)]),
     ],
 )

@@ -44,6 +44,26 @@ def test_a_bare_number_needs_its_description():
         verdict({"outcome": "1"})
 
 
+@pytest.mark.parametrize(
+    ("levels", "expected"),
+    [
+        ({"1": "good (ILAE 1-2)", "2": "poor (ILAE 3-6)"}, [True, False]),
+        ({"0": "seizure free", "1": "not seizure free"}, [True, False]),
+        ({"1": "Engel IA", "2": "Engel IB", "3": "Engel II"}, [True, True, False]),
+    ],
+)
+def test_a_codes_description_comes_before_the_code(levels, expected):
+    described = {"outcome": {"Description": "From the Engel class", "Levels": levels}}
+    assert [verdict({"outcome": code}, meanings=described) for code in levels] == expected
+
+
+def test_each_implantation_has_its_own_outcome(root):
+    for session in "123":
+        add_sidecars(root, f"sub-01_ses-{session}_task-ictal")
+    write_tsv(root / "sub-01" / "sub-01_sessions.tsv", ["session_id", "engel"], [("ses-later", "IA"), ("ses-1", "IV")])
+    assert [read(root).outcome_after(session).seizure_free for session in "123"] == [False, None, True]
+
+
 def test_sessions_table_and_other_therapies(root):
     add_sidecars(root, "sub-01_ses-1_task-ictal")
     write_tsv(root / "sub-01" / "sub-01_sessions.tsv", ["session_id", "engel", "therapy"], [("ses-1", "IB", "RNS")])

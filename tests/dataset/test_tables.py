@@ -13,6 +13,7 @@ SAVED = {
     "utf-16": PLAIN.encode("utf-16"),
     "utf-16 without bom": PLAIN.encode("utf-16-le"),
     "windows": PLAIN.replace("\n", "\r\n").encode("cp1252"),
+    "mixed encodings": PLAIN.encode().replace(b"no", b"no\xa0"),
     "commas": PLAIN.replace("\t", ",").encode(),
     "decimal commas": PLAIN.replace("\t", ";").replace(".", ",").encode(),
     "quoted decimal commas": 'name,x,soz\nµ1,"1,5",yes\nB\'2,"-20,125",no'.encode(),

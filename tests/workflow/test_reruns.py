@@ -64,6 +64,20 @@ def test_a_removed_or_moved_seizure_never_reaches_the_statistics(computed, root,
     assert not list(out.rglob("*run-2*")) and len({row["recording"] for row in rows(out, "*_hubs.tsv")}) == 1
 
 
+def test_a_replaced_signal_is_not_pooled_but_a_touched_one_is(computed, root, out):
+    add_recording(root, "sub-01_task-ictal_run-2", seed=9)
+    next(root.rglob("*run-1_ieeg.edf")).touch()
+    assert run(root, out, level="group") == 0
+    assert rows(out / "group", "participants.tsv")[0]["ste_seizures"] == "1"
+
+
+def test_another_analysis_keeps_its_seed_and_a_dropped_table_is_named(computed, tmp_path, out):
+    (tmp_path / "mine.csv").write_text("name,soz\nA3,yes\n")
+    assert computed("--analyses", "ei", "--random-seed", "3", "--contact-table", tmp_path / "mine.csv") == 2
+    assert computed("--analyses", "ste") == 0
+    assert "ei" in rows(out, "*_scores.tsv")[0] and "The last run used mine.csv" in page(out)
+
+
 def test_a_damaged_result_is_redone_and_a_newer_format_refused(computed, root, out):
     before, stored = digests(out), next(out.rglob("ste-*.npz"))
     stored.write_bytes(stored.read_bytes()[:500])

@@ -26,7 +26,7 @@ def summarise(case: Case[Settings]) -> Summary:
         f"activated_in_soz_{band}": (mean(values), f"Mean share of {band}-activated contacts inside the onset zone")
         for band, values in shares.items()
     }
-    figures["chance_in_soz"] = (
+    figures["channels_in_soz"] = (
         mean(map(mean, flags)),
         "Share of analysed channels inside the onset zone: the chance level",
     )
@@ -36,7 +36,7 @@ def summarise(case: Case[Settings]) -> Summary:
 def group(members: list[Member], settings: Settings) -> GroupResult:
     pooled = {band: [share for member in members for share in member.summary.details[band]] for band in BANDS}
     patients = {band: np.array([member.figure(f"activated_in_soz_{band}") for member in members]) for band in BANDS}
-    chances = np.array([member.figure("chance_in_soz") for member in members])
+    chances = np.array([member.figure("channels_in_soz") for member in members])
     pairs = [(f"activated_in_soz_{b}_vs_{a}", b, a) for a, b in combinations(BANDS, 2)]
     rows = [
         describe(f"activated_in_soz_{band}", "seizure", pooled[band], "mean share", mean(chances)) for band in BANDS

@@ -18,6 +18,7 @@ class PreictalSynchrony(SeizureAnalysis[Settings]):
         "synchrony in partial epilepsy. Brain Connectivity 6(7):530–539, 2016. doi:10.1089/brain.2015.0397",
     )
     headline, headline_is = "total", "pre-ictal total strength"
+    depends_on = ("ei",)
     whole_seizure = False
     cost = 4.0
 

@@ -28,7 +28,7 @@ def compute(seizure: SeizureInputs, settings: Settings, context: Context) -> Res
     available = min(-segments[0].start, settings.preictal)
     if available < min(settings.shortest_preictal, settings.preictal) - 0.01:
         raise Unsuitable(
-            f"only {max(available, 0):.1f} s are free before the onset; this method needs "
+            f"only {max(0, available):.1f} s are free before the onset; this method needs "
             f"{settings.shortest_preictal:g} s"
         )
     result = Result(segments[0].members, notes=list(segments[0].notes), facts={"duration": seizure.duration})

@@ -125,6 +125,7 @@ def _average(epochs: list[_Epoch], names: list[str], times: Array, settings: Set
             & (spread > 0)
             & [name not in (*trial.pair, *trial.masked) for (name,) in source.members]
         )
+        usable &= ~_clipped_or_copied(data[:, times < -0.05], source.settings.most_clipped)
         if usable.any():
             level = level or float(np.median(data[usable][:, times < -0.05].std(axis=1)))
             if settings.reference != "none":
@@ -135,6 +136,14 @@ def _average(epochs: list[_Epoch], names: list[str], times: Array, settings: Set
             total[place] += data[row]
             counts[place] += 1
     return total / np.maximum(counts, 1)[:, None], counts, level
+
+
+def _clipped_or_copied(baseline: Array, most_clipped: float) -> Array:
+    """Judged on the baseline, since the stimulus itself saturates sound channels."""
+    extremes = (baseline == baseline.max(axis=1, keepdims=True)) | (baseline == baseline.min(axis=1, keepdims=True))
+    firsts: dict[bytes, int] = {}
+    copied = [firsts.setdefault(trace.tobytes(), row) != row for row, trace in enumerate(baseline)]
+    return (extremes.sum(axis=1) > max(most_clipped * baseline.shape[1], 4)) | copied
 
 
 def _result(
@@ -150,7 +159,8 @@ def _result(
     lost = {name for name, is_dead in zip(names, dead, strict=True) if is_dead}
     pairs = np.array([not lost & set(pair) for pair in found])
     notes += [
-        f"Left out with their pairs, as flat, not finite or always in an artefact: {listed(sorted(lost))}."
+        "Left out with their pairs, as flat, clipped, copied, not finite or always in an artefact: "
+        f"{listed(sorted(lost))}."
     ] * bool(lost)
     if (~dead).sum() < 3 or not pairs.any():
         raise Unsuitable(" ".join(["no pair is left with a contact that could respond.", *notes]))

@@ -11,10 +11,9 @@ import numpy as np
 from bids_ictohub.analyses.protocol import Case, Unit
 from bids_ictohub.analyses.spes.network import MEASURES, destinations, network
 from bids_ictohub.analyses.spes.settings import Settings
-from bids_ictohub.dataset.corrections import Corrections
+from bids_ictohub.dataset.corrections import Corrections, implantation_for
 from bids_ictohub.dataset.layout import entities
 from bids_ictohub.dataset.names import NameIndex
-from bids_ictohub.dataset.overrides import implantation_for
 from bids_ictohub.dataset.records import Participant
 from bids_ictohub.dataset.stimulation import resolve_site
 from bids_ictohub.dataset.tables import Row
@@ -40,6 +39,10 @@ def revise(case: Case[Settings], participant: Participant, corrections: Correcti
         _correct(result, [row for row in rows if _is_about(row, unit, result)])
         _build_network(case, result)
         done.append((unit, result))
+    if stray := [row for row in rows if not any(_is_about(row, unit, result) for unit, result in done)]:
+        done[0][1].notes.append(
+            f"{stray[0].place}: {counted(len(stray), 'row')} of a protocol that was not analysed cannot be used."
+        )
     return replace(case, done=done)
 
 
@@ -55,6 +58,8 @@ def _correct(result: Result, rows: list[Row]) -> None:
     arrays["corrected"] = np.zeros(arrays["detected"].shape, bool)
     seen: dict[tuple[int, int], Row] = {}
     for row in rows:
+        if "detected" not in row.columns:
+            raise DataError(f"{row.file} has no column `detected`. Add it, with true, false or unknown.")
         if not row.text("detected"):
             continue
         (pair, fault), text = resolve_site(row.text("pair"), index), row.text("name", "contact", "channel")
@@ -110,7 +115,8 @@ def _response_sheet(case: Case[Settings], result: Result) -> Sheet:
         "pair": "Stimulated contacts",
         "name": "Recording contact",
         "detected": (
-            "Whether it shows an early response; n/a with too few clean pulses. Correct this for --response-table"
+            "Whether it shows an early response; n/a with too few clean pulses. For --response-table, change it to "
+            "true, false or unknown"
         ),
         "latency": "Seconds from the pulse to the peak",
         "amplitude": "Microvolts at the peak",

@@ -72,7 +72,7 @@ class TransferEntropyHubs(SeizureAnalysis[Settings]):
                 kind,
                 listed("-".join(members) for members in patient.principal_hubs(case, kind)) or None,
                 listed("-".join(members) for members in patient.hub_members(case, kind)) or None,
-                *(f"{percent(figure[f'{kind}_hub_{zone}'])} ({percent(figure[f'chance_{zone}'])})" for zone in zones),
+                *(f"{percent(figure[f'{kind}_hub_{zone}'])} ({percent(figure[f'channels_{zone}'])})" for zone in zones),
             ]
             for kind in KINDS
         ]

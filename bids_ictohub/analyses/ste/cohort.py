@@ -49,8 +49,8 @@ def group(members: list[Member], settings: Settings) -> GroupResult:
     if cut := sum(seizure.cut_short for seizure in seizures):
         blocks.append(
             Text(
-                f"{cut} of {len(seizures)} seizures are cut at the end of their file, so their ictal bins cover only "
-                "the recorded part.",
+                f"{cut} of {len(seizures)} seizures are cut by the end of their file or by a gap, so their ictal bins "
+                "cover only the recorded part.",
                 caution=True,
             )
         )
@@ -64,7 +64,7 @@ def _stacked(seizures: list[SeizureHubs], kind: str) -> Array:
 def _resection(members: list[Member]) -> list[Statistic]:
     def test(name: str, zone: str) -> Statistic:
         """Under chance, the groups differ by as much as their resections do in size."""
-        free, others = outcome_groups(members, f"chance_{zone}")
+        free, others = outcome_groups(members, f"channels_{zone}")
         return by_outcome(
             f"{name}_{zone}", *outcome_groups(members, f"{name}_{zone}"), chance=mean(free) - mean(others)
         )
@@ -76,7 +76,7 @@ def _resection(members: list[Member]) -> list[Statistic]:
         name: (
             np.subtract(*pair)
             for pair in zip(
-                outcome_groups(members, f"{name}_resected"), outcome_groups(members, "chance_resected"), strict=True
+                outcome_groups(members, f"{name}_resected"), outcome_groups(members, "channels_resected"), strict=True
             )
         )
         for name in main
@@ -86,7 +86,7 @@ def _resection(members: list[Member]) -> list[Statistic]:
         for title, shares, chances in zip(
             ("seizure_free", "others"),
             outcome_groups(members, f"{name}_resected"),
-            outcome_groups(members, "chance_resected"),
+            outcome_groups(members, "channels_resected"),
             strict=True,
         ):
             rows.append(
@@ -123,17 +123,16 @@ def _timing(patients: list[list[SeizureHubs]], quiet: list[SeizureHubs], setting
 
 
 def _agreement(seizures: list[SeizureHubs]) -> list[Statistic]:
-    chance = mean(1 / seizure.channel_count for seizure in seizures)
-    return [
-        describe(
-            f"{a}_{b}_hub_agreement",
-            "seizure",
-            (one.channels[a] == one.channels[b] for one in seizures if {a, b} <= one.channels.keys()),
-            "share with the same channel",
-            chance,
+    rows, chance = [], mean(1 / seizure.channel_count for seizure in seizures)
+    for a, b in combinations(KINDS, 2):
+        both = [one for one in seizures if {a, b} <= one.channels.keys()]
+        channels, times = (
+            [one.channels[a] == one.channels[b] for one in both],
+            [one.windows[a] == one.windows[b] for one in both],
         )
-        for a, b in combinations(KINDS, 2)
-    ]
+        rows.append(describe(f"{a}_{b}_hub_agreement", "seizure", channels, "share with the same channel", chance))
+        rows.append(describe(f"{a}_{b}_hub_time_agreement", "seizure", times, "share with the same window"))
+    return rows
 
 
 def _course_tests(kind: str, by_patient: list[Array]) -> list[Statistic]:

@@ -25,6 +25,11 @@ def compute(seizure: SeizureInputs, settings: Settings, context: Context) -> Res
             f"the seizure lasts {seizure.duration:.1f} s; this method needs more than {settings.shortest:g} s"
         )
     segment = seizure.stretch.read(settings.band, settings.rate).median_referenced()
+    if segment.stop <= settings.shortest:
+        raise Unsuitable(
+            f"the signal ends {segment.stop:.1f} s into the seizure; this method needs more than "
+            f"{settings.shortest:g} s"
+        )
     windows = segment.windows(settings.window, settings.step)
     strengths, links, kept = [], [], []
     first = at_hub = flow = np.zeros((len(segment.members),) * 2)
@@ -38,7 +43,7 @@ def compute(seizure: SeizureInputs, settings: Settings, context: Context) -> Res
 
     inflow, outflow = np.moveaxis(np.array(strengths), 1, 0)
     courses = {"in": inflow, "out": outflow, "total": inflow + outflow}
-    ictal = (windows.times >= 0) & (windows.times <= seizure.duration)
+    ictal = (windows.times >= 0) & (windows.times < seizure.duration)
     nodes = {kind: course.max(axis=0) for kind, course in courses.items()}
     nodes |= {f"{kind}_mean": column_means(course[ictal]) for kind, course in courses.items()}
     for moment, network in (("at_hub", at_hub), ("first", first), ("last", flow)):

@@ -60,7 +60,7 @@ def seizure_figures(case: Case[Settings], result: Result) -> list[Block]:
 
 def resected_shares(members: list[Member]) -> Picture:
     figure, axes = panels(3, 2.8, sharey=True)
-    chances = [mean(values) for values in outcome_groups(members, "chance_resected")]
+    chances = [mean(values) for values in outcome_groups(members, "channels_resected")]
     for own, kind in zip(axes, KINDS, strict=True):
         groups = dict(zip(("seizure-free", "others"), outcome_groups(members, f"{kind}_hub_resected"), strict=True))
         strips(own, groups, f"share of {kind}-hubs resected")

@@ -38,6 +38,7 @@ class SeizureHubs:
     duration: float
     activity: float
     cut_short: bool
+    windows: dict[str, int]
 
 
 def hub_members(case: Case[Settings], kind: str) -> list[tuple[str, ...]]:
@@ -76,7 +77,7 @@ def summarise(case: Case[Settings]) -> Summary:
     }
     figures = {"seizures": (float(len(case.done)), "Seizures analysed")}
     for zone, (flags, words) in zones.items():
-        figures[f"chance_{zone}"] = (
+        figures[f"channels_{zone}"] = (
             mean(map(mean, flags)),
             f"Share of analysed channels {words}: the chance level",
         )
@@ -132,7 +133,8 @@ def _seizure_hubs(result: Result, cut_short: bool) -> SeizureHubs:
         len(result.members),
         result.facts["duration"],
         result.facts["interictal_activity"],
-        cut_short,
+        cut_short or result.facts["span"][1] < result.facts["duration"] - 1,
+        {kind: hub["window"] for kind, hub in hubs.items()},
     )
 
 

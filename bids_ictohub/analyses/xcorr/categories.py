@@ -13,7 +13,7 @@ from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.geometry import within_steps
 from bids_ictohub.derivatives.result import Result
 from bids_ictohub.derivatives.sheet import Sheet
-from bids_ictohub.statistics.ranks import column_means, mean, rank_correlation, sole_maximum
+from bids_ictohub.statistics.ranks import column_means, mean, sole_maximum
 
 CATEGORIES = ("focal", "nearby", "other")
 INDEX_PAIRS = list(combinations(INDICES, 2))
@@ -45,6 +45,13 @@ def _quartiles(values: Array, category: Array) -> Array:
     return np.stack([np.percentile(part, 75, axis=-1) if part.shape[-1] else absent for part in parts], axis=-1)
 
 
+def _course_correlation(one: Array, other: Array) -> float:
+    """Pearson's correlation between two indices' time courses, averaged over the contacts where both vary."""
+    one, other = one - one.mean(axis=0), other - other.mean(axis=0)
+    norms = np.linalg.norm(one, axis=0) * np.linalg.norm(other, axis=0)
+    return mean((one * other).sum(axis=0) / np.where((norms > 1e-15) & (len(one) > 2), norms, np.nan))
+
+
 def seizure_wins(case: Case[Settings], result: Result) -> SeizureWins:
     category, bins = categories(case, result), result.arrays["bins"]
     binned = np.array(
@@ -58,7 +65,7 @@ def seizure_wins(case: Case[Settings], result: Result) -> SeizureWins:
                 wins[place] = np.eye(len(CATEGORIES))[winner]
         shuffled = _quartiles(np.random.default_rng(0).standard_normal((_SHUFFLES, len(category))), category)
         chance = np.bincount(np.nanargmax(shuffled, axis=1), minlength=len(CATEGORIES)) / _SHUFFLES
-    correlations = np.array([rank_correlation(result.nodes[a], result.nodes[b]) for a, b in INDEX_PAIRS])
+    correlations = np.array([_course_correlation(result.courses[a], result.courses[b]) for a, b in INDEX_PAIRS])
     return SeizureWins(quartiles, wins, chance, correlations)
 
 

@@ -39,7 +39,7 @@ def group(members: list[Member], settings: Settings) -> GroupResult:
     by_patient = np.array([column_means([one.correlations for one in member.summary.details]) for member in members])
     for unit, values in (("seizure", correlations), ("patient", by_patient)):
         rows += [
-            describe(f"correlation_{a}_{b}", unit, own, "mean Spearman correlation over contacts")
+            describe(f"correlation_{a}_{b}", unit, own, "Pearson correlation of time courses, mean over contacts")
             for (a, b), own in zip(INDEX_PAIRS, values.T, strict=True)
         ]
     means = dict(zip(INDEX_PAIRS, column_means(correlations), strict=True))
@@ -90,5 +90,5 @@ def _correlation_figure(means: dict[tuple[str, str], float]) -> Picture:
     return picture(
         figure,
         "Agreement between the indices",
-        "Mean rank correlation over contacts; near 1, two indices tell the same.",
+        "Mean correlation of a contact's time courses; near 1, two indices tell the same.",
     )

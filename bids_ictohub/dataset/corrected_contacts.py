@@ -1,0 +1,125 @@
+"""Laying a user's contact table over the dataset's. A blank or n/a changes nothing; `unknown` erases."""
+
+import math
+from dataclasses import replace
+
+from bids_ictohub.dataset.conventions import Conventions
+from bids_ictohub.dataset.coordinates import NATIVE, likely_unit, position_in, space_name
+from bids_ictohub.dataset.corrections import NAME_COLUMNS, implantation_for
+from bids_ictohub.dataset.flags import FLAG_TITLES, flag_columns
+from bids_ictohub.dataset.records import (
+    BAD,
+    GOOD,
+    OTHER,
+    UNRECORDED,
+    Contact,
+    Implantation,
+    Participant,
+    Space,
+)
+from bids_ictohub.dataset.stimulation import resolve_site
+from bids_ictohub.dataset.tables import Row
+from bids_ictohub.errors import DataError
+from bids_ictohub.wording import listed
+
+
+def override_contacts(participant: Participant, rows: list[Row], conventions: Conventions) -> None:
+    known = {"status", "bad", "lead", "x", *flag_columns("soz", conventions), *flag_columns("resected", conventions)}
+    if rows and not any(known.intersection(row.columns) for row in rows):
+        raise DataError(f"{rows[0].file} has no column soz, resected, status, lead or x, y, z. Name its columns so.")
+    matched: dict[str, dict[str, Row]] = {}
+    unmatched = []
+    for row in rows:
+        implantation, text = implantation_for(row, participant), row.text(*NAME_COLUMNS)
+        names = [name] if (name := implantation.index.find(text)) else resolve_site(text, implantation.index)[0] or ()
+        if not names:
+            participant.cautions.append(f"{row.place}: {implantation.index.why_not(text)}. The row is not used.")
+            unmatched.append(row)
+        for name in names:
+            earlier = matched.setdefault(implantation.session, {}).get(name, row)
+            if any(earlier.cells.get(column, value) != value for column, value in row.cells.items() if column in known):
+                raise DataError(f"{row.place}: {name} is also on line {earlier.line}, with other values. Keep one row.")
+            matched[implantation.session][name] = replace(row, cells=earlier.cells | row.cells)
+    for implantation in participant.implantations:
+        own = matched.get(implantation.session, {})
+        for flag in FLAG_TITLES:
+            columns = flag_columns(flag, conventions)
+            is_whole = not any(row.flag(column) for row in unmatched for column in columns)
+            _override_flag(implantation, own, flag, columns, is_whole)
+        _override_positions(implantation, own)
+        for name, row in own.items():
+            implantation.contacts[name].lead = row.text("lead") or implantation.contacts[name].lead
+            _override_status(implantation, implantation.contacts[name], row)
+
+
+def _override_flag(
+    implantation: Implantation, rows: dict[str, Row], flag: str, columns: list[str], is_whole: bool
+) -> None:
+    """A list of only yes defines an unknown zone, unless one of its names matched no contact."""
+    stated = {name: row.flag(column) for name, row in rows.items() for column in columns if column in row.cells}
+    was_unknown = not implantation.flagged(flag)
+    for name, value in stated.items():
+        contact = implantation.contacts[name]
+        if getattr(contact, flag) != value:
+            contact.notes.append(f"{flag} from the contact table")
+        setattr(contact, flag, value)
+    if not was_unknown and stated and all(stated.values()):
+        implantation.notes.append(
+            f"The contact table adds to the dataset's {FLAG_TITLES[flag]}; write no to take a contact out."
+        )
+    elif is_whole and stated and all(stated.values()):
+        others = [contact for contact in implantation.contacts.values() if getattr(contact, flag) is None]
+        for contact in others:
+            setattr(contact, flag, False)
+        if others:
+            implantation.notes.append(
+                f"The contact table lists the {FLAG_TITLES[flag]}; all other contacts count as outside it."
+            )
+
+
+def _override_positions(implantation: Implantation, rows: dict[str, Row]) -> None:
+    given = {name: position for name, row in rows.items() if (position := position_in(row))}
+    for row in rows.values():
+        if 0 < sum(axis in row.cells for axis in "xyz") < 3:
+            raise DataError(f"{row.place}: a position needs x, y and z. Give all three, or none.")
+    current = implantation.spaces[0].name if implantation.spaces else NATIVE
+    if len(named := {space_name(rows[name].text("space") or current) for name in given}) > 1:
+        raise DataError(f"{rows[next(iter(given))].file} gives positions in {listed(sorted(named))} space. Use one.")
+    moved = {
+        name: at
+        for name, at in given.items()
+        if named != {current} or math.dist(at, implantation.contacts[name].position or (1e9,) * 3) > 1e-2
+    }
+    if not moved:
+        return
+    row = rows[next(iter(moved))]
+    if len(given) > 3 and likely_unit(list(given.values()), "mm") != "mm":
+        raise DataError(f"{row.file}: the coordinates do not fit a head in millimetres. Convert them to millimetres.")
+    (name,) = named
+    if (
+        name != current
+        and implantation.spaces
+        and all(math.dist(at, implantation.contacts[one].position or at) < 5 for one, at in given.items())
+    ):
+        del implantation.spaces[0]  # The same positions under another name: the dataset's label was wrong.
+    space = next((space for space in implantation.spaces if space.name == name), Space(name, {}, source=row.file))
+    space.positions |= moved
+    implantation.use_space(space)
+    implantation.notes.append(f"{len(moved)} positions come from {row.file}, taken as millimetres in {name} space.")
+
+
+def _override_status(implantation: Implantation, contact: Contact, row: Row) -> None:
+    status = row.text("status").lower() or {True: BAD, False: GOOD, None: ""}[row.flag("bad")]
+    if status not in ("", GOOD, BAD, OTHER, UNRECORDED):
+        raise DataError(f"{row.place}: status is '{row.text('status')}'. Write good, bad or n/a.")
+    if status in ("", contact.status, UNRECORDED) or contact.status == UNRECORDED:
+        return
+    contact.status = status
+    contact.notes.append("status from the contact table")
+    for recording in implantation.recordings:
+        for index, channel in enumerate(recording.channels):
+            members = channel.contacts or (implantation.index.find(channel.name) or "",)
+            if contact.name in members:
+                partners_good = all(implantation.contacts[name].status == GOOD for name in members)
+                new = BAD if status == GOOD and not partners_good else status
+                recording.channels[index] = replace(channel, contacts=members, status=new)

@@ -1,0 +1,106 @@
+"""Laying a user's seizure table over the dataset's markers."""
+
+import difflib
+import re
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+from bids_ictohub.dataset.corrections import COMPLETE, RECORDING_COLUMNS, same_label
+from bids_ictohub.dataset.layout import entities
+from bids_ictohub.dataset.records import (
+    FOUND_IN_SIGNAL,
+    Participant,
+    Recording,
+    Seizure,
+)
+from bids_ictohub.dataset.seizures import onset_of
+from bids_ictohub.dataset.tables import Row
+from bids_ictohub.errors import DataError
+from bids_ictohub.wording import listed
+
+FROM_TABLE = "seizure table"
+
+
+def override_seizures(participant: Participant, rows: list[Row]) -> None:
+    """An inventory table replaces all seizures; a minimal one, those of the recordings that it names."""
+    recordings = participant.recordings
+    given: dict[str, list[tuple[Seizure, Row]]] = {}
+    if any(COMPLETE in row.cells for row in rows):
+        given = {recording.name: [] for recording in recordings if recording.seizures and not _from_signal(recording)}
+    for row in rows:
+        if row.cells.keys() - {COMPLETE}:
+            recording = _recording_for(row, recordings)
+            seizures = given.setdefault(recording.name, [])
+            if row.text("onset", "offset", "end"):
+                seizures.append((_seizure_in(row, recording), row))
+    for recording in (recording for recording in recordings if recording.name in given):
+        ordered = sorted(given[recording.name], key=lambda item: item[0].onset)
+        for (earlier, other), (later, row) in pairwise(ordered):
+            if later.onset < (earlier.offset or earlier.onset + 1e-6):
+                raise DataError(f"{row.place}: this seizure overlaps the one on line {other.line}. Merge them.")
+        if len(ordered) < len(recording.seizures):
+            participant.cautions.append(
+                f"The seizure table keeps {len(ordered)} of {len(recording.seizures)} marked seizures in "
+                f"{recording.name}."
+            )
+        if recording.only_markers_broken:
+            recording.problem = ""
+        recording.seizures, recording.seizures_given = [seizure for seizure, _ in ordered], True
+
+
+def _from_signal(recording: Recording) -> bool:
+    """A dry run cannot list seizures marked only in the signal file, so their absence deletes nothing."""
+    return bool(recording.header and recording.header.markers)
+
+
+def _recording_for(row: Row, recordings: list[Recording]) -> Recording:
+    text = re.sub(r"_(ieeg|events)(\.\w+)?$", "", Path(row.text(*RECORDING_COLUMNS)).name, flags=re.IGNORECASE)
+    wanted = entities(text.lower())
+    for key, column in (("ses", "session"), ("task", "task"), ("run", "run")):
+        if not text and row.text(column):
+            wanted |= entities(row.text(column).lower()) or {key: row.text(column)}
+    exact = [recording for recording in recordings if recording.name.lower() == text.lower()]
+    fitting = exact or [
+        recording
+        for recording in recordings
+        if (wanted or not text)
+        and all(same_label(entities(recording.name).get(key, ""), value) for key, value in wanted.items())
+    ]
+    if len(fitting) == 1:
+        return fitting[0]
+    names = [recording.name for recording in fitting or recordings]
+    cause = (
+        f"could be {listed(names, 3)}"
+        if fitting
+        else f"matches none (nearest: {listed(difflib.get_close_matches(text, names, 1, 0))})"
+    )
+    raise DataError(f"{row.place}: the recording '{text}' {cause}. Give its full name in a column `recording`.")
+
+
+def _seizure_in(row: Row, recording: Recording) -> Seizure:
+    onset, offset, duration = (
+        onset_of(row),
+        row.number("offset" if row.text("offset") else "end"),
+        row.number("duration"),
+    )
+    offset = onset + duration if offset is None and duration else offset
+    if offset is not None and offset <= onset:
+        raise DataError(f"{row.place}: the offset, {offset:g} s, is not after the onset, {onset:g} s. Correct it.")
+    # A limit found in the signal stands in its note too, so one handed back unchanged keeps saying so.
+    onset_source, offset_source = (
+        source
+        if (source := row.text(column)) in FOUND_IN_SIGNAL and f" {time or 0:.1f} s" in row.text("note")
+        else FROM_TABLE
+        for column, time in (("onset_source", onset), ("offset_source", offset))
+    )
+    notes = tuple(row.text("note").split("; ")) if offset_source in FOUND_IN_SIGNAL else ()
+    seizure = Seizure(onset, offset, onset_source, "" if offset is None else offset_source, notes)
+    for marked in recording.seizures:
+        if abs(marked.onset - onset) < 1e-3:
+            kept = tuple(note for note in marked.notes if offset is None or " end" not in note)
+            seizure = replace(marked, offset=offset, offset_source=seizure.offset_source, notes=notes or kept)
+            if offset is not None and marked.offset is not None and abs(marked.offset - offset) < 1e-3:
+                seizure = marked
+    spiking = row.flag("preictal_spiking")
+    return seizure if spiking is None else replace(seizure, preictal_spiking=spiking)
