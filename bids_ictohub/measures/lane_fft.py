@@ -31,6 +31,7 @@ def plan(length: int) -> Plan:
     return Plan(np.array(radices), np.array([np.cos(angles), np.sin(angles)], dtype=np.float32))
 
 
+@lru_cache(maxsize=8)
 def fast_length(least: int) -> int:
     """The first length from `least` on with no factors but 2 and 5, which have dedicated butterflies."""
     return min(2**twos * 5**fives for twos in range(32) for fives in range(14) if 2**twos * 5**fives >= least)

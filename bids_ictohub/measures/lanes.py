@@ -16,7 +16,7 @@ from bids_ictohub.arrays import Array
 from bids_ictohub.measures.kernel import intrinsic, kernel
 
 LANES = 16
-_VECTOR = ir.VectorType(ir.FloatType(), LANES)
+_VECTOR, _INTEGERS = ir.VectorType(ir.FloatType(), LANES), ir.VectorType(ir.IntType(32), LANES)
 
 
 class LanesType(types.Type):
@@ -31,6 +31,11 @@ register_model(LanesType)(lambda manager, kind: models.PrimitiveModel(manager, k
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
     return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [arguments[1]])
+
+
+def _broadcast(builder: Any, scalar: Any) -> Any:
+    first = builder.insert_element(ir.VectorType(scalar.type, LANES)(ir.Undefined), scalar, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, _INTEGERS([0] * LANES))
 
 
 @intrinsic
@@ -56,8 +61,7 @@ def splat(typing: Any, number: Any) -> Any:
     """The number in every lane."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        first = builder.insert_element(_VECTOR(ir.Undefined), arguments[0], ir.IntType(32)(0))
-        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)([0] * LANES))
+        return _broadcast(builder, arguments[0])
 
     return _LANES(types.float32), generate
 
@@ -80,6 +84,39 @@ def root(typing: Any, value: Any) -> Any:
         return builder.call(function, arguments)
 
     return _LANES(_LANES), generate
+
+
+@intrinsic
+def key_of(typing: Any, value: Any, tag: Any, bits: Any) -> Any:
+    """A sort key: the value's whole part as an integer, with `tag` in its lowest `bits`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        shifted = builder.shl(builder.fptosi(arguments[0], _INTEGERS), _broadcast(builder, arguments[2]))
+        return builder.bitcast(builder.or_(shifted, _broadcast(builder, arguments[1])), _VECTOR)
+
+    return _LANES(_LANES, types.int32, types.int32), generate
+
+
+@intrinsic
+def tag_of(typing: Any, key: Any, bits: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        one = ir.IntType(32)(1)
+        mask = _broadcast(builder, builder.sub(builder.shl(one, arguments[1]), one))
+        return builder.sitofp(builder.and_(builder.bitcast(arguments[0], _INTEGERS), mask), _VECTOR)
+
+    return _LANES(_LANES, types.int32), generate
+
+
+@intrinsic
+def ordered(typing: Any, key: Any, other: Any) -> Any:
+    """The lesser key of each lane, and the greater."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        a, b = (builder.bitcast(argument, _INTEGERS) for argument in arguments)
+        both = (builder.select(builder.icmp_signed(relation, a, b), a, b) for relation in "<>")
+        return context.make_tuple(builder, signature.return_type, [builder.bitcast(one, _VECTOR) for one in both])
+
+    return types.UniTuple(_LANES, 2)(_LANES, _LANES), generate
 
 
 def _define(operation: Any, instruction: str) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from bids_ictohub.signals.source import Source
 
 # Raw samples held at once; long seizures are read a few channels at a time.
 _BATCH_SAMPLES = 8_000_000
+# Samples filtered at once: SciPy's temporary copies are much cheaper when they are small.
+_FILTERED_SAMPLES = 400_000
 
 
 @dataclass(frozen=True)
@@ -50,14 +53,15 @@ class Stretch:
                 raw = file.read(source.rows[at : at + batch], first, last)
                 for contacts, trace in zip(source.members[at:], raw, strict=False):
                     screen.add("-".join(contacts), trace)
-                raw = raw[screen.usable[at:]]
-                for output, sections in zip(outputs, designs, strict=True) if len(raw) else ():
-                    output[kept : kept + len(raw)] = filters.apply(raw, sections, ratio)
-                kept += len(raw)
+                usable = np.flatnonzero(screen.usable[at:])
+                for rows in np.array_split(usable, 1 + len(usable) * raw.shape[1] // _FILTERED_SAMPLES):
+                    for output, sections in zip(outputs, designs, strict=True) if len(rows) else ():
+                        output[kept : kept + len(rows)] = filters.apply(raw[rows], sections, ratio)
+                    kept += len(rows)
         begin = first / source.sfreq - self.origin
         if source.rows and len(screen.gaps):
             return self._avoiding(begin + screen.gaps * screen.block / source.sfreq, bands, rate)
-        members = [contacts for contacts, usable in zip(source.members, screen.usable, strict=True) if usable]
+        members = list(compress(source.members, screen.usable))
         whole = Segment(outputs[0], source.sfreq * ratio, begin, members, source.pairs, (*notes, *screen.notes))
         return [
             replace(whole, data=one[:kept]).between(self.start, self.stop).with_enough("channels") for one in outputs
