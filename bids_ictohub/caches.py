@@ -1,5 +1,6 @@
 """Writable cache folders that belong to the user, for hosts with no home and a read-only install."""
 
+import hashlib
 import os
 import stat
 import tempfile
@@ -7,8 +8,6 @@ from functools import cache
 from pathlib import Path
 
 from bids_ictohub.errors import OutputError
-
-_VARIABLES = {"NUMBA_CACHE_DIR": "numba", "MPLCONFIGDIR": "matplotlib", "DENO_DIR": "deno"}
 
 
 def _is_ours(folder: Path) -> bool:
@@ -40,9 +39,16 @@ def cache_root() -> Path:
         raise OutputError("No folder is writable for compiled code. Set TMPDIR to a writable folder.") from None
 
 
+def _kernel_version() -> str:
+    """numba notices a change only in a kernel's own file, not in those that it calls."""
+    sources = sorted(Path(__file__).with_name("measures").glob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+
+
 def prepare_caches() -> None:
     """Point numba, matplotlib, MNE and the validator at writable folders. Call before importing them."""
-    for variable, name in _VARIABLES.items():
+    names = {"NUMBA_CACHE_DIR": f"numba-{_kernel_version()}", "MPLCONFIGDIR": "matplotlib", "DENO_DIR": "deno"}
+    for variable, name in names.items():
         if not _is_writable(os.environ.get(variable)):
             (cache_root() / name).mkdir(exist_ok=True)
             os.environ[variable] = str(cache_root() / name)

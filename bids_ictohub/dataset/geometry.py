@@ -65,10 +65,13 @@ def assign_cells(implantation: Implantation, shapes: dict[str, Shape], row_lengt
         if not numbered:
             continue
         first = min(numbered) if lead_and_number(contacts[0].name)[0] != lead or 0 in numbered else 1
-        length = chosen.get(normalised(lead)) or _row_length(numbered, first, shapes.get(normalised(lead)))
+        shape = shapes.get(normalised(lead))
+        if shape and max(numbered) - min(numbered) + 1 == math.prod(shape):
+            first = min(numbered)
+        length = chosen.get(normalised(lead)) or _row_length(numbered, first, shape)
         if length is None:
             count = max(numbered) - first + 1
-            is_grid = contacts[0].kind == "grid" or (contacts[0].kind == "ecog" and count >= 16)
+            is_grid = count >= {"grid": 1, "ecog": 16, "seeg": 24, "": 24}.get(contacts[0].kind, math.inf)
             length = (5 if count == 20 else 8) if is_grid else count
             assumed += [f"{lead} ({length})"] * is_grid
         for number, contact in numbered.items():
@@ -92,11 +95,9 @@ def _row_length(numbered: dict[int, Contact], first: int, shape: Shape | None) -
         return max(shape) if shape else None
     for length in sorted(shape or range(3, 17)):
         at_row_ends = [step for done, step in steps.items() if done % length == 0]
-        if (
-            at_row_ends
-            and min(at_row_ends) > _ROW_JUMP * usual
-            and numbered[min(numbered)].kind not in ("seeg", "depth")
-        ):
+        # Grids are sometimes typed SEEG, but there one jump alone may be a gap in a depth lead.
+        needed = 2 if numbered[min(numbered)].kind in ("seeg", "depth") else 1
+        if len(at_row_ends) >= needed and min(at_row_ends) > _ROW_JUMP * usual:
             return length
     return max(shape) if shape else count if len(steps) >= count / 2 else None
 

@@ -98,3 +98,7 @@ def shown(value: Any) -> str:
 
 def percent(share: float) -> str:
     return f"{share:.0%}".replace("%", " %") if math.isfinite(share) else "n/a"
+
+
+def beside_chance(share: float, chance: float) -> str:
+    return f"{percent(share)} ({percent(chance)})" if math.isfinite(share) else "n/a"

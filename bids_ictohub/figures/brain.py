@@ -8,7 +8,7 @@ from bids_ictohub.anatomy.volume import Volume
 from bids_ictohub.arrays import Array
 from bids_ictohub.figures.blocks import Picture
 from bids_ictohub.figures.canvas import GREY, ORANGE, SKY, colour_bar, panels, picture
-from bids_ictohub.figures.contacts import LEGEND, Dots
+from bids_ictohub.figures.contacts import LEGEND_WITH_HUBS, Dots
 
 # Horizontal, vertical and hidden axis, and the letters on the left and the right.
 _VIEWS = ((1, 2, 0, "P", "A"), (0, 2, 1, "L", "R"), (0, 1, 2, "L", "R"))
@@ -79,7 +79,7 @@ def on_slices(dots: Dots, mri: Volume, mask: Volume | None, label: str) -> Pictu
         f"Slices through {dots.contacts[leader].name}. Contacts within {_SLAB:g} mm are coloured, the others "
         "projected as small dots; a blue line is the resection mask. "
     )
-    return picture(figure, "On the patient's MRI", caption + LEGEND.replace("black", "white"))
+    return picture(figure, "On the patient's MRI", caption + LEGEND_WITH_HUBS.replace("black", "white"))
 
 
 def on_projections(dots: Dots, space: str, label: str, *, glass: bool) -> Picture:
@@ -115,7 +115,7 @@ def on_projections(dots: Dots, space: str, label: str, *, glass: bool) -> Pictur
         if glass
         else "Sides assume that x runs to the right and y to the front. "
     )
-    return picture(figure, f"In {space} space, seen from the side, the back and above", caption + LEGEND)
+    return picture(figure, f"In {space} space, seen from the side, the back and above", caption + LEGEND_WITH_HUBS)
 
 
 def registration_check(mri: Volume, moved: Volume, blobs: Array, title: str) -> Picture:

@@ -11,10 +11,8 @@ from bids_ictohub.dataset.geometry import by_lead
 from bids_ictohub.dataset.records import BAD, GOOD, Contact, Implantation
 from bids_ictohub.figures.canvas import GREY, RED, WIDTH, colour_bar
 
-LEGEND = (
-    "A red ring marks the onset zone, a black square the resection and a star a principal hub; hollow dots have no "
-    "value."
-)
+LEGEND = "A red ring marks the onset zone and a black square the resection; hollow dots have no value."
+LEGEND_WITH_HUBS = f"{LEGEND} Stars are the principal hubs."
 
 
 @dataclass(frozen=True)

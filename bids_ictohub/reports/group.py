@@ -12,9 +12,10 @@ from bids_ictohub.derivatives.folder import report_path
 from bids_ictohub.figures.blocks import Block, Card, Cards, Fold, Grid, Items, Link, Picture, Section, Text
 from bids_ictohub.figures.canvas import BLUE, ORANGE, panels, picture
 from bids_ictohub.figures.groups import strips
-from bids_ictohub.reports.cohort import Cohort, account
+from bids_ictohub.reports.cohort import Cohort
 from bids_ictohub.reports.methods import methods_blocks
 from bids_ictohub.reports.page import render
+from bids_ictohub.reports.patient import account
 from bids_ictohub.statistics.inference import Statistic
 from bids_ictohub.wording import counted, listed
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from bids_ictohub import analyses
 from bids_ictohub.analyses.scores import CONSENSUS, CONSENSUS_CAVEAT, Scores
-from bids_ictohub.figures.blocks import Block, Card, Cards, Grid, Text, percent, shown
+from bids_ictohub.figures.blocks import Block, Card, Cards, Grid, Text, beside_chance, percent, shown
 from bids_ictohub.figures.canvas import panels, picture
 from bids_ictohub.figures.groups import annotated_matrix
 from bids_ictohub.reports.quality import distrust
@@ -28,6 +28,11 @@ def answers(session: SessionResults, results: ParticipantResults) -> Cards:
         if (named := {sides[one.hemisphere] for one in top if one.hemisphere in sides})
         else []
     )
+    if top and (position := top[0].position):
+        where.append(
+            f"{top[0].name} at {listed(f'{axis:.0f}' for axis in position)} mm, {session.implantation.spaces[0].name} "
+            "space."
+        )
     shown_cautions = cautions[:_MOST_CAUTIONS] + [f"And {len(cautions) - _MOST_CAUTIONS} more."] * (
         len(cautions) > _MOST_CAUTIONS
     )
@@ -44,7 +49,7 @@ def answers(session: SessionResults, results: ParticipantResults) -> Cards:
             Card(
                 "Where?",
                 listed((f"lead {lead} ({count})" for lead, count in leads.most_common()), 3) or "n/a",
-                where or ["No atlas or hemisphere is given."],
+                where or ["No atlas, hemisphere or position is given."],
             ),
             _agreement_card(scores),
             _resection_card(scores),
@@ -95,10 +100,7 @@ def side_by_side(scores: Scores) -> list[Block]:
     for name, figures in scores.evaluation.items():
         what = "descriptive, not validated" if name == CONSENSUS else analyses.load(name).headline_is
         highest = listed(scores.contacts[index].name for index in scores.top(name)[:3]) or None
-        shares = [
-            f"{percent(figures[f'top_{zone}'])} ({percent(figures[f'chance_{zone}'])})"
-            for zone in ("in_soz", "resected")
-        ]
+        shares = [beside_chance(figures[f"top_{zone}"], figures[f"chance_{zone}"]) for zone in ("in_soz", "resected")]
         rows.append(
             [
                 name,

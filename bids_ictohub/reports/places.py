@@ -14,7 +14,7 @@ from bids_ictohub.dataset.coordinates import is_template
 from bids_ictohub.figures import brain
 from bids_ictohub.figures.blocks import Block, Picture, Widget
 from bids_ictohub.figures.canvas import panels, picture
-from bids_ictohub.figures.contacts import LEGEND, Dots, draw_schematic, schematic, schematic_height
+from bids_ictohub.figures.contacts import LEGEND_WITH_HUBS, Dots, draw_schematic, schematic, schematic_height
 from bids_ictohub.reports.results import SessionResults
 from bids_ictohub.statistics.ranks import percentile_ranks
 
@@ -46,7 +46,9 @@ def consensus_pictures(session: SessionResults) -> list[Picture]:
     draw_schematic(axes, dots, layout, _LABEL)
     return [
         *pictures,
-        picture(figure, "On a schematic of the grids and leads", f"It shows no anatomy and no side. {LEGEND}"),
+        picture(
+            figure, "On a schematic of the grids and leads", f"It shows no anatomy and no side. {LEGEND_WITH_HUBS}"
+        ),
     ]
 
 

@@ -9,8 +9,10 @@ from bids_ictohub.dataset.records import Outcome
 from bids_ictohub.derivatives.folder import group_path, report_path
 from bids_ictohub.errors import ExitCode, MissingInputError
 from bids_ictohub.options import merged
-from bids_ictohub.reports.cohort import Patient, analyse, participant_sheet, statistics_sheet
+from bids_ictohub.reports.cohort import analyse
+from bids_ictohub.reports.cohort_tables import participant_sheet, statistics_sheet
 from bids_ictohub.reports.group import group_page
+from bids_ictohub.reports.patient import Patient
 from bids_ictohub.settings import Settings, resolve
 from bids_ictohub.wording import natural_key
 from bids_ictohub.workflow.collect import NOT_COMPUTED, collect

@@ -87,6 +87,11 @@ def test_zones_and_outcome(shared, inventory, name):
                 assert flagged == set(map(normalised, row[flag].split(","))), row["participant_id"]
 
 
+def test_a_grid_typed_as_seeg_is_told_by_its_coordinates(inventory):
+    grid = [row for row in rows(inventory("ds004100") / "sub-HUP142", "*_contacts.tsv") if row["lead"] == "LGR"]
+    assert {row["column"] for row in grid} == set("12345678")
+
+
 def test_metres_that_hold_millimetres(inventory):
     contacts = rows(inventory("ds004100") / "sub-HUP060", "*_contacts.tsv")
     assert 20 < max(abs(float(row["x"])) for row in contacts if row["x"] != "n/a") < 90

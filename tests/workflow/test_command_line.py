@@ -121,6 +121,14 @@ def test_a_broken_recording_fails_alone(root, out, capsys, fault, message):
     assert len(rows(out, "*run-2*_nodes.tsv")) == 10
 
 
+def test_a_participant_without_recordings_gets_a_report_that_says_why(root, out):
+    add_recording(root)
+    (root / "sub-02" / "anat").mkdir(parents=True)
+    assert run(root, out, "--analyses", "ei") == run(root, out, level="group") == 0
+    assert "No iEEG recording was found" in page(out, "sub-02")
+    assert rows(out / "group", "participants.tsv")[1]["reason"] == "no iEEG recording"
+
+
 def test_limits_are_refused_before_any_work(root, out, capsys):
     add_sidecars(root, events=[{"onset": 10, "duration": 1900, "trial_type": "seizure"}])
     add_sidecars(root, "sub-02_task-ictal", names=[f"A{number}" for number in range(1025)])

@@ -26,9 +26,12 @@ Samples = dict[tuple[str, str], tuple[Array, Array]]
 def samples(case: Case[Settings], result: Result) -> Samples:
     nodes = result.nodes["in_network"]
     return {
-        (measure, flag): split(result.nodes[measure][nodes], case.flags(result.members, flag)[nodes])
+        (measure, flag): split(result.nodes[column][nodes], case.flags(result.members, flag)[nodes])
         for flag in FLAG_TITLES
-        for measure in (*MEASURES, *DIRECTIONS, f"links_to_{flag}")
+        for measure, column in {
+            **{name: name for name in (*MEASURES, *DIRECTIONS)},
+            "links_to": f"links_to_{flag}",
+        }.items()
     }
 
 
@@ -129,7 +132,7 @@ def group(members: list[Member], settings: Settings) -> GroupResult:
 def comparison_figure(found: Samples, title: str) -> Picture:
     figure, axes = panels(4, 4.2, 2, bottom=0.3)
     for own, (flag, measure) in zip(axes, product(FLAG_TITLES, (*MEASURES, "links_to")), strict=True):
-        inside, outside = found[measure if measure in MEASURES else f"links_to_{flag}", flag]
+        inside, outside = found[measure, flag]
         strips(own, {"inside": inside, "outside": outside}, measure if measure in MEASURES else "links ending inside")
         own.set_title(FLAG_TITLES[flag])
     return picture(

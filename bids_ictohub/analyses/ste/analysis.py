@@ -10,7 +10,7 @@ from bids_ictohub.analyses.ste.compute import KINDS
 from bids_ictohub.analyses.ste.settings import Settings
 from bids_ictohub.derivatives.result import Result
 from bids_ictohub.derivatives.sheet import Sheet
-from bids_ictohub.figures.blocks import Block, Grid, percent
+from bids_ictohub.figures.blocks import Block, Grid, beside_chance
 from bids_ictohub.measures import path_centralities, transfer_entropy
 from bids_ictohub.wording import hertz, listed
 
@@ -72,7 +72,7 @@ class TransferEntropyHubs(SeizureAnalysis[Settings]):
                 kind,
                 listed("-".join(members) for members in patient.principal_hubs(case, kind)) or None,
                 listed("-".join(members) for members in patient.hub_members(case, kind)) or None,
-                *(f"{percent(figure[f'{kind}_hub_{zone}'])} ({percent(figure[f'channels_{zone}'])})" for zone in zones),
+                *(beside_chance(figure[f"{kind}_hub_{zone}"], figure[f"channels_{zone}"]) for zone in zones),
             ]
             for kind in KINDS
         ]
