@@ -1,6 +1,7 @@
 """The command line. It imports no numerical library until there is work to do."""
 
 import argparse
+import gc
 import os
 import sys
 import traceback
@@ -142,8 +143,10 @@ def guarded(work: Callable[[], int], verbose: bool) -> int:
         return int(getattr(error, "exit_code", ExitCode.SOME_FAILED))
 
 
-def use_one_thread() -> None:
-    """Work is spread over processes; BLAS threads would only compete with them."""
+def tune_process() -> None:
+    # Imports and figures make millions of objects, and the default collector scans them over and over.
+    gc.set_threshold(20_000, 10, 5)
+    # Work is spread over processes; BLAS threads would only compete with them.
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
 
 
@@ -162,5 +165,5 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def run() -> NoReturn:
-    use_one_thread()
+    tune_process()
     sys.exit(main())

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from bids_ictohub.caches import prepare_caches
-from bids_ictohub.cli import Parser, guarded, number, use_one_thread
+from bids_ictohub.cli import Parser, guarded, number, tune_process
 from bids_ictohub.errors import ExitCode, OutputError
 
 
@@ -36,5 +36,5 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def run() -> NoReturn:
-    use_one_thread()
+    tune_process()
     sys.exit(main())

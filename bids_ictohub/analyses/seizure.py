@@ -120,5 +120,8 @@ def seizure_title(recording: Recording, number: int) -> str:
 
 
 def per_seizure(case: Case[S], draw: Callable[[Case[S], Result], list[Block]]) -> list[Block]:
-    """One fold per seizure; the first is open."""
-    return [Fold(unit.title, draw(case, result), open=not index) for index, (unit, result) in enumerate(case.done)]
+    """One fold per seizure; the first is open, and many others share one fold."""
+    folds: list[Block] = [
+        Fold(unit.title, draw(case, result), open=not index) for index, (unit, result) in enumerate(case.done)
+    ]
+    return folds if len(folds) <= 6 else [folds[0], Fold(f"{len(folds) - 1} more seizures", folds[1:])]

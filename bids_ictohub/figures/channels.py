@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.figures.canvas import BLUE, GREY, RED, colour_bar
@@ -84,8 +84,9 @@ def traces(axes: Any, axis: ChannelAxis, start: float, stop: float, envelope: Ar
     low, high = envelope.astype(float)
     scale = 2 * float(np.percentile(np.abs(envelope), 99)) or 1.0
     times, rows = np.linspace(start, stop, low.shape[1]), np.arange(len(low))[:, None]
-    for top, bottom in zip(rows - np.minimum(high / scale, 1.5), rows - np.maximum(low / scale, -1.5), strict=True):
-        axes.fill_between(times, top, bottom, color="#22303c", lw=0.2)
+    edges = rows - np.clip(np.hstack([high, low[:, ::-1]]) / scale, -1.5, 1.5)
+    outlines = np.stack(np.broadcast_arrays(np.append(times, times[::-1]), edges), axis=-1)
+    axes.add_collection(PolyCollection(list(outlines), color="#22303c", linewidths=0.2), autolim=False)
     axes.set_xlim(start, stop)
     axes.set_title(f"signals, {scale:.3g} µV between rows")
     axis.label(axes)

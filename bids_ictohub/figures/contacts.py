@@ -103,12 +103,13 @@ def schematic(contacts: list[Contact], aspect: float = 3.0) -> Schematic:
 
 
 def draw_schematic(axes: Any, dots: Dots, layout: Schematic, label: str) -> None:
+    """A panel with a label on its scale stands alone, and has its contacts numbered if they fit."""
     box = axes.get_position()
     step = 72 * min(box.width * WIDTH / (layout.width + 0.4), box.height * axes.figure.get_figheight() / layout.height)
     colour_bar(axes, dots.draw(axes, layout.points, min(0.6 * step, 22)), label)
     for x, y, lead in layout.labels:
         axes.text(x, y, lead, size=float(np.clip(0.6 * step, 5, 9)), va="bottom")
-    if step > 20:
+    if step > 20 and label:
         for contact, point, value in zip(dots.contacts, layout.points, dots.values, strict=True):
             if contact.number is not None and contact.name not in dots.hubs:
                 low, high = dots.limits or (0, np.nanmax(np.append(dots.values, 1e-12)))

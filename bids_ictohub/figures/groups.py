@@ -40,7 +40,7 @@ def annotated_matrix(axes: Any, names: list[str], values: Array, title: str) -> 
     """Correlations from −1 to 1, with their numbers."""
     axes.imshow(values, cmap="PuOr_r", vmin=-1, vmax=1, aspect="auto")
     for (row, column), value in np.ndenumerate(values):
-        text = f"{value:.2f}" if np.isfinite(value) else "n/a"
+        text = f"{value:z.2f}" if np.isfinite(value) else "n/a"
         axes.text(column, row, text, ha="center", va="center", size=8, color="white" if abs(value) > 0.65 else "black")
     axes.set_xticks(range(len(names)), names)
     axes.set_yticks(range(len(names)), names)

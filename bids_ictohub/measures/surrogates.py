@@ -51,7 +51,7 @@ def _iterate(
 ) -> None:
     """Improve `times[series, order]`, where each sorted value goes. Two real series share one complex transform."""
     total, length = times.shape
-    data, spare, keys = lane_rows(2 * length), lane_rows(2 * length), lane_rows(np.int64(network.max()) + 1)
+    data, spare, keys = lane_rows(2 * length), lane_rows(2 * length), lane_rows(int(network.max()) + 1)
     wanted, levels, places = lane_rows(2 * amplitudes.shape[1]), lane_rows(2 * length), lane_rows(2 * length)
     for first in range(0, total, 2 * LANES):
         for slot in range(2 * LANES):

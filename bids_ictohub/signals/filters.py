@@ -14,8 +14,8 @@ PassBand = tuple[float | None, float | None]
 _HIGHEST_CUTOFF = 0.49
 
 
-def design(source: Source, band: PassBand, rate: float, notes: list[str]) -> Array:
-    """Second-order sections of the Butterworth filter, with a notch at each mains harmonic that it would pass."""
+def design(source: Source, band: PassBand, highest: float, notes: list[str]) -> Array:
+    """Second-order sections of the Butterworth filter, and of a notch at each mains harmonic up to `highest`."""
     low, high = band
     sfreq, settings = source.sfreq, source.settings
     if low and low >= _HIGHEST_CUTOFF * sfreq:
@@ -27,7 +27,7 @@ def design(source: Source, band: PassBand, rate: float, notes: list[str]) -> Arr
     if low or high:
         kind, cutoff = ("bandpass", (low, high)) if low and high else ("highpass", low) if low else ("lowpass", high)
         sections.append(signal.butter(settings.filter_order, cutoff, kind, fs=sfreq, output="sos"))
-    top = min(high or np.inf, _HIGHEST_CUTOFF * min(sfreq, rate))
+    top = min(high or np.inf, highest, _HIGHEST_CUTOFF * sfreq)
     mains = [source.line_frequency] if source.line_frequency else [50.0, 60.0]
     for frequency in sorted({float(f) for base in mains for f in np.arange(base, top + 1e-9, base)}):
         if settings.notch_width and frequency > (low or 0):

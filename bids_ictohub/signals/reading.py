@@ -32,11 +32,13 @@ class Stretch:
     earliest: float
     latest: float
 
-    def read(self, band: PassBand, rate: float | None = None) -> Segment:
-        """Screen the channels, filter at the recorded rate, then resample."""
-        return self.read_bands([band], rate)[0]
+    def read(self, band: PassBand, rate: float | None = None, highest: float = np.inf) -> Segment:
+        """Screen the channels, filter at the recorded rate, then resample. Mains above `highest` Hz stays in."""
+        return self.read_bands([band], rate, highest)[0]
 
-    def read_bands(self, bands: Sequence[PassBand], rate: float | None = None) -> list[Segment]:
+    def read_bands(
+        self, bands: Sequence[PassBand], rate: float | None = None, highest: float = np.inf
+    ) -> list[Segment]:
         source, notes = self.source, list[str]()
         rate = rate or source.sfreq
         first = max(round((self.origin + self.earliest) * source.sfreq), 0)
@@ -44,7 +46,7 @@ class Stretch:
         if last - first < source.sfreq or self.stop <= self.start:
             raise Unsuitable("less than a second of signal is free for this analysis")
         ratio = filters.resampling_ratio(source.sfreq, rate)
-        designs = [filters.design(source, band, rate, notes) for band in bands]
+        designs = [filters.design(source, band, min(highest, rate / 2), notes) for band in bands]
         outputs = np.empty((len(bands), len(source.rows), -(-(last - first) * ratio.numerator // ratio.denominator)))
         screen = Screen(round(source.sfreq), source.settings.most_clipped)
         batch, kept = max(_BATCH_SAMPLES // (last - first), 1), 0
@@ -60,14 +62,14 @@ class Stretch:
                     kept += len(rows)
         begin = first / source.sfreq - self.origin
         if source.rows and len(screen.gaps):
-            return self._avoiding(begin + screen.gaps * screen.block / source.sfreq, bands, rate)
+            return self._avoiding(begin + screen.gaps * screen.block / source.sfreq, bands, rate, highest)
         members = list(compress(source.members, screen.usable))
         whole = Segment(outputs[0], source.sfreq * ratio, begin, members, source.pairs, (*notes, *screen.notes))
         return [
             replace(whole, data=one[:kept]).between(self.start, self.stop).with_enough("channels") for one in outputs
         ]
 
-    def _avoiding(self, gaps: np.ndarray, bands: Sequence[PassBand], rate: float) -> list[Segment]:
+    def _avoiding(self, gaps: np.ndarray, bands: Sequence[PassBand], rate: float, highest: float) -> list[Segment]:
         """Read again, up to the nearest blank second on each side; the next second may be partly blank too."""
         earliest = float(gaps[gaps < 0].max(initial=-np.inf)) + 2
         latest = float(gaps[gaps >= 0].min(initial=np.inf)) - 1
@@ -82,4 +84,4 @@ class Stretch:
         )
         note = f"The recording has a blank stretch, so only {narrower.start:.1f} to {narrower.stop:.1f} s is used."
         extra = (note,) * ((narrower.start, narrower.stop) != (self.start, self.stop))
-        return [replace(one, notes=(*one.notes, *extra)) for one in narrower.read_bands(bands, rate)]
+        return [replace(one, notes=(*one.notes, *extra)) for one in narrower.read_bands(bands, rate, highest)]

@@ -1,5 +1,6 @@
 """Running functions in this process, in local workers or on Dask, with a progress bar."""
 
+import gc
 import os
 import signal
 import threading
@@ -25,7 +26,7 @@ class WorkerDied(IctohubError):
     pass
 
 
-def _start_worker(parent: int) -> None:
+def _start_worker(parent: int, thresholds: tuple[int, int, int]) -> None:
     """The parent alone handles Ctrl-C, and a worker does not outlive it."""
 
     def watch() -> None:
@@ -33,6 +34,7 @@ def _start_worker(parent: int) -> None:
             time.sleep(0.2)
         os._exit(1)
 
+    gc.set_threshold(*thresholds)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 
@@ -66,7 +68,7 @@ class Workers:
             if self._pool is None and self._client:
                 self._pool = self._client.get_executor(pure=False)
             self._pool = self._pool or loky.ProcessPoolExecutor(
-                self.count, initializer=_start_worker, initargs=(os.getpid(),)
+                self.count, initializer=_start_worker, initargs=(os.getpid(), gc.get_threshold())
             )
             return self._pool.submit(function, item)
         except Exception as error:

@@ -15,6 +15,8 @@ from bids_ictohub.wording import hertz
 
 # A first detection this many seconds from the marked onset deserves a look.
 _FAR_FROM_ONSET = 10.0
+# Hertz over which a strong line leaks in a periodogram.
+_MAINS_LEAK = 10.0
 
 
 class EpileptogenicityIndex(SeizureAnalysis[Settings]):
@@ -32,7 +34,7 @@ class EpileptogenicityIndex(SeizureAnalysis[Settings]):
         return -settings.before, settings.after
 
     def compute(self, inputs: SeizureInputs, settings: Settings, context: Context) -> Result:
-        segment = inputs.stretch.read((None, None)).bipolar()
+        segment = inputs.stretch.read((None, None), highest=settings.high_band[1] + _MAINS_LEAK).bipolar()
         if segment.start > -settings.window:
             raise Unsuitable("the index measures a change, and no signal is free before the onset")
         ratio = energy_ratio(
