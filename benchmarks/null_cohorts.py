@@ -14,7 +14,7 @@ from bids_ictohub.analyses.protocol import Member, Summary
 from bids_ictohub.analyses.scores import Scores
 from bids_ictohub.dataset.records import Contact
 from bids_ictohub.reports.cohort import headline_statistics
-from bids_ictohub.statistics.inference import rank_sum
+from bids_ictohub.statistics.inference import holm, rank_sum
 
 
 def null_patient(rng):
@@ -37,7 +37,7 @@ def rejection_rates(cohorts, patients=16):
                 )
         rows = [row for _, row in headline_statistics(members)]
         values, flags = np.hstack([(one.values["ste"], one.flags("resected")) for one in cohort])
-        rows.append(rank_sum("pooled contacts", "contact", values[flags == 1], values[flags == 0], ""))
+        rows += holm([rank_sum("pooled contacts", "contact", values[flags == 1], values[flags == 0], "")])
         for measure in ("resection_auc_by_outcome", "auc_resected", "pooled contacts"):
             single[measure] += [row.p < 0.05 for row in rows if row.measure == measure]
             family[measure].append(any(row.p_corrected < 0.05 for row in rows if row.measure == measure))

@@ -97,7 +97,7 @@ def shown(value: Any) -> str:
 
 
 def percent(share: float) -> str:
-    return f"{share:.0%}".replace("%", " %") if math.isfinite(share) else "n/a"
+    return f"{share:.0%}".replace("%", "\N{NO-BREAK SPACE}%") if math.isfinite(share) else "n/a"
 
 
 def beside_chance(share: float, chance: float) -> str:

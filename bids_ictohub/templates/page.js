@@ -30,7 +30,10 @@ function eachWidget(kind, start) {
   }
 }
 
-for (const heading of document.querySelectorAll("th")) heading.addEventListener("click", () => sortBy(heading));
+for (const heading of document.querySelectorAll("th")) {
+  heading.addEventListener("click", () => sortBy(heading));
+  heading.addEventListener("keydown", (event) => event.key === "Enter" && sortBy(heading));
+}
 
 addEventListener("beforeprint", () => {
   const closed = document.querySelectorAll("details:not([open])");

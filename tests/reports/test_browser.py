@@ -53,7 +53,7 @@ def test_the_contact_table_sorts_with_missing_values_last(visit, cohort):
         row["name"] for row in sorted((row for row in scores if row["ste"] != "n/a"), key=lambda row: float(row["ste"]))
     ]
     for expected in (rising, rising[::-1]):
-        page.locator("#contacts th").get_by_text("ste", exact=True).click()
+        page.locator("#contacts thead").get_by_text("ste", exact=True).click()
         assert page.locator("#contacts td:first-child").all_inner_texts()[: len(rising)] == expected
 
 
