@@ -11,7 +11,7 @@ import numpy as np
 from bids_ictohub import analyses
 from bids_ictohub.analyses.protocol import Case, per_contact
 from bids_ictohub.arrays import Array
-from bids_ictohub.dataset.records import BAD, GOOD, Contact, Implantation
+from bids_ictohub.dataset.records import Contact, Implantation
 from bids_ictohub.derivatives.inventory import SESSION
 from bids_ictohub.derivatives.sheet import Sheet, numbers
 from bids_ictohub.statistics.ranks import auc, column_means, mean, percentile_ranks, rank_correlation, varies
@@ -43,7 +43,7 @@ class Scores:
 
     @classmethod
     def of(cls, implantation: Implantation, cases: dict[str, Case[Any]]) -> "Scores":
-        contacts = [contact for contact in implantation.contacts.values() if contact.status in (GOOD, BAD)]
+        contacts = implantation.implanted
         names, by_unit = [contact.name for contact in contacts], {}
         for name, case in cases.items():
             analysis = analyses.load(name)

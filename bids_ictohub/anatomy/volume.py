@@ -32,12 +32,10 @@ class Volume:
     def voxels(self, points: Array) -> Array:
         return apply_affine(np.linalg.inv(self.affine), points)
 
-    def sample(self, points: Array, order: int = 1, outside: float = 0.0) -> Array:
+    def sample(self, points: Array, order: int = 1) -> Array:
         """Values at world points `[…, axis]`."""
         indices = np.moveaxis(self.voxels(points), -1, 0)
-        return ndimage.map_coordinates(
-            self.data, indices, output=np.float32, order=order, mode="grid-constant", cval=outside
-        )
+        return ndimage.map_coordinates(self.data, indices, output=np.float32, order=order, mode="grid-constant")
 
     def moved(self, transform: Array) -> "Volume":
         return Volume(self.data, transform @ self.affine)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from bids_ictohub.dataset import conventions as rules
 from bids_ictohub.dataset.conventions import Conventions
-from bids_ictohub.dataset.flags import flag_columns, zone_words
+from bids_ictohub.dataset.flags import flag_columns, flag_words, zone_words
 from bids_ictohub.dataset.names import bare, lead_and_number, normalised, splits
 from bids_ictohub.dataset.records import BAD, GOOD, OTHER, Channel
 from bids_ictohub.dataset.tables import Row
@@ -34,10 +34,8 @@ def read_channels(rows: list[Row], conventions: Conventions) -> ChannelTable:
         notes.append(f"Left out because their names occur twice: {listed(sorted(repeated))}.")
     bad = _bad_channels(rows, conventions, notes) | repeated
     channels = [
-        Channel(name, (), OTHER)
-        if name in outside
-        else Channel(name, contacts[name], BAD if name in bad else GOOD, row.text("units"))
-        for name, row in zip(names, rows, strict=True)
+        Channel(name, (), OTHER) if name in outside else Channel(name, contacts[name], BAD if name in bad else GOOD)
+        for name in names
     ]
     return ChannelTable(channels, rows, notes)
 
@@ -106,7 +104,7 @@ def _not_intracranial(
 
 def _bad_channels(rows: list[Row], conventions: Conventions, notes: list[str]) -> set[str]:
     bad = {row.text("name") for row in rows if row.text("status").lower() == BAD or row.flag("bad")}
-    soz, clinical = (*conventions.soz_words, *rules.SOZ_WORDS), (*conventions.resected_words, *rules.RESECTED_WORDS)
+    soz, clinical = flag_words("soz", conventions), flag_words("resected", conventions)
     words = {row.text("name"): zone_words(row.text("status_description")) for row in rows}
     described = {name for name, found in words.items() if any(matches_any(soz, word) for word in found)}
     columns = flag_columns("soz", conventions)

@@ -26,15 +26,17 @@ def flag_columns(flag: str, conventions: Conventions) -> list[str]:
     return [*map(column_key, extra), *(rules.SOZ_COLUMNS if flag == "soz" else rules.RESECTED_COLUMNS)]
 
 
+def flag_words(flag: str, conventions: Conventions) -> tuple[str, ...]:
+    if flag == "soz":
+        return (*conventions.soz_words, *rules.SOZ_WORDS)
+    return (*conventions.resected_words, *rules.RESECTED_WORDS)
+
+
 def apply_flags(implantation: Implantation, tables: list[Statements], conventions: Conventions) -> None:
     """The union over all tables. A table that flags no contact says nothing."""
-    words = {
-        "soz": (*conventions.soz_words, *rules.SOZ_WORDS),
-        "resected": (*conventions.resected_words, *rules.RESECTED_WORDS),
-    }
     for flag, title in FLAG_TITLES.items():
-        columns = flag_columns(flag, conventions)
-        readings = [_read(table, columns, words[flag], implantation.notes) for table in tables]
+        columns, words = flag_columns(flag, conventions), flag_words(flag, conventions)
+        readings = [_read(table, columns, words, implantation.notes) for table in tables]
         readings = [reading for reading in readings if any(reading.values())]
         disputed = set()
         for reading in readings:

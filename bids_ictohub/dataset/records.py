@@ -37,7 +37,6 @@ class Channel:
     name: str
     contacts: tuple[str, ...]
     status: str
-    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -124,6 +123,11 @@ class Implantation:
     @cached_property
     def index(self) -> NameIndex:
         return NameIndex(self.contacts)
+
+    @property
+    def implanted(self) -> list[Contact]:
+        """The recorded intracranial contacts, good or bad."""
+        return [contact for contact in self.contacts.values() if contact.status in (GOOD, BAD)]
 
     def flagged(self, flag: str) -> set[str]:
         return {name for name, contact in self.contacts.items() if getattr(contact, flag)}

@@ -108,12 +108,12 @@ def bars(
     axis.label(axes, names=names)
 
 
-def matrix(axes: Any, axis: ChannelAxis, values: Array, label: str, *, directed: bool = True) -> None:
+def matrix(axes: Any, axis: ChannelAxis, values: Array, label: str) -> None:
     colour_bar(axes, axes.imshow(values, aspect="auto"), label)
     axis.label(axes, most=36)
     places, names = axis.ticks(36)
     axes.set_xticks(places, names, rotation=90, size=6.5)
-    axes.set_title("rows are sources, columns targets" if directed else "links")
+    axes.set_title("rows are sources, columns targets")
 
 
 def graph(axes: Any, axis: ChannelAxis, weights: Array, highlighted: int | None = None, most: int = 40) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.geometry import by_lead
-from bids_ictohub.dataset.records import BAD, GOOD, Contact, Implantation
+from bids_ictohub.dataset.records import Contact
 from bids_ictohub.figures.canvas import GREY, RED, WIDTH, colour_bar
 
 LEGEND = "A red ring marks the onset zone and a black square the resection; hollow dots have no value."
@@ -64,10 +64,6 @@ class Dots:
                 zorder=7,
             )
         return image
-
-
-def implanted(implantation: Implantation) -> list[Contact]:
-    return [contact for contact in implantation.contacts.values() if contact.status in (GOOD, BAD)]
 
 
 @dataclass

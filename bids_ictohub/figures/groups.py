@@ -1,12 +1,13 @@
 """Figures that compare groups of values."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.figures.canvas import COLOURS, GREY, nothing
+from bids_ictohub.statistics.ranks import known
 
 
 def strips(
@@ -18,7 +19,7 @@ def strips(
     cycle: int = 2,
 ) -> None:
     """Every value as a dot, over its group's quartiles and median."""
-    columns = [np.array([value for value in values if np.isfinite(value)]) for values in groups.values()]
+    columns = [known(values) for values in groups.values()]
     if not any(map(len, columns)):
         nothing(axes, f"{label}:\nno values")
         return
@@ -36,12 +37,12 @@ def strips(
     axes.set(xlim=(-0.6, len(groups) - 0.4), ylabel=label)
 
 
-def annotated_matrix(axes: Any, names: list[str], values: Array, title: str) -> None:
-    """Correlations from −1 to 1, with their numbers."""
+def correlation_matrix(axes: Any, names: Sequence[str], by_pair: Mapping[tuple[str, str], float]) -> None:
+    """Correlations from −1 to 1, with their numbers. Each pair is given once."""
+    values = np.array([[by_pair.get((a, b), by_pair.get((b, a), 1.0)) for b in names] for a in names])
     axes.imshow(values, cmap="PuOr_r", vmin=-1, vmax=1, aspect="auto")
     for (row, column), value in np.ndenumerate(values):
         text = f"{value:z.2f}" if np.isfinite(value) else "n/a"
         axes.text(column, row, text, ha="center", va="center", size=8, color="white" if abs(value) > 0.65 else "black")
     axes.set_xticks(range(len(names)), names)
     axes.set_yticks(range(len(names)), names)
-    axes.set_title(title)

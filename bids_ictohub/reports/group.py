@@ -153,7 +153,7 @@ def _summary(cohort: Cohort) -> list[Block]:
     )
     return [
         *blocks,
-        *[_outcome_figure(cohort)] * bool(included),
+        *([_outcome_figure(cohort)] if included else []),
         Grid("Headline scores against the outcome", columns, rows, caption),
     ]
 
@@ -227,13 +227,13 @@ def _statistics(rows: list[Statistic]) -> Grid:
 
 def _methods(cohort: Cohort) -> list[Block]:
     analysed = [one for one in cohort.patients if one.summaries]
-    traits = {trait: any(trait in one.traits for one in analysed) for trait in ("estimated", "masks", "registered")}
+    steps = {step for one in analysed for step in one.steps}
     used = {name: settings.of(name) for name, settings in cohort.pooled.items()}
     *texts, citations = methods_blocks(
         next(iter(cohort.pooled.values())),
         used,
         listed(sorted({seed for one in analysed for seed in one.seeds})),
-        **traits,
+        steps,
     )
     statistics = Text(
         f"Seizure freedom was {_DEFINITIONS[cohort.settings.dataset.seizure_free]}. For each patient and score, the "

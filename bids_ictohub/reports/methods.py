@@ -14,9 +14,7 @@ _SCHINDLER = (
 )
 
 
-def methods_blocks(
-    settings: Settings, used: Mapping[str, Any], seed: str, *, estimated: bool, masks: bool, registered: bool
-) -> list[Block]:
+def methods_blocks(settings: Settings, used: Mapping[str, Any], seed: str, steps: set[str]) -> list[Block]:
     """`used` holds the settings of each analysis that gave a result."""
     signals, limits = settings.signals, settings.limits
     mains = (
@@ -32,7 +30,7 @@ def methods_blocks(
         "zone if either contact did, and a contact's score was the mean of its pairs."
     ]
     citations = [citation for name in used for citation in analyses.load(name).citations]
-    if estimated:
+    if "estimated" in steps:
         citations.append(_SCHINDLER)
         texts.append(
             f"Where a seizure limit was not marked, it was estimated from the absolute slope ({hertz(limits.band)}), "
@@ -41,14 +39,14 @@ def methods_blocks(
             "et al. 2007). Failing that, the offset was the end of the file."
         )
     texts += [f"{analyses.load(name).title}. {analyses.load(name).methods(own)}" for name, own in used.items()]
-    if registered:
+    if "registered" in steps:
         texts.append(
             "Post-implant CT (stretched to −100 to 100 HU) and post-operative MRI, where present, were registered "
             "rigidly to the pre-operative T1w image by mutual information (SimpleITK). Named positions were refined "
             f"to intracranial metal above {settings.anatomy.metal_threshold:g} HU where a CT showed a clear match "
             f"within {settings.anatomy.largest_shift:g} mm."
         )
-    if masks:
+    if "masks" in steps:
         texts.append(
             f"Contacts without an explicit flag counted as resected within {settings.anatomy.resection_margin:g} mm "
             "of the resection mask."

@@ -8,7 +8,7 @@ from bids_ictohub import analyses
 from bids_ictohub.analyses.scores import CONSENSUS, CONSENSUS_CAVEAT, Scores
 from bids_ictohub.figures.blocks import Block, Card, Cards, Grid, Text, beside_chance, percent, shown
 from bids_ictohub.figures.canvas import panels, picture
-from bids_ictohub.figures.groups import annotated_matrix
+from bids_ictohub.figures.groups import correlation_matrix
 from bids_ictohub.reports.quality import distrust
 from bids_ictohub.reports.results import ParticipantResults, SessionResults
 from bids_ictohub.statistics.ranks import mean
@@ -132,11 +132,7 @@ def side_by_side(scores: Scores) -> list[Block]:
     blocks: list[Block] = [Grid("Each score against the clinical labels", columns, rows, caption)]
     if len(scores.methods) > 1:
         figure, (axes,) = panels(1, 0.9 + 0.27 * len(scores.methods), bottom=0.35)
-        values = [
-            [scores.agreement.get((a, b), scores.agreement.get((b, a), 1.0)) for b in scores.methods]
-            for a in scores.methods
-        ]
-        annotated_matrix(axes, scores.methods, np.array(values), "")
+        correlation_matrix(axes, scores.methods, scores.agreement)
         blocks.append(
             picture(
                 figure,

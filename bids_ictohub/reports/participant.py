@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from bids_ictohub import analyses
-from bids_ictohub.dataset.records import FOUND_IN_SIGNAL
 from bids_ictohub.figures.blocks import Block, Items, Section, Text
 from bids_ictohub.reports import overview, places, quality
 from bids_ictohub.reports.methods import methods_blocks
@@ -33,18 +32,8 @@ def participant_page(results: ParticipantResults) -> str:
     if used := {
         name: results.settings.of(name) for name in results.analyses if any(name in one.cases for one in sessions)
     }:
-        blocks = methods_blocks(
-            results.settings,
-            used,
-            listed(results.seeds),
-            estimated=any(one.offset_source in FOUND_IN_SIGNAL for one in seizures),
-            masks=any(
-                contact.resection_distance is not None
-                for one in sessions
-                for contact in one.implantation.contacts.values()
-            ),
-            registered=any(alignment.used for one in sessions for alignment in one.anatomy.alignments),
-        )
+        steps = {step for one in sessions for step in one.steps}
+        blocks = methods_blocks(results.settings, used, listed(results.seeds), steps)
         sections.append(Section("methods", "Methods", blocks))
     outcome = {True: "seizure-free", False: "not seizure-free", None: "outcome unknown"}[
         participant.outcome.seizure_free

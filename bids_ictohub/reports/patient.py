@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from bids_ictohub import analyses
 from bids_ictohub.analyses.protocol import Summary
 from bids_ictohub.analyses.scores import CONSENSUS, EVALUATION
-from bids_ictohub.dataset.records import FOUND_IN_SIGNAL, Outcome
+from bids_ictohub.dataset.records import Outcome
 from bids_ictohub.reports.results import ParticipantResults
 from bids_ictohub.settings import Settings
 from bids_ictohub.wording import listed
@@ -30,7 +30,7 @@ class Patient:
     notes: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
     # Which optional steps and code versions shaped the results.
-    traits: set[str] = field(default_factory=set)
+    steps: set[str] = field(default_factory=set)
     codes: dict[str, set[str]] = field(default_factory=dict)
 
     @classmethod
@@ -67,12 +67,7 @@ class Patient:
                 {},
                 f"no result: {listed(dict.fromkeys(patient.left_out.values()), 2)}",
             )
-        seizures = [seizure for recording in session.implantation.recordings for seizure in recording.seizures]
-        patient.traits |= {"estimated"} if any(one.offset_source in FOUND_IN_SIGNAL for one in seizures) else set()
-        patient.traits |= (
-            {"masks"} if any(one.resection_distance is not None for one in session.scores.contacts) else set()
-        )
-        patient.traits |= {"registered"} if any(one.used for one in session.anatomy.alignments) else set()
+        patient.steps = session.steps
         return patient
 
     @property

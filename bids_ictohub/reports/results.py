@@ -7,7 +7,7 @@ from typing import Any
 from bids_ictohub.analyses.protocol import Case, Unit
 from bids_ictohub.analyses.scores import Scores
 from bids_ictohub.anatomy.localise import Anatomy
-from bids_ictohub.dataset.records import Implantation, Participant
+from bids_ictohub.dataset.records import FOUND_IN_SIGNAL, Implantation, Participant
 from bids_ictohub.derivatives.result import Result
 from bids_ictohub.settings import Settings
 
@@ -38,6 +38,17 @@ class SessionResults:
     @cached_property
     def scores(self) -> Scores:
         return Scores.of(self.implantation, self.cases)
+
+    @property
+    def steps(self) -> set[str]:
+        """The optional steps that shaped the results, which the methods text must describe."""
+        seizures = (seizure for recording in self.implantation.recordings for seizure in recording.seizures)
+        taken = {
+            "estimated": any(seizure.offset_source in FOUND_IN_SIGNAL for seizure in seizures),
+            "masks": any(one.resection_distance is not None for one in self.implantation.contacts.values()),
+            "registered": any(alignment.used for alignment in self.anatomy.alignments),
+        }
+        return {step for step, was_taken in taken.items() if was_taken}
 
 
 @dataclass(frozen=True)

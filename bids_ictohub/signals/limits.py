@@ -24,7 +24,7 @@ def estimate_offset(
     if reference < _SHORTEST_REFERENCE:
         return None
     means, squares = _slopes(source, onset - reference, onset, settings)
-    spread = np.sqrt(np.maximum(squares.mean(axis=1) - means.mean(axis=1) ** 2, 0))
+    spread = _spread(means, squares)
     stop, slopes = min(latest, onset + LONGEST_SEIZURE), np.empty((len(spread), 0))
     for start in np.arange(onset, stop - 1, _CHUNK):
         slopes = np.hstack([slopes, _slopes(source, start, min(start + _CHUNK, stop), settings)[0]])
@@ -44,7 +44,7 @@ def detect_seizures(source: Source, settings: LimitSettings) -> list[tuple[float
         slopes.append(means)
         for first in range(0, means.shape[1], 20):
             part = slice(first, first + 20)
-            spreads.append(np.sqrt(np.maximum(squares[:, part].mean(axis=1) - means[:, part].mean(axis=1) ** 2, 0)))
+            spreads.append(_spread(means[:, part], squares[:, part]))
     if not spreads:
         return []
     spread = np.ma.median(np.ma.masked_invalid(spreads), axis=0).filled(np.nan)
@@ -67,6 +67,11 @@ def _slopes(source: Source, start: float, stop: float, settings: LimitSettings) 
     means[rows, : len(edges)] = np.add.reduceat(slope, edges, axis=1) / sizes
     squares[rows, : len(edges)] = np.add.reduceat(slope**2, edges, axis=1) / sizes
     return means, squares
+
+
+def _spread(means: Array, squares: Array) -> Array:
+    """Each channel's SD of the slope over these blocks."""
+    return np.sqrt(np.maximum(squares.mean(axis=1) - means.mean(axis=1) ** 2, 0))
 
 
 def _runs(slopes: Array, spread: Array, settings: LimitSettings) -> list[tuple[float, float]]:

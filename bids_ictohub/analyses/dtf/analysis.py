@@ -69,7 +69,7 @@ class TransferFunctionOutdegree(SeizureAnalysis[Settings]):
 
 
 def _band_maps(case: Case[Settings]) -> Block:
-    shown = contacts.implanted(case.implantation)
+    shown = case.implantation.implanted
     layout, names = contacts.schematic(shown, 2.0), [contact.name for contact in shown]
     figure, axes = panels(2, 2 * contacts.schematic_height(layout, 2), 2, left=0.2, bottom=0.1, gap=0.9)
     for own, band in zip(axes, BANDS, strict=True):

@@ -42,7 +42,8 @@ def compute(seizure: SeizureInputs, settings: Settings, context: Context) -> Res
         flows = weighted_transfer(model, frequencies / segment.sfreq, weights)
         total += flows
         outdegrees.append([outdegree(flow, kept) for flow in flows])
-        networks += [flows.astype(np.float32)] * context.keep_networks
+        if context.keep_networks:
+            networks.append(flows.astype(np.float32))
 
     result = Result(
         segment.members,

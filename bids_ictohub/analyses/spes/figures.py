@@ -62,7 +62,7 @@ def _responses(case: Case[Settings], result: Result) -> Picture:
 
 
 def _measures(case: Case[Settings], result: Result) -> Picture:
-    shown = contacts.implanted(case.implantation)
+    shown = case.implantation.implanted
     layout = contacts.schematic(shown, 4.0)
     figure, axes = panels(1, 3 * min(contacts.schematic_height(layout), 2.6), 3, left=0.2, bottom=0.1)
     for own, measure in zip(axes, MEASURES, strict=True):

@@ -34,7 +34,6 @@ def revise(case: Case[Settings], participant: Participant, corrections: Correcti
             **stored.facts,
             "protocol": unit.title.removeprefix("protocol "),
             "participant": participant.id,
-            "description": unit.description,
         }
         _correct(result, [row for row in rows if _is_about(row, unit, result)])
         _build_network(case, result)

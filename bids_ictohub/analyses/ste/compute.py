@@ -39,7 +39,8 @@ def compute(seizure: SeizureInputs, settings: Settings, context: Context) -> Res
         links.append(np.count_nonzero(flow))
         first = first if index else flow
         at_hub = max(at_hub, flow, key=lambda matrix: (matrix.sum(axis=0) + matrix.sum(axis=1)).max())
-        kept += [flow.astype(np.float32)] * context.keep_networks
+        if context.keep_networks:
+            kept.append(flow.astype(np.float32))
 
     inflow, outflow = np.moveaxis(np.array(strengths), 1, 0)
     courses = {"in": inflow, "out": outflow, "total": inflow + outflow}

@@ -9,7 +9,7 @@ from bids_ictohub.analyses.xcorr.settings import Settings
 from bids_ictohub.arrays import Array
 from bids_ictohub.figures.blocks import Picture, percent, shown
 from bids_ictohub.figures.canvas import BLUE, GREY, RED, nothing, panels, picture
-from bids_ictohub.figures.groups import annotated_matrix
+from bids_ictohub.figures.groups import correlation_matrix
 from bids_ictohub.statistics.inference import against_chance, bonferroni, describe
 from bids_ictohub.statistics.ranks import column_means, known, mean
 
@@ -85,8 +85,7 @@ def _win_figure(shares: Array, chance: Array) -> Picture:
 
 def _correlation_figure(means: dict[tuple[str, str], float]) -> Picture:
     figure, (axes,) = panels(1, 2.2, left=1.2)
-    values = np.array([[means.get((a, b), means.get((b, a), 1.0)) for b in INDICES] for a in INDICES])
-    annotated_matrix(axes, list(INDICES), values, "")
+    correlation_matrix(axes, INDICES, means)
     return picture(
         figure,
         "Agreement between the indices",

@@ -32,7 +32,8 @@ def compute(seizure: SeizureInputs, settings: Settings, context: Context) -> Res
         corrected.append(own)
         raw.append(uncorrected)
         total += matrix * ictal[index]
-        networks += [matrix.astype(np.float32)] * context.keep_networks
+        if context.keep_networks:
+            networks.append(matrix.astype(np.float32))
 
     courses: dict[str, Array] = {
         f"{prefix}{name}": np.array(values)[:, place]
