@@ -5,6 +5,7 @@ FROM ${BASE_IMAGE} AS build
 WORKDIR /source
 COPY pyproject.toml requirements.lock README.md LICENSE ./
 COPY bids_ictohub bids_ictohub
+COPY templates templates
 RUN python3 -m venv /opt/venv \
     && /opt/venv/bin/pip install --no-cache-dir --constraint requirements.lock ".[all]" \
     && chmod -R a+rX /opt/venv

@@ -4,12 +4,19 @@ import base64
 import math
 from collections.abc import Sequence
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import jinja2
 
 from bids_ictohub import FORMAT_VERSION, __version__
 from bids_ictohub.figures.blocks import Section, shown
+
+
+def template_folder() -> Path:
+    """Inside the package when it was installed from a wheel, and beside it in a clone."""
+    package = Path(__file__).parents[1]
+    return package / "templates" if (package / "templates").is_dir() else package.parent / "templates"
 
 
 def _sort_value(cell: Any) -> str:
@@ -23,7 +30,7 @@ def _sort_value(cell: Any) -> str:
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("bids_ictohub"),
+        loader=jinja2.FileSystemLoader(template_folder()),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
