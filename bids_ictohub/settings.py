@@ -9,8 +9,8 @@ from pydantic import Field, ValidationError, create_model
 
 from bids_ictohub import analyses
 from bids_ictohub.anatomy.settings import AnatomySettings
-from bids_ictohub.dataset.conventions import Conventions
-from bids_ictohub.dataset.tables import decode
+from bids_ictohub.dataset.clinical.conventions import Conventions
+from bids_ictohub.dataset.formats.tables import decode
 from bids_ictohub.errors import MissingInputError, UsageError
 from bids_ictohub.options import Options
 from bids_ictohub.signals.settings import LimitSettings, SignalSettings

@@ -9,9 +9,9 @@ def counted(number: int, noun: str) -> str:
 
 
 def listed(names: Iterable[object], most: int | None = None) -> str:
-    """Names with commas; past `most`, the rest are counted."""
+    """Names with commas; past `most`, the rest are counted, unless a single one is left."""
     words = [str(name) for name in names]
-    if most is None or len(words) <= most:
+    if most is None or len(words) <= most + 1:
         return ", ".join(words)
     return f"{', '.join(words[:most])} and {len(words) - most} more"
 

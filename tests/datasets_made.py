@@ -6,7 +6,7 @@ import hashlib
 import numpy as np
 
 from bids_ictohub.cli import main
-from bids_ictohub.dataset.conventions import Conventions
+from bids_ictohub.dataset.clinical.conventions import Conventions
 from bids_ictohub.dataset.inventory import load_participant
 from bids_ictohub.dataset.layout import Layout
 from bids_ictohub.simulation.bids import write_json, write_recording, write_tsv

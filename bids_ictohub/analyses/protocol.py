@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from bids_ictohub.arrays import Array
-from bids_ictohub.dataset.corrections import Corrections
+from bids_ictohub.dataset.corrections.reading import Corrections
 from bids_ictohub.dataset.records import Implantation, Participant, Seizure
 from bids_ictohub.derivatives.result import Result
 from bids_ictohub.derivatives.sheet import Sheet

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from bids_ictohub.dataset.coordinates import NATIVE, space_name
+from bids_ictohub.dataset.implant.coordinates import NATIVE, space_name
 from bids_ictohub.dataset.layout import entities
 
 _MRI = ("t1w", "t2w", "flair")

@@ -13,7 +13,7 @@ from bids_ictohub.anatomy.files import ImageFile, is_postoperative
 from bids_ictohub.anatomy.settings import AnatomySettings
 from bids_ictohub.anatomy.volume import Volume, load_volume
 from bids_ictohub.arrays import Array
-from bids_ictohub.dataset.coordinates import ACPC, CT, NATIVE, is_template
+from bids_ictohub.dataset.implant.coordinates import ACPC, CT, NATIVE, is_template
 from bids_ictohub.dataset.records import Implantation, Space
 from bids_ictohub.errors import DataError, IctohubError
 from bids_ictohub.wording import listed

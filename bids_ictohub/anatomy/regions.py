@@ -8,8 +8,8 @@ from scipy import ndimage, spatial
 from bids_ictohub.anatomy.files import FREESURFER_ATLAS, ImageFile
 from bids_ictohub.anatomy.volume import Volume
 from bids_ictohub.arrays import Array
+from bids_ictohub.dataset.formats.tables import read_table
 from bids_ictohub.dataset.layout import entities
-from bids_ictohub.dataset.tables import read_table
 from bids_ictohub.errors import DataError
 
 # Grids lie on the brain and may be outside a skull-stripped image by this many millimetres.

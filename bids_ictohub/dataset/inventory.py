@@ -7,21 +7,21 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from bids_ictohub.dataset import geometry
-from bids_ictohub.dataset.channels import ChannelTable, read_channels
-from bids_ictohub.dataset.contacts import join_contacts
-from bids_ictohub.dataset.conventions import Conventions
-from bids_ictohub.dataset.corrected_contacts import override_contacts
-from bids_ictohub.dataset.corrected_outcomes import override_outcome
-from bids_ictohub.dataset.corrected_seizures import override_seizures
-from bids_ictohub.dataset.corrections import Corrections
+from bids_ictohub.dataset.clinical.conventions import Conventions
+from bids_ictohub.dataset.clinical.markers import is_ictal
+from bids_ictohub.dataset.clinical.outcomes import session_outcomes
+from bids_ictohub.dataset.clinical.seizures import read_seizures, within_recording
+from bids_ictohub.dataset.clinical.stimulation import read_pulses
+from bids_ictohub.dataset.corrections.contacts import override_contacts
+from bids_ictohub.dataset.corrections.outcomes import override_outcome
+from bids_ictohub.dataset.corrections.reading import Corrections
+from bids_ictohub.dataset.corrections.seizures import override_seizures
+from bids_ictohub.dataset.formats.tables import Row, read_table
+from bids_ictohub.dataset.implant import geometry
+from bids_ictohub.dataset.implant.channels import ChannelTable, read_channels
+from bids_ictohub.dataset.implant.contacts import join_contacts
 from bids_ictohub.dataset.layout import Layout, entities, recording_name, session_of
-from bids_ictohub.dataset.markers import is_ictal
-from bids_ictohub.dataset.outcomes import session_outcomes
 from bids_ictohub.dataset.records import GOOD, Header, Implantation, Outcome, Participant, Recording
-from bids_ictohub.dataset.seizures import read_seizures, within_recording
-from bids_ictohub.dataset.stimulation import read_pulses
-from bids_ictohub.dataset.tables import Row, read_table
 from bids_ictohub.errors import IctohubError
 
 # Gives a recording's header, with annotations if asked; `None` where signals are not to be read.

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from bids_ictohub.dataset.tables import decode
+from bids_ictohub.dataset.formats.tables import decode
 from bids_ictohub.errors import DataError, MissingInputError, UsageError
 from bids_ictohub.wording import listed, natural_key
 

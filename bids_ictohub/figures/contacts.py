@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bids_ictohub.arrays import Array
-from bids_ictohub.dataset.geometry import by_lead
+from bids_ictohub.dataset.implant.geometry import by_lead
 from bids_ictohub.dataset.records import Contact
 from bids_ictohub.figures.canvas import GREY, RED, WIDTH, colour_bar
 

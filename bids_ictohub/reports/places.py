@@ -10,7 +10,7 @@ from bids_ictohub.analyses.scores import CONSENSUS
 from bids_ictohub.anatomy.regions import binary
 from bids_ictohub.anatomy.registration import stretched
 from bids_ictohub.anatomy.volume import load_volume
-from bids_ictohub.dataset.coordinates import is_template
+from bids_ictohub.dataset.implant.coordinates import is_template
 from bids_ictohub.figures import brain
 from bids_ictohub.figures.blocks import Block, Picture, Widget
 from bids_ictohub.figures.canvas import panels, picture

@@ -2,7 +2,7 @@
 
 from bids_ictohub import analyses
 from bids_ictohub.analyses.seizure import seizure_title
-from bids_ictohub.dataset.flags import FLAG_TITLES
+from bids_ictohub.dataset.clinical.flags import FLAG_TITLES
 from bids_ictohub.dataset.records import FOUND_IN_SIGNAL
 from bids_ictohub.errors import DataError
 from bids_ictohub.figures.blocks import Block, Grid, Items, Text

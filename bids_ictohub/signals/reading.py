@@ -6,7 +6,7 @@ from itertools import compress
 
 import numpy as np
 
-from bids_ictohub.dataset.readers import open_signal
+from bids_ictohub.dataset.formats.readers import open_signal
 from bids_ictohub.errors import Unsuitable
 from bids_ictohub.signals import filters
 from bids_ictohub.signals.filters import PassBand

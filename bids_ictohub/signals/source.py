@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from bids_ictohub.dataset.geometry import bipolar_pairs
+from bids_ictohub.dataset.implant.geometry import bipolar_pairs
 from bids_ictohub.dataset.names import NameIndex
 from bids_ictohub.dataset.records import BAD, GOOD, OTHER, Implantation, Recording
 from bids_ictohub.errors import DataError

@@ -2,10 +2,10 @@
 
 from collections import Counter
 
-from bids_ictohub.dataset.corrected_outcomes import override_outcome
+from bids_ictohub.dataset.clinical.stimulation import exclude_by_context
+from bids_ictohub.dataset.corrections.outcomes import override_outcome
 from bids_ictohub.dataset.inventory import load_participant
 from bids_ictohub.dataset.records import Outcome, Participant
-from bids_ictohub.dataset.stimulation import exclude_by_context
 from bids_ictohub.derivatives.folder import Place, group_path
 from bids_ictohub.derivatives.inventory import OUTCOME, inventory_sheets, outcome_cells
 from bids_ictohub.derivatives.sheet import Sheet

@@ -10,7 +10,7 @@ import numpy as np
 from bids_ictohub import analyses
 from bids_ictohub.analyses.scores import score_sheets
 from bids_ictohub.anatomy.overlay import score_volume
-from bids_ictohub.dataset.coordinates import NATIVE, is_template
+from bids_ictohub.dataset.implant.coordinates import NATIVE, is_template
 from bids_ictohub.derivatives import networks
 from bids_ictohub.derivatives.folder import Place
 from bids_ictohub.derivatives.inventory import inventory_sheets

@@ -3,8 +3,8 @@
 from collections import Counter
 from dataclasses import replace
 
-from bids_ictohub.dataset.corrected_outcomes import override_outcome
-from bids_ictohub.dataset.outcomes import session_outcomes
+from bids_ictohub.dataset.clinical.outcomes import session_outcomes
+from bids_ictohub.dataset.corrections.outcomes import override_outcome
 from bids_ictohub.dataset.records import Outcome
 from bids_ictohub.derivatives.folder import group_path, report_path
 from bids_ictohub.errors import ExitCode, MissingInputError

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from bids_ictohub import analyses
-from bids_ictohub.dataset.corrections import Corrections
+from bids_ictohub.dataset.corrections.reading import Corrections
+from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.dataset.layout import recording_name, session_of
 from bids_ictohub.dataset.records import Header, Outcome, Participant
-from bids_ictohub.dataset.tables import Row
 from bids_ictohub.derivatives.folder import VERSIONS, OutputFolder, provenance_path
 from bids_ictohub.derivatives.store import Store
 from bids_ictohub.options import merged

@@ -7,11 +7,11 @@ from typing import Any
 
 from bids_ictohub.anatomy.files import find_images
 from bids_ictohub.anatomy.localise import Anatomy, localise
-from bids_ictohub.dataset.headers import has_changed, read_header
+from bids_ictohub.dataset.clinical.stimulation import exclude_by_context
+from bids_ictohub.dataset.formats.headers import has_changed, read_header
 from bids_ictohub.dataset.inventory import load_participant
 from bids_ictohub.dataset.layout import Layout
 from bids_ictohub.dataset.records import Header, Participant, Recording
-from bids_ictohub.dataset.stimulation import exclude_by_context
 from bids_ictohub.derivatives.result import Result
 from bids_ictohub.derivatives.store import fingerprint
 from bids_ictohub.errors import DataError

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from bids_ictohub import analyses
-from bids_ictohub.dataset.corrections import Corrections, read_corrections
+from bids_ictohub.dataset.clinical.outcomes import dataset_outcomes, participant_id
+from bids_ictohub.dataset.corrections.reading import Corrections, read_corrections
 from bids_ictohub.dataset.layout import Layout, Selection
-from bids_ictohub.dataset.outcomes import dataset_outcomes, participant_id
 from bids_ictohub.dataset.records import Outcome
 from bids_ictohub.derivatives.folder import OutputFolder
 from bids_ictohub.errors import DataError, MissingInputError, NoMatchError

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import bids_ictohub
 
-_SIGNALS = ("signals/*.py", "dataset/readers.py")
+_SIGNALS = ("signals/*.py", "dataset/formats/readers.py")
 
 
 @cache

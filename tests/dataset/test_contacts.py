@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bids_ictohub.dataset.geometry import bipolar_pairs, within_steps
+from bids_ictohub.dataset.implant.geometry import bipolar_pairs, within_steps
 from bids_ictohub.dataset.names import normalised
 from bids_ictohub.simulation.bids import write_json, write_tsv
 from tests.datasets_made import NAMES, add_electrodes, add_sidecars, flags, read

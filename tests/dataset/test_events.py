@@ -1,6 +1,6 @@
 import pytest
 
-from bids_ictohub.dataset.stimulation import exclude_by_context
+from bids_ictohub.dataset.clinical.stimulation import exclude_by_context
 from tests.datasets_made import add_sidecars, read
 
 

@@ -1,8 +1,8 @@
 import pytest
 
-from bids_ictohub.dataset.conventions import Conventions
-from bids_ictohub.dataset.outcomes import outcome_in
-from bids_ictohub.dataset.tables import Row
+from bids_ictohub.dataset.clinical.conventions import Conventions
+from bids_ictohub.dataset.clinical.outcomes import outcome_in
+from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.errors import DataError
 from bids_ictohub.simulation.bids import write_tsv
 from tests.datasets_made import add_sidecars, read

@@ -3,7 +3,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from bids_ictohub.dataset.readers import open_signal
+from bids_ictohub.dataset.formats.readers import open_signal
 from tests.datasets_made import DRIVER, NAMES, add_recording, column, page, rows, run, seizure_signal
 from tests.formats_made import WRITERS
 

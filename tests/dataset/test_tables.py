@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bids_ictohub.dataset.tables import read_table
+from bids_ictohub.dataset.formats.tables import read_table
 from bids_ictohub.derivatives.sheet import Sheet
 from bids_ictohub.errors import DataError
 

@@ -9,7 +9,7 @@ from bids_ictohub.analyses.protocol import Case, Finding, GroupResult, Member, S
 from bids_ictohub.analyses.spes.network import DIRECTIONS, MEASURES
 from bids_ictohub.analyses.spes.settings import Settings
 from bids_ictohub.arrays import Array
-from bids_ictohub.dataset.flags import FLAG_TITLES
+from bids_ictohub.dataset.clinical.flags import FLAG_TITLES
 from bids_ictohub.derivatives.result import Result
 from bids_ictohub.derivatives.sheet import Sheet
 from bids_ictohub.figures.blocks import Block, Picture, Text, shown

@@ -11,7 +11,7 @@ from bids_ictohub.analyses.spes.detection import Detections, detect
 from bids_ictohub.analyses.spes.pulses import Runs, Trial
 from bids_ictohub.analyses.spes.settings import Settings
 from bids_ictohub.arrays import Array
-from bids_ictohub.dataset.readers import SignalFile, open_signal
+from bids_ictohub.dataset.formats.readers import SignalFile, open_signal
 from bids_ictohub.derivatives.result import Result
 from bids_ictohub.errors import Unsuitable
 from bids_ictohub.signals.source import Source

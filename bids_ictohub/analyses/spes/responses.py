@@ -11,12 +11,12 @@ import numpy as np
 from bids_ictohub.analyses.protocol import Case, Unit
 from bids_ictohub.analyses.spes.network import MEASURES, destinations, network
 from bids_ictohub.analyses.spes.settings import Settings
-from bids_ictohub.dataset.corrections import Corrections, implantation_for
+from bids_ictohub.dataset.clinical.stimulation import resolve_site
+from bids_ictohub.dataset.corrections.reading import Corrections, implantation_for
+from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.dataset.layout import entities
 from bids_ictohub.dataset.names import NameIndex
 from bids_ictohub.dataset.records import Participant
-from bids_ictohub.dataset.stimulation import resolve_site
-from bids_ictohub.dataset.tables import Row
 from bids_ictohub.derivatives.result import Result
 from bids_ictohub.derivatives.sheet import Sheet
 from bids_ictohub.errors import DataError

@@ -11,7 +11,7 @@ from bids_ictohub.analyses.protocol import Case, Summary
 from bids_ictohub.analyses.ste.compute import BINS, KINDS
 from bids_ictohub.analyses.ste.settings import Settings
 from bids_ictohub.arrays import Array
-from bids_ictohub.dataset.geometry import within_steps
+from bids_ictohub.dataset.implant.geometry import within_steps
 from bids_ictohub.derivatives.inventory import SEIZURE
 from bids_ictohub.derivatives.result import Result
 from bids_ictohub.derivatives.sheet import Sheet

@@ -10,7 +10,7 @@ from bids_ictohub.analyses.protocol import Case, Summary
 from bids_ictohub.analyses.xcorr.compute import BINS, INDICES
 from bids_ictohub.analyses.xcorr.settings import Settings
 from bids_ictohub.arrays import Array
-from bids_ictohub.dataset.geometry import within_steps
+from bids_ictohub.dataset.implant.geometry import within_steps
 from bids_ictohub.derivatives.result import Result
 from bids_ictohub.derivatives.sheet import Sheet
 from bids_ictohub.statistics.ranks import column_means, mean, sole_maximum

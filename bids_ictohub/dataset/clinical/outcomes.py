@@ -6,11 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from bids_ictohub.dataset import conventions as rules
-from bids_ictohub.dataset.conventions import Conventions
+from bids_ictohub.dataset.clinical import conventions as rules
+from bids_ictohub.dataset.clinical.conventions import Conventions
+from bids_ictohub.dataset.formats.tables import Row, column_key, read_table
 from bids_ictohub.dataset.layout import read_json
 from bids_ictohub.dataset.records import Outcome
-from bids_ictohub.dataset.tables import Row, column_key, read_table
 from bids_ictohub.errors import DataError, IctohubError
 from bids_ictohub.options import matches_any
 

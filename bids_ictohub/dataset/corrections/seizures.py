@@ -6,7 +6,9 @@ from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
-from bids_ictohub.dataset.corrections import COMPLETE, RECORDING_COLUMNS, same_label
+from bids_ictohub.dataset.clinical.seizures import onset_of
+from bids_ictohub.dataset.corrections.reading import COMPLETE, RECORDING_COLUMNS, same_label
+from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.dataset.layout import entities
 from bids_ictohub.dataset.records import (
     FOUND_IN_SIGNAL,
@@ -14,8 +16,6 @@ from bids_ictohub.dataset.records import (
     Recording,
     Seizure,
 )
-from bids_ictohub.dataset.seizures import onset_of
-from bids_ictohub.dataset.tables import Row
 from bids_ictohub.errors import DataError
 from bids_ictohub.wording import listed
 

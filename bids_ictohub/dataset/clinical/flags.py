@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from bids_ictohub.dataset import conventions as rules
-from bids_ictohub.dataset.conventions import Conventions
+from bids_ictohub.dataset.clinical import conventions as rules
+from bids_ictohub.dataset.clinical.conventions import Conventions
+from bids_ictohub.dataset.formats.tables import Row, column_key
 from bids_ictohub.dataset.records import Implantation
-from bids_ictohub.dataset.tables import Row, column_key
 from bids_ictohub.errors import DataError
 from bids_ictohub.options import matches_any
 

@@ -3,9 +3,9 @@
 import hashlib
 from pathlib import Path
 
-from bids_ictohub.dataset.conventions import Conventions
-from bids_ictohub.dataset.markers import Meaning, meaning_of
-from bids_ictohub.dataset.readers import open_signal
+from bids_ictohub.dataset.clinical.conventions import Conventions
+from bids_ictohub.dataset.clinical.markers import Meaning, meaning_of
+from bids_ictohub.dataset.formats.readers import open_signal
 from bids_ictohub.dataset.records import Header, Recording
 from bids_ictohub.errors import DataError
 

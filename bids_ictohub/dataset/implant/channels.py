@@ -4,12 +4,12 @@ import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from bids_ictohub.dataset import conventions as rules
-from bids_ictohub.dataset.conventions import Conventions
-from bids_ictohub.dataset.flags import flag_columns, flag_words, zone_words
+from bids_ictohub.dataset.clinical import conventions as rules
+from bids_ictohub.dataset.clinical.conventions import Conventions
+from bids_ictohub.dataset.clinical.flags import flag_columns, flag_words, zone_words
+from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.dataset.names import bare, lead_and_number, normalised, splits
 from bids_ictohub.dataset.records import BAD, GOOD, OTHER, Channel
-from bids_ictohub.dataset.tables import Row
 from bids_ictohub.options import matches_any
 from bids_ictohub.wording import listed
 

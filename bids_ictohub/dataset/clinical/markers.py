@@ -5,8 +5,8 @@ import re
 from enum import IntEnum
 from functools import lru_cache
 
-from bids_ictohub.dataset import conventions as rules
-from bids_ictohub.dataset.conventions import Conventions
+from bids_ictohub.dataset.clinical import conventions as rules
+from bids_ictohub.dataset.clinical.conventions import Conventions
 from bids_ictohub.options import matches_any
 
 

@@ -4,12 +4,12 @@ import difflib
 from dataclasses import replace
 from pathlib import Path
 
-from bids_ictohub.dataset.conventions import Conventions
-from bids_ictohub.dataset.flags import flag_columns
+from bids_ictohub.dataset.clinical.conventions import Conventions
+from bids_ictohub.dataset.clinical.flags import flag_columns
+from bids_ictohub.dataset.clinical.outcomes import ID_COLUMNS, names_an_outcome, participant_id
+from bids_ictohub.dataset.formats.tables import Row, read_table
 from bids_ictohub.dataset.layout import entities
-from bids_ictohub.dataset.outcomes import ID_COLUMNS, names_an_outcome, participant_id
 from bids_ictohub.dataset.records import Implantation, Participant
-from bids_ictohub.dataset.tables import Row, read_table
 from bids_ictohub.errors import DataError
 from bids_ictohub.wording import listed
 

@@ -5,10 +5,10 @@ import re
 import statistics
 from pathlib import Path
 
-from bids_ictohub.dataset.flags import Statements
+from bids_ictohub.dataset.clinical.flags import Statements
+from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.dataset.layout import Layout, entities
 from bids_ictohub.dataset.records import Position, Space
-from bids_ictohub.dataset.tables import Row
 from bids_ictohub.errors import IctohubError
 
 NATIVE, ACPC, CT = "native", "ACPC", "CT"

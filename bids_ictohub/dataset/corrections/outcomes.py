@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from bids_ictohub.dataset.conventions import Conventions
-from bids_ictohub.dataset.outcomes import names_an_outcome, outcome_in
+from bids_ictohub.dataset.clinical.conventions import Conventions
+from bids_ictohub.dataset.clinical.outcomes import names_an_outcome, outcome_in
+from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.dataset.records import (
     Outcome,
 )
-from bids_ictohub.dataset.tables import Row
 from bids_ictohub.errors import DataError
 
 

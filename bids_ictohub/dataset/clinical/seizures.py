@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass, field, replace
 
-from bids_ictohub.dataset import conventions as rules
-from bids_ictohub.dataset.conventions import Conventions
-from bids_ictohub.dataset.markers import Meaning, meaning_of
+from bids_ictohub.dataset.clinical import conventions as rules
+from bids_ictohub.dataset.clinical.conventions import Conventions
+from bids_ictohub.dataset.clinical.markers import Meaning, meaning_of
+from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.dataset.records import Recording, Seizure
-from bids_ictohub.dataset.tables import Row
 from bids_ictohub.errors import DataError
 from bids_ictohub.options import matches_any
 

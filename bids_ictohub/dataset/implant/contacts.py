@@ -4,14 +4,14 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from bids_ictohub.dataset import coordinates, geometry
-from bids_ictohub.dataset.channels import ChannelTable, read_channels
-from bids_ictohub.dataset.conventions import Conventions
-from bids_ictohub.dataset.flags import Statements, apply_flags
+from bids_ictohub.dataset.clinical.conventions import Conventions
+from bids_ictohub.dataset.clinical.flags import Statements, apply_flags
+from bids_ictohub.dataset.formats.tables import Row, read_table
+from bids_ictohub.dataset.implant import coordinates, geometry
+from bids_ictohub.dataset.implant.channels import ChannelTable, read_channels
 from bids_ictohub.dataset.layout import Layout
 from bids_ictohub.dataset.names import NameIndex, normalised
 from bids_ictohub.dataset.records import BAD, GOOD, OTHER, UNRECORDED, Contact, Implantation
-from bids_ictohub.dataset.tables import Row, read_table
 from bids_ictohub.errors import IctohubError
 from bids_ictohub.wording import listed
 

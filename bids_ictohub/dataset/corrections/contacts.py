@@ -3,10 +3,12 @@
 import math
 from dataclasses import replace
 
-from bids_ictohub.dataset.conventions import Conventions
-from bids_ictohub.dataset.coordinates import NATIVE, likely_unit, position_in, space_name
-from bids_ictohub.dataset.corrections import NAME_COLUMNS, implantation_for
-from bids_ictohub.dataset.flags import FLAG_TITLES, flag_columns
+from bids_ictohub.dataset.clinical.conventions import Conventions
+from bids_ictohub.dataset.clinical.flags import FLAG_TITLES, flag_columns
+from bids_ictohub.dataset.clinical.stimulation import resolve_site
+from bids_ictohub.dataset.corrections.reading import NAME_COLUMNS, implantation_for
+from bids_ictohub.dataset.formats.tables import Row
+from bids_ictohub.dataset.implant.coordinates import NATIVE, likely_unit, position_in, space_name
 from bids_ictohub.dataset.records import (
     BAD,
     GOOD,
@@ -17,8 +19,6 @@ from bids_ictohub.dataset.records import (
     Participant,
     Space,
 )
-from bids_ictohub.dataset.stimulation import resolve_site
-from bids_ictohub.dataset.tables import Row
 from bids_ictohub.errors import DataError
 from bids_ictohub.wording import listed
 

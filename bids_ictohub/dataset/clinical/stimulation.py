@@ -3,12 +3,12 @@
 import re
 from dataclasses import replace
 
-from bids_ictohub.dataset import conventions as rules
-from bids_ictohub.dataset.conventions import Conventions
+from bids_ictohub.dataset.clinical import conventions as rules
+from bids_ictohub.dataset.clinical.conventions import Conventions
+from bids_ictohub.dataset.clinical.seizures import LABEL_COLUMNS, onset_of
+from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.dataset.names import NameIndex, normalised, splits
 from bids_ictohub.dataset.records import GOOD, Implantation, Pulse, Recording
-from bids_ictohub.dataset.seizures import LABEL_COLUMNS, onset_of
-from bids_ictohub.dataset.tables import Row
 from bids_ictohub.options import matches_any
 from bids_ictohub.wording import natural_key
 

@@ -1,0 +1,1 @@
+"""How centres write seizures, stimulation, zones and outcomes."""

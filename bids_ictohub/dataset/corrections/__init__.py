@@ -1,0 +1,1 @@
+"""The users' own tables, laid over what the dataset says."""

@@ -1,0 +1,1 @@
+"""File formats: signals, and tables as people save them."""

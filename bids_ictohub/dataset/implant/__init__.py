@@ -1,0 +1,1 @@
+"""Channels, contacts, their positions and their leads."""
