@@ -16,10 +16,24 @@ from bids_ictohub.anatomy.volume import load_volume
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.records import BAD, GOOD, Implantation, Position, Space
 from bids_ictohub.errors import DataError
+from bids_ictohub.notes import info, warning
 from bids_ictohub.wording import listed
 
+
+@dataclass(frozen=True)
+class Registration:
+    """What is stored of a registration, as plain lists."""
+
+    # From the image's world to the T1w image's.
+    matrix: list[list[float]]
+    information: float
+    is_peak: bool
+    # Metal in the image's own world.
+    blobs: list[list[float]]
+
+
 # Returns what the function computes, or what it computed before for the same definition.
-Remember = Callable[[Any, Callable[[], dict[str, Any]]], dict[str, Any]]
+Remember = Callable[[Any, Callable[[], Registration]], Registration]
 
 
 @dataclass(frozen=True)
@@ -34,7 +48,7 @@ class Alignment:
 
 
 def align(image: ImageFile, t1w: ImageFile, settings: AnatomySettings, remember: Remember) -> Alignment:
-    def compute() -> dict[str, Any]:
+    def compute() -> Registration:
         if find_spec("SimpleITK") is None:
             raise DataError(f"{image.name} cannot be registered without SimpleITK. Install the `imaging` extra.")
         moving, is_ct = load_volume(image.path), image.role == "ct"
@@ -42,20 +56,13 @@ def align(image: ImageFile, t1w: ImageFile, settings: AnatomySettings, remember:
             raise DataError(f"{image.name} has no air near −1000, so it is not in Hounsfield units. Convert it again.")
         fit = register(stretched(moving) if is_ct else moving, load_volume(t1w.path))
         blobs = metal_blobs(moving, settings.metal_threshold).tolist() if is_ct else []
-        return {
-            "matrix": fit.matrix.tolist(),
-            "information": fit.information,
-            "is_peak": fit.is_peak,
-            "blobs": blobs,
-        }
+        return Registration(fit.matrix.tolist(), float(fit.information), bool(fit.is_peak), blobs)
 
     if not image.path.exists():
         raise DataError(f"{image.name} is a link whose content is absent. Run datalad get.")
     found = remember((image.signature, t1w.signature, settings.metal_threshold), compute)
-    matrix, used = np.array(found["matrix"]), found["is_peak"] and found["information"] >= settings.least_fit
-    return Alignment(
-        image, matrix, found["information"], used, apply_affine(matrix, np.reshape(found["blobs"], (-1, 3)))
-    )
+    matrix, used = np.array(found.matrix), found.is_peak and found.information >= settings.least_fit
+    return Alignment(image, matrix, found.information, used, apply_affine(matrix, np.reshape(found.blobs, (-1, 3))))
 
 
 def as_position(point: Array) -> Position:
@@ -69,23 +76,23 @@ def refine(implantation: Implantation, space: Space, ct: Alignment, settings: An
     matches = match_blobs(named, ct.blobs, settings.largest_shift)
     implanted = [index for index, name in enumerate(names) if implantation.contacts[name].status in (GOOD, BAD)]
     if 2 * len(matches) < len(implanted):
-        implantation.notes.append(
-            f"Only {len(matches)} of {len(implanted)} contacts lie near one of the {len(ct.blobs)} metal blobs in "
-            f"{ct.image.name}, so none is moved. Check the coordinates' space and side, and `metal_threshold`."
+        text = (
+            f"Only {len(matches)} of {len(implanted)} contacts lie near one of its {len(ct.blobs)} metal blobs, so "
+            "none is moved. Check the coordinates' space and side, and `metal_threshold`."
         )
+        implantation.notes.append(warning("metal-mismatch", text, ct.image.name))
         return
     shifts = [np.linalg.norm(named[position] - ct.blobs[blob]) for position, blob in matches.items()]
     for position, blob in matches.items():
         space.positions[names[position]] = as_position(ct.blobs[blob])
         implantation.contacts[names[position]].notes.append("position refined to the CT")
     if shifts:
-        implantation.notes.append(
-            f"{len(matches)} positions were refined to the metal in {ct.image.name}, by a median of "
-            f"{np.median(shifts):.1f} mm."
-        )
+        text = f"{len(matches)} positions were refined to its metal, by a median of {np.median(shifts):.1f} mm."
+        implantation.notes.append(info("positions-refined", text, ct.image.name))
     if lonely := [names[index] for index in implanted if index not in matches]:
-        implantation.notes.append(f"No clear metal in the CT, so left as given: {listed(lonely)}.")
+        implantation.notes.append(info("no-metal", "No clear metal in the CT, so left as given.", *lonely))
     if spare := [
         f"({x:.0f}, {y:.0f}, {z:.0f})" for index, (x, y, z) in enumerate(ct.blobs) if index not in matches.values()
     ]:
-        implantation.notes.append(f"Metal without a name, in millimetres: {listed(spare, 40)}.")
+        text = f"Metal without a name, in millimetres: {listed(spare, 40)}."
+        implantation.notes.append(info("unnamed-metal", text, ct.image.name))

@@ -16,6 +16,7 @@ from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.implant.coordinates import ACPC, CT, NATIVE, is_template
 from bids_ictohub.dataset.records import Implantation, Space
 from bids_ictohub.errors import DataError, IctohubError
+from bids_ictohub.notes import Note, info, warning
 from bids_ictohub.wording import listed
 
 # A resection this many millimetres from every contact suggests a wrong side or space.
@@ -32,7 +33,7 @@ class Anatomy:
     alignments: list[Alignment] = field(default_factory=list)
     # The mask, and what brings it into the contacts' space.
     mask: tuple[ImageFile, Array] | None = None
-    cautions: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
 
 def localise(
@@ -67,7 +68,8 @@ class _Localiser:
         self, implantation: Implantation, images: list[ImageFile], settings: AnatomySettings, remember: Remember
     ) -> None:
         self.implantation, self.images, self.settings, self.remember = implantation, images, settings, remember
-        self.anatomy, self.notes = Anatomy(), implantation.notes
+        self.anatomy = Anatomy()
+        self.notes = self.anatomy.notes
         self.mri: Volume | None = None
         self.misplaced: set[str] = set()
 
@@ -76,7 +78,7 @@ class _Localiser:
         try:
             yield
         except IctohubError as error:
-            self.anatomy.cautions.append(f"{error} It is not used.")
+            self.notes.append(warning("image-not-used", f"{error} It is not used."))
 
     def of_role(self, role: str) -> list[ImageFile]:
         return [image for image in self.images if image.role == role]
@@ -92,14 +94,14 @@ class _Localiser:
         space = self.space_for(name)
         if space is None:
             known = listed(
-                one.name + " (outside the head)" * (one.name in self.misplaced) for one in self.implantation.spaces
+                f"{one.name} (outside the head)" if one.name in self.misplaced else one.name
+                for one in self.implantation.spaces
             )
             cause = f"the contacts are in {known} space" if known else "the contacts have no coordinates"
             raise DataError(f"{image.name} is in {name} space but {cause}. Give both in one space.")
         if space.name == ACPC and name == NATIVE and not space.intended_for:
-            self.anatomy.cautions.append(
-                f"The contacts' ACPC space is assumed to be that of {image.name}; confirm it with IntendedFor."
-            )
+            text = "The contacts' ACPC space is assumed to be this image's; confirm it with IntendedFor."
+            self.notes.append(warning("acpc-assumed", text, image.name))
         return space, np.array(list(space.positions.values()))
 
     def load_t1w(self) -> None:
@@ -116,34 +118,40 @@ class _Localiser:
             with self.noting_faults():
                 self.mri, self.anatomy.t1w = load_volume(image.path, self.notes), image
                 if len(self.of_role("t1w")) > 1:
-                    self.notes.append(f"Of several T1w images, {image.name} is taken as the pre-operative one.")
+                    text = "Of several T1w images, this is taken as the pre-operative one."
+                    self.notes.append(info("several-t1w", text, image.name))
                 return
 
     def add_labelled_contacts(self) -> None:
         for image in self.of_role("contacts"):
             names, index = regions.lookup_table(image), self.implantation.index
             found: dict[str, list[Array]] = {}
+            reasons = []
             for label, centre in regions.centroids(load_volume(image.path, self.notes)).items():
                 text = names.get(label, f"label {label}")
                 if label in names and (name := index.find(text)):
                     found.setdefault(name, []).append(centre)
                 else:
-                    self.notes.append(f"{image.name}: {index.why_not(text)}.")
+                    reasons.append(index.why_not(text))
+            if reasons:
+                text = f"Some labels are not used, since {listed(reasons, 8)}."
+                self.notes.append(warning("unmatched-image-label", text, image.name))
             space = self.space_for(image.space) or Space(image.space, {}, source=image.name)
             added = {
                 name: as_position(own[0])
                 for name, own in found.items()
                 if len(own) == 1 and name not in space.positions
             }
-            self.notes += [
-                f"{image.name}: two labels are named {name}; neither is used."
-                for name, own in found.items()
-                if len(own) > 1
-            ]
+            if twice := [name for name, centres in found.items() if len(centres) > 1]:
+                text = f"Labels that share a name are not used: {listed(twice)}."
+                self.notes.append(warning("repeated-image-label", text, image.name))
             if added:
                 space.positions |= added
-                self.implantation.spaces += [space] * (space not in self.implantation.spaces)
-                self.notes.append(f"{len(added)} positions come from {image.name}.")
+                if space not in self.implantation.spaces:
+                    self.implantation.spaces.append(space)
+                self.notes.append(
+                    info("positions-from-image", f"{len(added)} positions come from this image.", image.name)
+                )
 
     def aligned(self, image: ImageFile) -> Alignment:
         if self.anatomy.t1w is None or not self.settings.coregister:
@@ -180,10 +188,10 @@ class _Localiser:
                 for name in names:
                     self.implantation.contacts[name].notes.append("outside the head")
                 if names:
-                    self.anatomy.cautions.append(
-                        f"Outside the head in {space.name} space: {listed(names, 12)}. Check their space and unit."
-                    )
-                self.misplaced |= {space.name} if outside.mean() > 0.5 else set()
+                    text = f"Outside the head in {space.name} space. Check the space and unit."
+                    self.notes.append(warning("outside-head", text, *names))
+                if outside.mean() > 0.5:
+                    self.misplaced.add(space.name)
         if on_mri and on_mri.name not in self.misplaced:
             self.anatomy.on_t1w = True
             self.implantation.use_space(on_mri)
@@ -197,9 +205,8 @@ class _Localiser:
         if is_template(space.name):
             left, right = left or 0.0, right or 0.0
         if left is not None and right is not None and left > right:
-            self.anatomy.cautions.append(
-                f"In {space.source}, x contradicts the hemisphere column: left and right may be swapped."
-            )
+            text = "x contradicts the hemisphere column: left and right may be swapped."
+            self.notes.append(warning("sides-swapped", text, space.source))
 
     def _postoperative_for(self, mask: ImageFile, volume: Volume) -> ImageFile | None:
         """The image that the mask was drawn on, if that is not the pre-operative one."""
@@ -226,9 +233,8 @@ class _Localiser:
             and any(one.session == mask.session != self.anatomy.t1w.session for one in self.of_role("t1w"))
         )
         if mask.space == NATIVE and other_scan and not same_grid(self.mri):
-            self.anatomy.cautions.append(
-                f"{mask.name} is taken to be in the pre-operative space; if it is not, name it space-postop."
-            )
+            text = "The mask is taken to be in the pre-operative space; if it is not, name it space-postop."
+            self.notes.append(warning("mask-space-assumed", text, mask.name))
         return None
 
     def apply_mask(self) -> None:
@@ -260,19 +266,16 @@ class _Localiser:
                 disputed.append(name)
                 contact.notes.append("the resection mask disagrees with its flag")
         inside = sum(distance <= margin for distance in distances.values())
-        self.notes.append(
-            f"{inside} of {len(distances)} contacts with a position lie within {margin:g} mm of {mask.name}."
-        )
+        text = f"{inside} of {len(distances)} contacts with a position lie within {margin:g} mm of the mask."
+        self.notes.append(info("contacts-in-mask", text, mask.name))
         if mask.is_planned:
-            self.anatomy.cautions.append(f"The resection is a planned one, from {mask.name}.")
+            self.notes.append(warning("planned-resection", "The resection is a planned one.", mask.name))
         if disputed:
-            self.anatomy.cautions.append(
-                f"{mask.name} disagrees with the flags, which are used, for {listed(disputed, 12)}."
-            )
-        if min(distances.values()) > _FAR:
-            self.anatomy.cautions.append(
-                f"{mask.name} is {min(distances.values()):.0f} mm from the nearest contact. Check its side and space."
-            )
+            text = "The resection mask disagrees with the flags, which are used."
+            self.notes.append(warning("mask-disagrees", text, *disputed))
+        if (nearest := min(distances.values())) > _FAR:
+            text = f"The mask is {nearest:.0f} mm from the nearest contact. Check its side and space."
+            self.notes.append(warning("distant-mask", text, mask.name))
 
     def apply_atlas(self) -> None:
         atlases = sorted(
@@ -285,5 +288,5 @@ class _Localiser:
                 labels = regions.labels_at(load_volume(image.path, self.notes), points, self.settings.atlas_radius)
                 for name, label in zip(space.positions, labels, strict=True):
                     self.implantation.contacts[name].region = names.get(label, f"label {label}") if label else ""
-                self.notes.append(f"Regions come from {image.name}.")
+                self.notes.append(info("atlas", "Regions come from this atlas.", image.name))
                 return

@@ -12,6 +12,7 @@ from scipy import ndimage
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.errors import DataError
+from bids_ictohub.notes import Note, info
 
 MAX_VOXELS = 400_000_000
 
@@ -59,7 +60,7 @@ class Volume:
         return gzip.compress(image.to_bytes(), 1, mtime=0)
 
 
-def load_volume(path: Path, notes: list[str] | None = None) -> Volume:
+def load_volume(path: Path, notes: list[Note] | None = None) -> Volume:
     try:
         image: Any = nib.load(path)
         shape = image.shape
@@ -81,7 +82,7 @@ def load_volume(path: Path, notes: list[str] | None = None) -> Volume:
     return Volume(data, affine)
 
 
-def _affine(image: Any, path: Path, notes: list[str]) -> Array:
+def _affine(image: Any, path: Path, notes: list[Note]) -> Array:
     """The sform where it is set. Whatever leaves the side in doubt is refused."""
     if not hasattr(image, "get_sform"):
         return np.array(image.affine)
@@ -92,7 +93,7 @@ def _affine(image: Any, path: Path, notes: list[str]) -> Array:
         if np.linalg.det(sform) * np.linalg.det(qform) < 0:
             raise DataError(f"{path.name}: sform and qform disagree about left and right. Set both to the right one.")
         if not np.allclose(sform, qform, atol=0.1):
-            notes.append(f"{path.name}: sform and qform differ; the sform is used.")
+            notes.append(info("sform-used", "The sform and qform differ; the sform is used.", path.name))
     affine = np.array(qform if sform is None else sform)
     affine[:3] *= {"meter": 1e3, "micron": 1e-3}.get(image.header.get_xyzt_units()[0], 1)
     if not (np.isfinite(affine).all() and abs(np.linalg.det(affine)) > 1e-6 and voxel_sizes(affine).max() < 20):

@@ -19,10 +19,11 @@ from bids_ictohub.dataset.corrections.seizures import override_seizures
 from bids_ictohub.dataset.formats.tables import Row, read_table
 from bids_ictohub.dataset.implant import geometry
 from bids_ictohub.dataset.implant.channels import ChannelTable, read_channels
-from bids_ictohub.dataset.implant.contacts import join_contacts
+from bids_ictohub.dataset.implant.contacts import join_contacts, read_electrodes
 from bids_ictohub.dataset.layout import Layout, entities, recording_name, session_of
 from bids_ictohub.dataset.records import GOOD, Header, Implantation, Outcome, Participant, Recording
 from bids_ictohub.errors import IctohubError
+from bids_ictohub.notes import warning
 
 # Gives a recording's header, with annotations if asked; `None` where signals are not to be read.
 HeaderSource = Callable[[Recording, bool], Header | None]
@@ -58,10 +59,12 @@ def load_participant(
         geometry.assign_cells(implantation, shapes[implantation.session], conventions.row_lengths)
         _check_seizures(implantation, conventions)
         if (soz := implantation.flagged("soz")) and all(implantation.contacts[name].status != GOOD for name in soz):
-            participant.cautions.append(
+            text = (
                 "No onset-zone contact is good, so none is analysed. If their signal is sound, set their status with "
                 "--contact-table."
             )
+            concerns = [f"ses-{implantation.session}"] if implantation.session else []
+            participant.notes.append(warning("onset-zone-all-bad", text, *concerns))
     return participant
 
 
@@ -100,9 +103,13 @@ def _read_session(
         if not tables[-1].channels and recording.header:
             named = [Row(path.name, 1, {"name": name}) for name in recording.header.names]
             tables[-1] = read_channels(named, conventions)
-            recording.notes.append("No channels.tsv: names come from the signal file, and no channel is marked bad.")
+            text = "No channels.tsv: names come from the signal file, and no channel is marked bad."
+            recording.notes.append(warning("no-channel-table", text))
         implantation.notes += tables[-1].notes
-    shapes |= join_contacts(layout, implantation, tables, conventions)
+    electrodes = read_electrodes(layout.electrodes(paths[0]), conventions, implantation.notes)
+    shapes |= join_contacts(
+        implantation, tables, electrodes, lambda table: layout.metadata(table, "coordsystem.json"), conventions
+    )
     for recording, rows in zip(implantation.recordings, events, strict=True):
         try:
             read_pulses(rows, recording, implantation, conventions)
@@ -137,10 +144,11 @@ def _consult_header(recording: Recording, conventions: Conventions, headers: Hea
     if header is None:
         return
     if recording.sfreq and abs(recording.sfreq / header.sfreq - 1) > 1e-3:
-        recording.notes.append(
+        text = (
             f"The sidecar says {recording.sfreq:g} Hz but the signal file {header.sfreq:g} Hz, which is used. Check "
             "the event times."
         )
+        recording.notes.append(warning("rate-mismatch", text))
     elif recording.duration and header.duration < 0.99 * recording.duration - 2:
         recording.signal_problem = (
             f"{recording.path.name} holds {header.duration:.1f} s but its sidecar says {recording.duration:.1f} s, so "
@@ -164,7 +172,8 @@ def _check_seizures(implantation: Implantation, conventions: Conventions) -> Non
     for recording in implantation.recordings:
         recording.seizures = [within_recording(seizure, recording.duration) for seizure in recording.seizures]
         if not recording.seizures and is_ictal(recording.task, conventions) and not recording.seizures_given:
-            recording.notes.append("No seizure marker in this ictal recording. Give its limits with --seizure-table.")
+            text = "No seizure marker in this ictal recording. Give its limits with --seizure-table."
+            recording.notes.append(warning("no-seizure-marker", text))
         limits = tuple((seizure.onset, seizure.offset) for seizure in recording.seizures)
         identity = recording.header.signature.split(" ")[:2] if recording.header else [recording.duration]
         twin = seen.setdefault((limits, *identity), recording.name)

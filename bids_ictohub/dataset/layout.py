@@ -1,18 +1,23 @@
 """Finding recordings and their sidecars by the BIDS inheritance principle.
 
-Only one participant's folders are listed at a time, so a cluster job never indexes the whole dataset.
+pybids indexes one participant at a time, when first asked, so a cluster job never indexes the whole dataset.
 """
 
 import json
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bids_ictohub.dataset.formats.tables import decode
 from bids_ictohub.errors import DataError, MissingInputError, UsageError
 from bids_ictohub.wording import listed, natural_key
 
+if TYPE_CHECKING:
+    from bids_ictohub.dataset.index import Index
+
 SIGNAL_EXTENSIONS = (".edf", ".vhdr", ".set", ".mefd", ".nwb")
+_SIDECAR_SUFFIXES = ("ieeg", "channels", "events", "coordsystem")
 _FILTER_KEYS = {"subject": "sub", "session": "ses", "task": "task", "acquisition": "acq", "run": "run"}
 
 
@@ -55,15 +60,27 @@ class Selection:
                 allowed[key] = [label.removeprefix(f"{key}-") for label in labels]
         return cls(allowed)
 
-    def allows(self, key: str, value: str | None) -> bool:
+    @property
+    def names_sessions(self) -> bool:
+        return "ses" in self.allowed
+
+    def allows_participant(self, participant: str) -> bool:
+        return self._allows("sub", participant.removeprefix("sub-"))
+
+    def allows_session(self, session: str) -> bool:
+        return self._allows("ses", session or None)
+
+    def _allows(self, key: str, value: str | None) -> bool:
         wanted = self.allowed.get(key, [value])
-        if key == "run" and value:
-            return any(one == "*" or (one or "x").lstrip("0") == value.lstrip("0") for one in wanted)
         return value in wanted or ("*" in wanted and value is not None)
 
-    def matches(self, path: Path) -> bool:
-        found = entities(path.name)
-        return all(self.allows(key, found.get(key)) for key in self.allowed)
+    @property
+    def query(self) -> dict[str, list[str | None]]:
+        """As the index takes it: a filter on run 1 also finds `run-01`."""
+        query = dict(self.allowed)
+        if "run" in query:
+            query["run_number"] = [None if run is None else run.lstrip("0") for run in query.pop("run")]
+        return query
 
 
 def _read_filter(path: Path) -> dict[str, list[str | None]]:
@@ -84,30 +101,42 @@ def _read_filter(path: Path) -> dict[str, list[str | None]]:
     return allowed
 
 
+def _list_folder(folder: Path) -> list[Path]:
+    try:
+        return [path for path in folder.iterdir() if path.name[0] != "."] if folder.is_dir() else []
+    except OSError as error:
+        raise MissingInputError(f"{folder} cannot be listed: {error.strerror}. Check its permissions.") from None
+
+
+def _by_name(path: Path) -> list[tuple[int, str]]:
+    return natural_key(path.name)
+
+
+def _has_suffix(path: Path, suffix: str) -> bool:
+    return path.name == suffix or path.name.endswith(f"_{suffix}")
+
+
 class Layout:
     def __init__(self, root: Path) -> None:
         self.root = root
-        self._listings: dict[Path, list[Path]] = {}
+        self._indexes: dict[str, Index] = {}
+        self._inherited: dict[Path, list[Path]] = {}
 
-    def _list(self, folder: Path) -> list[Path]:
-        if folder not in self._listings:
-            try:
-                found = [path for path in folder.iterdir() if path.name[0] != "."] if folder.is_dir() else []
-            except OSError as error:
-                raise MissingInputError(
-                    f"{folder} cannot be listed: {error.strerror}. Check its permissions."
-                ) from None
-            self._listings[folder] = sorted(found, key=lambda path: natural_key(path.name))
-        return self._listings[folder]
+    def __reduce__(self) -> tuple[type["Layout"], tuple[Path]]:
+        """An index is a database connection, so another process makes its own."""
+        return Layout, (self.root,)
 
     def participants(self) -> list[str]:
-        return [path.name for path in self._list(self.root) if path.name.startswith("sub-") and path.is_dir()]
+        folders = (path for path in _list_folder(self.root) if path.name.startswith("sub-") and path.is_dir())
+        return [folder.name for folder in sorted(folders, key=_by_name)]
 
-    def recordings(self, participant: str) -> list[Path]:
+    def recordings(self, participant: str, selection: Selection | None = None) -> list[Path]:
         """One signal file per recording; of two formats, the first in `SIGNAL_EXTENSIONS`."""
-        home = self.root / participant
-        folders = [home, *(path for path in self._list(home) if path.name.startswith("ses-"))]
-        files = [path for folder in folders for path in self._list(folder / "ieeg") if path.stem.endswith("_ieeg")]
+        if not (self.root / participant).is_dir():
+            return []
+        index = self._index(participant)
+        files = [path for path in index.files(["ieeg"], {}) if self._is_in_ieeg_folder(path) and path.stem != "ieeg"]
+        files.sort(key=lambda path: (natural_key(session_of(path)), _by_name(path)))
         chosen: dict[str, Path] = {}
         for extension in SIGNAL_EXTENSIONS:
             for path in files:
@@ -118,38 +147,53 @@ class Layout:
             own = entities(path.name).items()
             if path.suffix == ".json" and not any(own <= entities(name).items() for name in chosen):
                 chosen[recording_name(path)] = path
-        return sorted(chosen.values(), key=lambda path: natural_key(path.name))
+        selected = set(index.files(["ieeg"], selection.query) if selection and selection.allowed else files)
+        return sorted((path for path in chosen.values() if path in selected), key=_by_name)
 
     def sidecars(self, path: Path, suffix: str) -> list[Path]:
         """The files that apply to `path`, from the most general to the most specific."""
-        own = entities(path.name).items()
-        return [
+        own, levels = entities(path.name), self._levels(path)
+        if path not in self._inherited:
+            self._inherited[path] = self._agreeing_with(path, _SIDECAR_SUFFIXES, _FILTER_KEYS.values())
+        # The index knows the entities of a recording; any other, such as `space`, must agree as well.
+        found = [
             sidecar
-            for folder in self._levels(path)
-            for sidecar in sorted(self._named(folder, suffix), key=lambda sidecar: len(entities(sidecar.name)))
-            if entities(sidecar.name).items() <= own
+            for sidecar in self._inherited[path]
+            if _has_suffix(sidecar, suffix) and entities(sidecar.name).items() <= own.items()
         ]
+        return sorted(found, key=lambda one: (levels.index(one.parent), len(entities(one.name)), _by_name(one)))
 
     def metadata(self, path: Path, suffix: str) -> dict[str, Any]:
         return {key: value for sidecar in self.sidecars(path, suffix) for key, value in read_json(sidecar).items()}
 
     def electrodes(self, recording: Path) -> list[Path]:
         """The session's electrode tables from the nearest level that has any, whatever their other entities."""
-        own = entities(recording.name)
-        for folder in reversed(self._levels(recording)):
-            found = [
-                path
-                for path in self._named(folder, "electrodes.tsv")
-                if all(entities(path.name).get(key) in (None, own.get(key)) for key in ("sub", "ses"))
-            ]
-            if found:
-                return found
-        return []
+        found = self._agreeing_with(recording, ["electrodes"], ("sub", "ses"))
+        tables = [path for path in found if path.suffix == ".tsv"]
+        nearest = max((path.parent for path in tables), key=self._levels(recording).index, default=None)
+        return sorted((path for path in tables if path.parent == nearest), key=_by_name)
+
+    def _index(self, participant: str) -> "Index":
+        # pybids takes most of a second to import, which a worker that only computes need not pay.
+        from bids_ictohub.dataset.index import Index
+
+        if participant not in self._indexes:
+            self._indexes[participant] = Index(self.root, participant, _list_folder)
+        return self._indexes[participant]
+
+    def _agreeing_with(self, path: Path, suffixes: Sequence[str], keys: Iterable[str]) -> list[Path]:
+        """Inheritance: the files at or above `path` in which each of these entities has its value, or is absent."""
+        own, levels = entities(path.name), self._levels(path)
+        # A table at the top of the dataset belongs to no participant, and every index holds that level.
+        participant = levels[1].name if len(levels) > 1 else next(iter(self._indexes or self.participants()))
+        allowed = {key: [own[key], None] if key in own else [None] for key in keys}
+        return [file for file in self._index(participant).files(suffixes, allowed) if file.parent in levels]
+
+    def _is_in_ieeg_folder(self, path: Path) -> bool:
+        return path.parent.name == "ieeg" and path.parent != self.root
 
     def _levels(self, path: Path) -> list[Path]:
+        """The folders that `path` inherits from. Some centres keep all sessions' electrodes in `sub-X/ieeg`."""
         parts = path.relative_to(self.root).parts[:-1]
         levels = [self.root.joinpath(*parts[:depth]) for depth in range(len(parts) + 1)]
         return [*levels[:2], levels[1] / "ieeg", *levels[2:]] if len(levels) == 4 else levels
-
-    def _named(self, folder: Path, suffix: str) -> list[Path]:
-        return [path for path in self._list(folder) if path.name == suffix or path.name.endswith(f"_{suffix}")]

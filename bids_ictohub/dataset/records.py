@@ -4,7 +4,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from bids_ictohub.dataset.formats.readers import SignalFile
 from bids_ictohub.dataset.names import NameIndex
+from bids_ictohub.notes import Note
 
 Position = tuple[float, float, float]
 GOOD, BAD, OTHER, UNRECORDED = "good", "bad", "not intracranial", "not recorded"
@@ -92,11 +94,13 @@ class Recording:
     pulses: list[Pulse] = field(default_factory=list)
     # Start and end of stretches of stimulation of any kind.
     stimulation: list[tuple[float, float]] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     # Why its sidecars, or its signal, cannot be used.
     problem: str = ""
     signal_problem: str = ""
     only_markers_broken: bool = False
+    # Read in place of `path`, for a recording that was given as an MNE `Raw`.
+    signal: SignalFile | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass
@@ -118,7 +122,7 @@ class Implantation:
     recordings: list[Recording] = field(default_factory=list)
     # The first is the one in `Contact.position`.
     spaces: list[Space] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
     @cached_property
     def index(self) -> NameIndex:
@@ -157,9 +161,7 @@ class Participant:
     outcome: Outcome = field(default_factory=Outcome)
     # By implantation, where the outcome comes from sessions.tsv.
     session_outcomes: dict[str, Outcome] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    # Notes that the user must see at once, such as a correction that was not used.
-    cautions: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
     def outcome_after(self, session: str) -> Outcome:
         if not self.session_outcomes or session in self.session_outcomes:

@@ -12,6 +12,7 @@ from bids_ictohub.dataset.formats.tables import Row, column_key, read_table
 from bids_ictohub.dataset.layout import read_json
 from bids_ictohub.dataset.records import Outcome
 from bids_ictohub.errors import DataError, IctohubError
+from bids_ictohub.notes import Note, warning
 from bids_ictohub.options import matches_any
 
 ID_COLUMNS = ("participant_id", "participant", "subject", "subject_id", "patient", "patient_id", "sub", "id")
@@ -24,7 +25,7 @@ def participant_id(text: str) -> str:
     return "sub-" + re.sub("^sub-", "", text.strip(), flags=re.IGNORECASE)
 
 
-def dataset_outcomes(root: Path, conventions: Conventions, notes: list[str]) -> dict[str, Outcome]:
+def dataset_outcomes(root: Path, conventions: Conventions, notes: list[Note]) -> dict[str, Outcome]:
     """Every row of participants.tsv, whether or not it has a folder."""
     path = root / "participants.tsv"
     outcomes: dict[str, Outcome] = {}
@@ -35,7 +36,7 @@ def dataset_outcomes(root: Path, conventions: Conventions, notes: list[str]) -> 
     return outcomes
 
 
-def session_outcomes(root: Path, participant: str, conventions: Conventions, notes: list[str]) -> dict[str, Outcome]:
+def session_outcomes(root: Path, participant: str, conventions: Conventions, notes: list[Note]) -> dict[str, Outcome]:
     found = _read_outcomes(root / participant / f"{participant}_sessions.tsv", ("session_id",), conventions, notes)
     return {
         row.text("session_id").removeprefix("ses-"): outcome
@@ -45,7 +46,7 @@ def session_outcomes(root: Path, participant: str, conventions: Conventions, not
 
 
 def _read_outcomes(
-    path: Path, keys: tuple[str, ...], conventions: Conventions, notes: list[str]
+    path: Path, keys: tuple[str, ...], conventions: Conventions, notes: list[Note]
 ) -> list[tuple[Row, Outcome]]:
     if not path.exists() and not path.is_symlink():
         return []
@@ -53,7 +54,7 @@ def _read_outcomes(
         rows = [row for row in read_table(path, keys).rows if row.text(*keys)]
         described = read_json(path.with_suffix(".json")) if path.with_suffix(".json").exists() else {}
     except IctohubError as error:
-        notes.append(f"{error} Its outcomes are unknown.")
+        notes.append(warning("unreadable-outcomes", f"{error} Its outcomes are unknown."))
         return []
     meanings = {column_key(column): entry for column, entry in described.items()}
     found = []

@@ -9,6 +9,7 @@ from bids_ictohub.dataset.clinical.markers import Meaning, meaning_of
 from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.dataset.records import Recording, Seizure
 from bids_ictohub.errors import DataError
+from bids_ictohub.notes import warning
 from bids_ictohub.options import matches_any
 
 LABEL_COLUMNS = ("trial_type", "value", "label", "description", "event", "event_type")
@@ -63,7 +64,8 @@ def read_seizures(rows: list[Row], recording: Recording, conventions: Convention
         elif episodes and marker.time > episodes[-1].onsets[0].time:
             episodes[-1].offsets.append(marker)
         elif not episodes and marker.label.lower() != "offset":
-            recording.notes.append(f"{marker.row.place}: an end marker at {marker.time:g} s has no onset before it.")
+            text = "An end marker has no onset before it, and is not used."
+            recording.notes.append(warning("end-without-onset", text, marker.row.place))
     # Beside properly marked seizures, a vague start that never ends is something else.
     vague = [
         one for one in episodes if one.end is None and all(onset.meaning == Meaning.VAGUE_ONSET for onset in one.onsets)
@@ -105,10 +107,11 @@ def _markers(rows: list[Row], recording: Recording, conventions: Conventions) ->
             elif not (at_an_edge and meaning in (Meaning.VAGUE_ONSET, Meaning.VAGUE_OFFSET)):
                 markers.append(marker)
     if doubtful or (mentions and not markers):
-        recording.notes.append(
-            f"{(doubtful or mentions)[0].place}: this marker is too vague to be read as a seizure in task "
-            f"'{recording.task}'. If it is one, give it with --seizure-table, or add to `onset_markers`."
+        text = (
+            f"The marker is too vague to be read as a seizure in task '{recording.task}'. If it is one, give it with "
+            "--seizure-table, or add to `onset_markers`."
         )
+        recording.notes.append(warning("vague-marker", text, *(row.place for row in doubtful or mentions)))
     return markers
 
 
@@ -151,13 +154,16 @@ def _seizure(episode: _Episode) -> Seizure:
     elif ends:
         end = min(ends, key=lambda marker: marker.meaning)
         offset, source = end.time, end.label
-        notes += ["the end marker is uncertain"] * (end.meaning == Meaning.UNCERTAIN_OFFSET)
-        notes += ["the end marker does not name a seizure"] * (end.meaning == Meaning.VAGUE_OFFSET)
+        if end.meaning == Meaning.UNCERTAIN_OFFSET:
+            notes.append("the end marker is uncertain")
+        elif end.meaning == Meaning.VAGUE_OFFSET:
+            notes.append("the end marker does not name a seizure")
     if rivals := [marker.time for marker in ends if offset is not None and abs(marker.time - offset) > 1]:
         notes.append(f"another end marker lies at {rivals[0]:.1f} s")
     if onset.row.text("sub_type").lower().startswith("subclin"):
         notes.append("subclinical")
-    notes += ["no end is marked"] * (offset is None)
+    if offset is None:
+        notes.append("no end is marked")
     spiking = next(
         (one.row.flag("preictal_spiking") for one in episode.onsets if one.row.text("preictal_spiking")), None
     )

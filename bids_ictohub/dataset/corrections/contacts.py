@@ -20,6 +20,7 @@ from bids_ictohub.dataset.records import (
     Space,
 )
 from bids_ictohub.errors import DataError
+from bids_ictohub.notes import info, warning
 from bids_ictohub.wording import listed
 
 
@@ -28,18 +29,21 @@ def override_contacts(participant: Participant, rows: list[Row], conventions: Co
     if rows and not any(known.intersection(row.columns) for row in rows):
         raise DataError(f"{rows[0].file} has no column soz, resected, status, lead or x, y, z. Name its columns so.")
     matched: dict[str, dict[str, Row]] = {}
-    unmatched = []
+    unmatched, reasons = [], []
     for row in rows:
         implantation, text = implantation_for(row, participant), row.text(*NAME_COLUMNS)
         names = [name] if (name := implantation.index.find(text)) else resolve_site(text, implantation.index)[0] or ()
         if not names:
-            participant.cautions.append(f"{row.place}: {implantation.index.why_not(text)}. The row is not used.")
+            reasons.append(implantation.index.why_not(text))
             unmatched.append(row)
         for name in names:
             earlier = matched.setdefault(implantation.session, {}).get(name, row)
             if any(earlier.cells.get(column, value) != value for column, value in row.cells.items() if column in known):
                 raise DataError(f"{row.place}: {name} is also on line {earlier.line}, with other values. Keep one row.")
             matched[implantation.session][name] = replace(row, cells=earlier.cells | row.cells)
+    if unmatched:
+        text = f"Not used, since {listed(dict.fromkeys(reasons), 8)}."
+        participant.notes.append(warning("unmatched-contact", text, *(row.place for row in unmatched)))
     for implantation in participant.implantations:
         own = matched.get(implantation.session, {})
         for flag in FLAG_TITLES:
@@ -64,17 +68,15 @@ def _override_flag(
             contact.notes.append(f"{flag} from the contact table")
         setattr(contact, flag, value)
     if not was_unknown and stated and all(stated.values()):
-        implantation.notes.append(
-            f"The contact table adds to the dataset's {FLAG_TITLES[flag]}; write no to take a contact out."
-        )
+        text = f"The contact table adds to the dataset's {FLAG_TITLES[flag]}; write no to take a contact out."
+        implantation.notes.append(info("table-adds-labels", text))
     elif is_whole and stated and all(stated.values()):
         others = [contact for contact in implantation.contacts.values() if getattr(contact, flag) is None]
         for contact in others:
             setattr(contact, flag, False)
         if others:
-            implantation.notes.append(
-                f"The contact table lists the {FLAG_TITLES[flag]}; all other contacts count as outside it."
-            )
+            text = f"The contact table lists the {FLAG_TITLES[flag]}; all other contacts count as outside it."
+            implantation.notes.append(info("table-defines-labels", text))
 
 
 def _override_positions(implantation: Implantation, rows: dict[str, Row]) -> None:
@@ -105,7 +107,8 @@ def _override_positions(implantation: Implantation, rows: dict[str, Row]) -> Non
     space = next((space for space in implantation.spaces if space.name == name), Space(name, {}, source=row.file))
     space.positions |= moved
     implantation.use_space(space)
-    implantation.notes.append(f"{len(moved)} positions come from {row.file}, taken as millimetres in {name} space.")
+    text = f"{len(moved)} positions come from this table, taken as millimetres in {name} space."
+    implantation.notes.append(info("positions-from-table", text, row.file))
 
 
 def _override_status(implantation: Implantation, contact: Contact, row: Row) -> None:

@@ -11,6 +11,7 @@ from bids_ictohub.dataset.formats.tables import Row, read_table
 from bids_ictohub.dataset.layout import entities
 from bids_ictohub.dataset.records import Implantation, Participant
 from bids_ictohub.errors import DataError
+from bids_ictohub.notes import Note, warning
 from bids_ictohub.wording import listed
 
 # Rows by kind of table, for one participant.
@@ -29,7 +30,7 @@ COMPLETE = "complete_list"
 
 
 def read_corrections(
-    paths: dict[str, list[Path]], known: list[str], selected: list[str], conventions: Conventions, notes: list[str]
+    paths: dict[str, list[Path]], known: list[str], selected: list[str], conventions: Conventions, notes: list[Note]
 ) -> dict[str, Corrections]:
     """Rows by participant. A row names its participant in a column, its recording, or its file's name."""
     found: dict[str, Corrections] = {}
@@ -40,26 +41,35 @@ def read_corrections(
             if not table.columns:
                 raise DataError(f"{path.name} is empty. Give a table with a header, or leave out --{kind}-table.")
             rows = table.rows
-            notes += [f"{path.name} has no rows."] * (not rows)
+            if not rows:
+                notes.append(warning("empty-table", "The table has no rows.", path.name))
             if kind != "response" and (unused := _unused_columns(table.columns, kind, conventions)):
-                notes.append(
-                    f"{path.name}: the columns {listed(unused)} are not used; docs/data.md lists those that are."
-                )
+                text = f"The columns {listed(unused)} are not used; docs/data.md lists those that are."
+                notes.append(warning("unused-columns", text, path.name))
             if kind == "seizure" and {"seizure", "onset_source"} <= set(table.columns):
                 blank = [Row(path.name, 1, {})] if "sub" in entities(path.name) else []
                 rows = [replace(row, cells={**row.cells, COMPLETE: "yes"}) for row in rows or blank]
-            unknown = {}
+            strangers = []
             for row in rows:
                 name = _owner(row, path, selected)
                 if owner := name if name in known else by_case.get(name.lower()) or _by_number(name, known):
                     found.setdefault(owner, {}).setdefault(kind, []).append(row)
                 else:
-                    nearest = difflib.get_close_matches(name, known, 1, 0)
-                    unknown[name] = f"{row.place}: {name} is not in the dataset (nearest: {listed(nearest)})."
-            if unknown and not {_owner(row, path, selected) for row in rows} - unknown.keys():
-                raise DataError(f"{next(iter(unknown.values()))} No row of the table matches; correct the names.")
-            notes += [f"{message} Its rows are not used." for message in unknown.values()]
+                    strangers.append((name, row))
+            if strangers and len(strangers) == len(rows):
+                name, row = strangers[0]
+                raise DataError(
+                    f"{row.place}: {_not_found(name, known)}. No row of the table matches; correct the names."
+                )
+            if strangers:
+                reasons = [_not_found(name, known) for name in dict.fromkeys(name for name, _ in strangers)]
+                text = f"Not used, since {listed(reasons, 8)}."
+                notes.append(warning("unmatched-participant", text, *(row.place for _, row in strangers)))
     return found
+
+
+def _not_found(name: str, known: list[str]) -> str:
+    return f"{name} is not in the dataset (nearest: {listed(difflib.get_close_matches(name, known, 1, 0))})"
 
 
 def _unused_columns(columns: tuple[str, ...], kind: str, conventions: Conventions) -> list[str]:

@@ -17,6 +17,7 @@ from bids_ictohub.dataset.records import (
     Seizure,
 )
 from bids_ictohub.errors import DataError
+from bids_ictohub.notes import warning
 from bids_ictohub.wording import listed
 
 FROM_TABLE = "seizure table"
@@ -40,10 +41,8 @@ def override_seizures(participant: Participant, rows: list[Row]) -> None:
             if later.onset < (earlier.offset or earlier.onset + 1e-6):
                 raise DataError(f"{row.place}: this seizure overlaps the one on line {other.line}. Merge them.")
         if len(ordered) < len(recording.seizures):
-            participant.cautions.append(
-                f"The seizure table keeps {len(ordered)} of {len(recording.seizures)} marked seizures in "
-                f"{recording.name}."
-            )
+            text = f"The seizure table keeps {len(ordered)} of {len(recording.seizures)} marked seizures."
+            participant.notes.append(warning("seizures-removed", text, recording.name))
         if recording.only_markers_broken:
             recording.problem = ""
         recording.seizures, recording.seizures_given = [seizure for seizure, _ in ordered], True

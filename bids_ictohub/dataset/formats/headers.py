@@ -5,7 +5,7 @@ from pathlib import Path
 
 from bids_ictohub.dataset.clinical.conventions import Conventions
 from bids_ictohub.dataset.clinical.markers import Meaning, meaning_of
-from bids_ictohub.dataset.formats.readers import open_signal
+from bids_ictohub.dataset.formats.readers import Annotation, SignalFile, open_signal
 from bids_ictohub.dataset.records import Header, Recording
 from bids_ictohub.errors import DataError
 
@@ -16,15 +16,21 @@ _SAMPLED_BLOCKS, _BLOCK = 64, 4096
 def read_header(recording: Recording, with_markers: bool, conventions: Conventions) -> Header:
     signature = signature_of(recording.path)
     with open_signal(recording.path) as file:
-        annotations = file.annotations() if with_markers else ()
-        # Free text can name people, so only seizure markers are kept.
-        meanings = ((one, meaning_of(one[2], recording.task, conventions)) for one in annotations)
-        markers = tuple(
-            (*one[:2], "seizure") if meaning == Meaning.MENTION else one
-            for one, meaning in meanings
-            if meaning is not None and (meaning != Meaning.MENTION or one[1] > 1)
-        )
+        markers = seizure_markers(file, recording.task, conventions) if with_markers else ()
         return Header(tuple(file.names), file.sfreq, file.samples / file.sfreq, signature, markers)
+
+
+def seizure_markers(file: SignalFile, task: str, conventions: Conventions) -> tuple[Annotation, ...]:
+    """Free text can name people, so no other annotation is kept."""
+    markers = []
+    for onset, duration, label in file.annotations():
+        meaning = meaning_of(label, task, conventions)
+        if meaning == Meaning.MENTION:
+            if duration > 1:
+                markers.append((onset, duration, "seizure"))
+        elif meaning is not None:
+            markers.append((onset, duration, label))
+    return tuple(markers)
 
 
 def has_changed(path: Path, header: Header) -> bool:

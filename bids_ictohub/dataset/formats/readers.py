@@ -137,19 +137,15 @@ def _annotations_in(text: bytes, first_sample: float) -> Iterator[Annotation]:
             yield float(onset) - first_sample, float(duration or 0), label.decode("utf-8", "replace")
 
 
-class _Mne(SignalFile):
-    def __init__(self, path: Path) -> None:
-        import mne
+def signal_of_raw(raw: Any, path: Path) -> SignalFile:
+    """A reader on an MNE `Raw`, which it neither copies, loads nor changes. Errors name `path`."""
+    return _Guarded(_Raw(raw), path)
 
-        reader = {".vhdr": "read_raw_brainvision", ".mefd": "read_raw_mef", ".set": "read_raw_eeglab"}[
-            path.suffix.lower()
-        ]
-        self._raw = getattr(mne.io, reader)(path, verbose="critical")
-        self.names, self.sfreq, self.samples = (
-            self._raw.ch_names,
-            float(self._raw.info["sfreq"]),
-            int(self._raw.n_times),
-        )
+
+class _Raw(SignalFile):
+    def __init__(self, raw: Any) -> None:
+        self._raw = raw
+        self.names, self.sfreq, self.samples = list(raw.ch_names), float(raw.info["sfreq"]), int(raw.n_times)
 
     def read(self, channels: Sequence[int], start: int, stop: int) -> Array:
         return self._raw.get_data(list(channels), start, stop, verbose="critical") * 1e6
@@ -157,6 +153,14 @@ class _Mne(SignalFile):
     def annotations(self) -> Iterator[Annotation]:
         for note in self._raw.annotations:
             yield float(note["onset"]) - self._raw.first_time, float(note["duration"]), str(note["description"])
+
+
+class _Mne(_Raw):
+    def __init__(self, path: Path) -> None:
+        import mne
+
+        readers = {".vhdr": "read_raw_brainvision", ".mefd": "read_raw_mef", ".set": "read_raw_eeglab"}
+        super().__init__(getattr(mne.io, readers[path.suffix.lower()])(path, verbose="critical"))
 
 
 class _Eeglab(_Mne):

@@ -1,4 +1,8 @@
-"""Tables as people save them: any common encoding, separator and decimal mark, and xlsx."""
+"""Tables as people save them: any common encoding, separator and decimal mark, and xlsx.
+
+pandas does not read them: it keeps no line numbers, renames a repeated column, and takes the first cells of
+overlong rows for an index, where this refuses them.
+"""
 
 import codecs
 import csv
@@ -82,6 +86,10 @@ def column_key(title: str) -> str:
     """`Onset (s)` is `onset`, and `Seizure-free` is `seizure_free`. Other units stay, and so match nothing."""
     bare = re.sub(r"[(\[](s|sec|seconds|mm)[)\]]", "", title.lower())
     return re.sub(r"[\W_]+", "_", bare).strip("_")
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in _MISSING
 
 
 def read_table(path: Path, keys: Collection[str]) -> Table:
@@ -206,7 +214,7 @@ def _assemble(file: str, lines: list[tuple[int, list[str]]], separator: str) -> 
             )
         values: dict[str, str] = {}
         for column, cell in zip(columns, cells, strict=False):
-            if column and cell.lower() not in _MISSING and values.setdefault(column, cell) != cell:
+            if column and not is_missing(cell) and values.setdefault(column, cell) != cell:
                 raise DataError(
                     f"{file}, line {number}: two columns named '{column}' (line {header_line}) differ. Remove one."
                 )
@@ -222,4 +230,4 @@ def _doubtful_marks(body: list[tuple[int, list[str]]], separator: str) -> str:
     decimals = (_DECIMAL.fullmatch(cell) for _, cells in body for cell in cells if not _GROUPED.fullmatch(cell))
     certain = {match[1] for match in decimals if match}
     comma_in_doubt = "." in certain or (separator == "," and "," not in certain)
-    return "," * comma_in_doubt + "." * ("," in certain)
+    return ("," if comma_in_doubt else "") + ("." if "," in certain else "")

@@ -10,6 +10,7 @@ from bids_ictohub.dataset.clinical.flags import flag_columns, flag_words, zone_w
 from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.dataset.names import bare, lead_and_number, normalised, splits
 from bids_ictohub.dataset.records import BAD, GOOD, OTHER, Channel
+from bids_ictohub.notes import Note, info, warning
 from bids_ictohub.options import matches_any
 from bids_ictohub.wording import listed
 
@@ -20,18 +21,18 @@ class ChannelTable:
 
     channels: list[Channel]
     rows: list[Row]
-    notes: list[str]
+    notes: list[Note]
 
 
 def read_channels(rows: list[Row], conventions: Conventions) -> ChannelTable:
     rows = [row for row in rows if row.text("name")]
     names = [row.text("name") for row in rows]
-    notes: list[str] = []
+    notes: list[Note] = []
     contacts = _contacts_of(names, notes)
     outside = _not_intracranial(rows, contacts, conventions, notes)
     repeated = {name for name, count in Counter(names).items() if count > 1} - outside
     if repeated:
-        notes.append(f"Left out because their names occur twice: {listed(sorted(repeated))}.")
+        notes.append(warning("repeated-channel", "Left out because the name occurs twice.", *sorted(repeated)))
     bad = _bad_channels(rows, conventions, notes) | repeated
     channels = [
         Channel(name, (), OTHER) if name in outside else Channel(name, contacts[name], BAD if name in bad else GOOD)
@@ -40,7 +41,7 @@ def read_channels(rows: list[Row], conventions: Conventions) -> ChannelTable:
     return ChannelTable(channels, rows, notes)
 
 
-def _contacts_of(names: list[str], notes: list[str]) -> dict[str, tuple[str, ...]]:
+def _contacts_of(names: list[str], notes: list[Note]) -> dict[str, tuple[str, ...]]:
     """Two numbered names joined by a dash are a pair, unless the second is a reference that many share."""
     pairs = {}
     for name in names:
@@ -54,7 +55,8 @@ def _contacts_of(names: list[str], notes: list[str]) -> dict[str, tuple[str, ...
     uses = Counter(normalised(second) for _, second in pairs.values())
     references = sorted({second for _, second in pairs.values() if uses[normalised(second)] > 2})
     if references:
-        notes.append(f"{listed(references)} in channel names is read as a common reference, not as a bipolar pair.")
+        text = "In channel names, this is read as a common reference, not as half of a bipolar pair."
+        notes.append(info("common-reference", text, *references))
     # `RAF1-2` is a contact, unless its like form a chain: `RAF1-2`, `RAF2-3`.
     short = {name: re.fullmatch(r"(.*\D)(\d+)-(\d+)", bare(name)) for name in names if name not in pairs}
     matches = {name: match for name, match in short.items() if match}
@@ -67,17 +69,19 @@ def _contacts_of(names: list[str], notes: list[str]) -> dict[str, tuple[str, ...
 
 
 def _not_intracranial(
-    rows: list[Row], contacts: dict[str, tuple[str, ...]], conventions: Conventions, notes: list[str]
+    rows: list[Row], contacts: dict[str, tuple[str, ...]], conventions: Conventions, notes: list[Note]
 ) -> set[str]:
     kinds = {row.text("name"): row.text("type").upper() for row in rows}
     accepted: tuple[str, ...] = rules.INTRACRANIAL_TYPES
     if "EEG" in kinds.values() and not set(kinds.values()) & set(accepted):
         accepted = ("EEG",)
-        notes.append("No channel is typed ECOG or SEEG, so those typed EEG are taken as intracranial.")
+        text = "No channel is typed ECOG or SEEG, so those typed EEG are taken as intracranial."
+        notes.append(info("eeg-as-intracranial", text))
     by_type = {name for name, kind in kinds.items() if kind not in accepted}
     if strange := sorted(name for name in by_type if kinds[name] not in rules.OTHER_TYPES.split()):
+        types = listed(sorted({f"'{kinds[name]}'" for name in strange}))
         notes.append(
-            f"Left out, with a type such as '{kinds[strange[0]]}' that BIDS does not know: {listed(strange, 8)}."
+            warning("unknown-channel-type", f"Left out, with a type that BIDS does not know: {types}.", *strange)
         )
     numbers = defaultdict(set)
     for name in kinds.keys() - by_type:
@@ -98,11 +102,11 @@ def _not_intracranial(
     }
     kept = {name for name in kinds if matches_any(conventions.intracranial_channels, name)}
     if by_name - kept:
-        notes.append(f"Not intracranial, going by their names: {listed(sorted(by_name - kept))}.")
+        notes.append(info("not-intracranial", "Not intracranial, going by the name.", *sorted(by_name - kept)))
     return (by_type | by_name) - kept
 
 
-def _bad_channels(rows: list[Row], conventions: Conventions, notes: list[str]) -> set[str]:
+def _bad_channels(rows: list[Row], conventions: Conventions, notes: list[Note]) -> set[str]:
     bad = {row.text("name") for row in rows if row.text("status").lower() == BAD or row.flag("bad")}
     soz, clinical = flag_words("soz", conventions), flag_words("resected", conventions)
     words = {row.text("name"): zone_words(row.text("status_description")) for row in rows}
@@ -114,7 +118,6 @@ def _bad_channels(rows: list[Row], conventions: Conventions, notes: list[str]) -
         return bad
     kept = {name for name in described if all(matches_any((*soz, *clinical), word) for word in words[name])}
     if kept:
-        notes.append(
-            f"Kept although marked bad, since the only reason given is the onset zone: {listed(sorted(kept))}."
-        )
+        text = "Kept although marked bad, since the only reason given is the onset zone."
+        notes.append(info("bad-only-for-onset-zone", text, *sorted(kept)))
     return bad - kept

@@ -9,10 +9,10 @@ from bids_ictohub.dataset.clinical.flags import Statements, apply_flags
 from bids_ictohub.dataset.formats.tables import Row, read_table
 from bids_ictohub.dataset.implant import coordinates, geometry
 from bids_ictohub.dataset.implant.channels import ChannelTable, read_channels
-from bids_ictohub.dataset.layout import Layout
 from bids_ictohub.dataset.names import NameIndex, normalised
 from bids_ictohub.dataset.records import BAD, GOOD, OTHER, UNRECORDED, Contact, Implantation
 from bids_ictohub.errors import IctohubError
+from bids_ictohub.notes import Note, info, warning
 from bids_ictohub.wording import listed
 
 _STATUS_ORDER = (UNRECORDED, OTHER, BAD, GOOD)
@@ -32,7 +32,9 @@ class _Registry:
             for key, found in spellings.items():
                 if len(found) > 1:
                     self._clashing.add(key)
-                    implantation.notes.append(f"{' and '.join(sorted(found))} look alike but are kept apart.")
+                    implantation.notes.append(
+                        info("similar-names", "These names look alike but are kept apart.", " and ".join(sorted(found)))
+                    )
 
     def contact(self, name: str) -> Contact:
         key = f"={name}" if normalised(name) in self._clashing else normalised(name)
@@ -42,10 +44,13 @@ class _Registry:
 
 
 def join_contacts(
-    layout: Layout, implantation: Implantation, channel_tables: list[ChannelTable], conventions: Conventions
+    implantation: Implantation,
+    channel_tables: list[ChannelTable],
+    electrode_tables: dict[Path, ChannelTable],
+    system_of: coordinates.SystemSource,
+    conventions: Conventions,
 ) -> dict[str, geometry.Shape]:
     """Fill in the contacts and each recording's channels; returns the grid shapes that the tables declare."""
-    electrode_tables = _electrode_tables(layout, implantation, conventions)
     tables = [*channel_tables, *electrode_tables.values()]
     registry = _Registry(implantation, [[one.name for one in t.channels if len(one.contacts) < 2] for t in tables])
     statements: list[Statements] = []
@@ -61,7 +66,7 @@ def join_contacts(
     spaces = []
     for path, table in electrode_tables.items():
         statements.append(_register(registry, table))
-        spaces.append(coordinates.read_space(layout, path, statements[-1], implantation.notes))
+        spaces.append(coordinates.read_space(path, statements[-1], system_of, implantation.notes))
         _note_unmatched(implantation, path, statements[-1])
     implantation.spaces = coordinates.combine([space for space in spaces if space], implantation.notes)
     if implantation.spaces:
@@ -70,18 +75,19 @@ def join_contacts(
     return _describe_leads(implantation, statements)
 
 
-def _electrode_tables(layout: Layout, implantation: Implantation, conventions: Conventions) -> dict[Path, ChannelTable]:
+def read_electrodes(paths: list[Path], conventions: Conventions, notes: list[Note]) -> dict[Path, ChannelTable]:
     tables = {}
-    for path in layout.electrodes(implantation.recordings[0].path):
+    for path in paths:
         try:
             rows = [row for row in read_table(path, ["name"]).rows if row.text("name")]
         except IctohubError as error:
-            implantation.notes.append(f"{error} Its labels and coordinates are not used.")
+            notes.append(warning("unreadable-electrodes", f"{error} Its labels and coordinates are not used."))
             continue
         first = {row.text("name"): row.cells for row in reversed(rows)}
         if twice := {row.text("name") for row in rows if row.cells != first[row.text("name")]}:
-            implantation.notes.append(
-                f"{path.name} has differing rows for {listed(sorted(twice))}; none of them is used."
+            text = f"There are differing rows for {listed(sorted(twice))}; none of them is used."
+            notes.append(
+                warning("conflicting-electrodes", text, *(row.place for row in rows if row.text("name") in twice))
             )
             rows = [row for row in rows if row.text("name") not in twice]
         # Only names are read as for channels: `type` means something else here.
@@ -103,11 +109,12 @@ def _note_unmatched(implantation: Implantation, path: Path, table: Statements) -
     unmatched = [name for names, _ in table for name in names if contacts[name].status == UNRECORDED]
     if unmatched and len(unmatched) < len(contacts):
         examples = listed(map(recorded.why_not, unmatched[:3]))
-        implantation.notes.append(f"{path.name}: {len(unmatched)} names are in no channel table, such as {examples}.")
+        text = f"{len(unmatched)} names are in no channel table, such as {examples}."
+        implantation.notes.append(info("unrecorded-electrodes", text, path.name))
 
 
 def _describe_leads(implantation: Implantation, statements: list[Statements]) -> dict[str, geometry.Shape]:
-    groups, shapes = {}, {}
+    groups, shapes, overlying = {}, {}, []
     for names, row in (statement for table in statements for statement in table):
         group, kind = row.text("group"), row.text("type").lower()
         for contact in map(implantation.contacts.__getitem__, names):
@@ -117,9 +124,12 @@ def _describe_leads(implantation: Implantation, statements: list[Statements]) ->
             contact.kind = precise or contact.kind or kind
             if row.text("silicon").lower() == "yes" and contact.status == GOOD:
                 contact.notes.append("lies on another grid")
-                implantation.notes.append(f"{contact.name} lies on another grid but is marked good, and is analysed.")
+                overlying.append(contact.name)
             contact.hemisphere = contact.hemisphere or row.text("hemisphere")[:1].upper()
             if shape := geometry.parse_shape(row.text("dimension")):
                 shapes[contact.name] = shape
+    if overlying:
+        text = "On another grid but marked good, and so analysed."
+        implantation.notes.append(warning("on-another-grid", text, *dict.fromkeys(overlying)))
     geometry.assign_leads(implantation.contacts.values(), groups)
     return {normalised(implantation.contacts[name].lead): shape for name, shape in shapes.items()}

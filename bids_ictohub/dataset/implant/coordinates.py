@@ -3,19 +3,25 @@
 import math
 import re
 import statistics
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from bids_ictohub.dataset.clinical.flags import Statements
 from bids_ictohub.dataset.formats.tables import Row
-from bids_ictohub.dataset.layout import Layout, entities
+from bids_ictohub.dataset.layout import entities
 from bids_ictohub.dataset.records import Position, Space
 from bids_ictohub.errors import IctohubError
+from bids_ictohub.notes import Note, info, warning
 
 NATIVE, ACPC, CT = "native", "ACPC", "CT"
 _MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0}
 _NATIVE_NAMES = ("", "other", "t1w", "scanras", "native", "individual", "scanner", "orig", "n/a")
 # From a contact to its nearest neighbour, in millimetres.
 _PLAUSIBLE_SPACING = (1.5, 15.0)
+
+# Gives what coordsystem.json says of an electrode table.
+SystemSource = Callable[[Path], dict[str, Any]]
 
 
 def space_name(label: str) -> str:
@@ -31,26 +37,27 @@ def position_in(row: Row) -> Position | None:
     return None if x is None or y is None or z is None or x == y == z == 0 else (x, y, z)
 
 
-def read_space(layout: Layout, path: Path, table: Statements, notes: list[str]) -> Space | None:
+def read_space(path: Path, table: Statements, system_of: SystemSource, notes: list[Note]) -> Space | None:
     try:
         positions = {names[0]: position for names, row in table if len(names) == 1 and (position := position_in(row))}
-        system = layout.metadata(path, "coordsystem.json")
+        system = system_of(path)
     except IctohubError as error:
-        notes.append(f"{error} Its coordinates are not used.")
+        notes.append(warning("unreadable-coordinates", f"{error} Its coordinates are not used."))
         return None
     if not positions:
         return None
     declared, label = str(system.get("iEEGCoordinateUnits", "")), str(system.get("iEEGCoordinateSystem", ""))
     if not system:
-        notes.append(f"{path.name} has no coordsystem file; its axes are taken as right, anterior, superior.")
+        text = "There is no coordsystem file; the axes are taken as right, anterior, superior."
+        notes.append(info("no-coordinate-system", text, path.name))
     unit = None if "pixels" in (declared.lower(), label.lower()) else likely_unit(list(positions.values()), declared)
     if unit is None:
-        notes.append(f"{path.name}: the coordinates fit a head in no unit of length, and are not used.")
+        text = "The coordinates fit a head in no unit of length, and are not used."
+        notes.append(warning("implausible-coordinates", text, path.name))
         return None
     if unit != declared:
-        notes.append(
-            f"{path.name}: coordinates are read as {unit}, going by their size (declared: {declared or 'nothing'})."
-        )
+        text = f"Coordinates are read as {unit}, going by their size (declared: {declared or 'nothing'})."
+        notes.append(info("coordinate-unit", text, path.name))
     scale = _MILLIMETRES[unit]
     scaled = {name: (x * scale, y * scale, z * scale) for name, (x, y, z) in positions.items()}
     tag = entities(path.name).get("space", "")
@@ -77,7 +84,7 @@ def likely_unit(positions: list[Position], declared: str) -> str | None:
     return declared if declared in candidates else next(iter(candidates), None)
 
 
-def combine(spaces: list[Space], notes: list[str]) -> list[Space]:
+def combine(spaces: list[Space], notes: list[Note]) -> list[Space]:
     """Join tables of one space that agree, and put the participant's own space first."""
     joined: list[Space] = []
     for space in spaces:
@@ -87,7 +94,8 @@ def combine(spaces: list[Space], notes: list[str]) -> list[Space]:
         elif entities(same.source).get("space") != entities(space.source).get("space") or any(
             math.dist(same.positions.get(name, position), position) > 0.5 for name, position in space.positions.items()
         ):
-            notes.append(f"{space.source} gives other positions than {same.source}, which is the one used.")
+            text = f"The positions differ from those in {same.source}, which are the ones used."
+            notes.append(warning("conflicting-positions", text, space.source))
         else:
             same.positions |= space.positions
     return sorted(

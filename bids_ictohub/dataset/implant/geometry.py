@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from bids_ictohub.dataset.names import lead_and_number, normalised
 from bids_ictohub.dataset.records import Contact, Implantation
-from bids_ictohub.wording import listed
+from bids_ictohub.notes import info, warning
 
 Shape = tuple[int, int]
 KINDS = ("grid", "strip", "depth", "ecog", "seeg", "dbs", "other")
@@ -56,11 +56,11 @@ def by_lead(contacts: Iterable[Contact]) -> dict[str, list[Contact]]:
 
 def assign_cells(implantation: Implantation, shapes: dict[str, Shape], row_lengths: dict[str, int]) -> None:
     chosen = {normalised(lead): length for lead, length in row_lengths.items()}
-    assumed = []
     for lead, contacts in by_lead(implantation.contacts.values()).items():
         numbers = [contact.number for contact in contacts if contact.number is not None]
         if len(set(numbers)) < len(numbers):
-            implantation.notes.append(f"Lead {lead} has one number twice; those contacts have no neighbours.")
+            text = "One number occurs twice; those contacts have no neighbours."
+            implantation.notes.append(warning("repeated-contact-number", text, f"lead {lead}"))
         numbered = {one.number: one for one in contacts if one.number is not None and numbers.count(one.number) == 1}
         if not numbered:
             continue
@@ -73,13 +73,11 @@ def assign_cells(implantation: Implantation, shapes: dict[str, Shape], row_lengt
             count = max(numbered) - first + 1
             is_grid = count >= {"grid": 1, "ecog": 16, "seeg": 24, "": 24}.get(contacts[0].kind, math.inf)
             length = (5 if count == 20 else 8) if is_grid else count
-            assumed += [f"{lead} ({length})"] * is_grid
+            if is_grid:
+                text = f"Rows of {length} contacts are assumed; set `row_lengths` under [dataset] if that is wrong."
+                implantation.notes.append(info("assumed-row-length", text, f"lead {lead}"))
         for number, contact in numbered.items():
             contact.cell = divmod(number - first, length)
-    if assumed:
-        implantation.notes.append(
-            f"Contacts per row are assumed for {listed(assumed)}; set `row_lengths` under [dataset] if that is wrong."
-        )
 
 
 def _row_length(numbered: dict[int, Contact], first: int, shape: Shape | None) -> int | None:

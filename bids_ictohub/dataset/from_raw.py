@@ -1,0 +1,110 @@
+"""An MNE `Raw` as a participant with one recording, read by the same rules as a dataset."""
+
+import hashlib
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bids_ictohub.dataset.clinical.conventions import Conventions
+from bids_ictohub.dataset.clinical.seizures import read_seizures, within_recording
+from bids_ictohub.dataset.clinical.stimulation import read_pulses
+from bids_ictohub.dataset.formats.headers import seizure_markers
+from bids_ictohub.dataset.formats.readers import SignalFile, signal_of_raw
+from bids_ictohub.dataset.formats.tables import Row, column_key, is_missing
+from bids_ictohub.dataset.implant import geometry
+from bids_ictohub.dataset.implant.channels import read_channels
+from bids_ictohub.dataset.implant.contacts import join_contacts
+from bids_ictohub.dataset.layout import entities, recording_name
+from bids_ictohub.dataset.records import BAD, GOOD, Header, Implantation, Participant, Recording
+
+if TYPE_CHECKING:
+    from mne.io import BaseRaw
+
+UNNAMED = "sub-raw_task-ictal"
+# MNE's types that BIDS spells alike; to the analyses, all others are one.
+_SHARED_TYPES = ("ecog", "seeg", "dbs", "eeg", "ecg", "emg", "eog")
+_SAMPLED_BLOCKS, _BLOCK = 8, 64
+
+
+def participant_from_raw(raw: "BaseRaw", conventions: Conventions) -> Participant:
+    """Times count from the first sample that `raw` holds."""
+    recording = _recording(raw, conventions)
+    implantation = Implantation(recording.session, recordings=[recording])
+    channels = read_channels(_channel_rows(raw), conventions)
+    implantation.notes += channels.notes
+    electrodes = {Path("montage"): replace(channels, rows=_position_rows(raw))}
+    shapes = join_contacts(implantation, [channels], electrodes, lambda _: {"iEEGCoordinateUnits": "m"}, conventions)
+    geometry.assign_cells(implantation, shapes, conventions.row_lengths)
+    events = _event_rows(raw)
+    seizures = read_seizures(events, recording, conventions)
+    recording.seizures = [within_recording(seizure, recording.duration) for seizure in seizures]
+    read_pulses(events, recording, implantation, conventions)
+    return Participant(f"sub-{entities(recording.name)['sub']}", [implantation])
+
+
+def _recording(raw: "BaseRaw", conventions: Conventions) -> Recording:
+    file = raw.filenames[0] if raw.filenames else None
+    is_bids = file and re.fullmatch(r"sub-[^_.]+(_.+)?_ieeg\.\w+", Path(file).name)
+    path = Path(file) if file and is_bids else Path(f"{UNNAMED}_ieeg.raw")
+    named, signal = entities(path.name), signal_of_raw(raw, path)
+    task, duration = named.get("task", ""), signal.samples / signal.sfreq
+    markers = seizure_markers(signal, task, conventions)
+    return Recording(
+        path,
+        recording_name(path),
+        named.get("ses", ""),
+        task,
+        sfreq=signal.sfreq,
+        duration=duration,
+        line_frequency=raw.info["line_freq"] or conventions.line_frequency,
+        header=Header(tuple(signal.names), signal.sfreq, duration, _signature(signal), markers),
+        signal=signal,
+    )
+
+
+def _signature(signal: SignalFile) -> str:
+    """Size and a hash of evenly spread samples. The file's own would not show that the `Raw` was filtered."""
+    content, channels = hashlib.sha256(), range(len(signal.names))
+    for block in range(_SAMPLED_BLOCKS):
+        start = signal.samples * block // _SAMPLED_BLOCKS
+        content.update(signal.read(channels, start, min(start + _BLOCK, signal.samples)).tobytes())
+    return f"{len(channels) * signal.samples} {content.hexdigest()[:16]} raw"
+
+
+def _channel_rows(raw: "BaseRaw") -> list[Row]:
+    rows = []
+    for number, (name, kind) in enumerate(zip(raw.ch_names, raw.get_channel_types(), strict=True), 1):
+        status = BAD if name in raw.info["bads"] else GOOD
+        cells = {"name": name, "type": kind.upper() if kind in _SHARED_TYPES else "MISC", "status": status}
+        rows.append(Row("channels", number, cells))
+    return rows
+
+
+def _position_rows(raw: "BaseRaw") -> list[Row]:
+    rows = []
+    for number, channel in enumerate(raw.info["chs"], 1):
+        position = dict(zip("xyz", map(float, channel["loc"][:3]), strict=True))
+        cells = {axis: repr(metres) for axis, metres in position.items() if math.isfinite(metres)}
+        if channel["ch_name"]:
+            rows.append(Row("montage", number, cells))
+    return rows
+
+
+def _event_rows(raw: "BaseRaw") -> list[Row]:
+    rows = []
+    for number, annotation in enumerate(raw.annotations, 1):
+        # mne-bids keeps the other columns of events.tsv, such as the stimulated site, as extras.
+        extras = {column_key(title): value for title, value in (annotation.get("extras") or {}).items()}
+        # An end in the file's own time would be wrong once the `Raw` is cropped.
+        extras.pop("offset", None)
+        values = {
+            **extras,
+            "onset": float(annotation["onset"]) - raw.first_time,
+            "duration": float(annotation["duration"]),
+            "trial_type": annotation["description"],
+        }
+        cells = {column: str(value) for column, value in values.items() if not is_missing(str(value))}
+        rows.append(Row("annotations", number, cells))
+    return rows
