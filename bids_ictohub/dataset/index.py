@@ -65,11 +65,16 @@ class Index:
     def __init__(self, root: Path, participant: str, list_folder: Lister) -> None:
         self._root, home = root, root.absolute() / participant
         self._layout = BIDSLayout(home, validate=False, config=[_CONFIG], indexer=_Indexer(home, list_folder))
+        # A query takes milliseconds, and a cohort repeats each many times.
+        self._answers: dict[str, list[Path]] = {}
 
     def files(self, suffixes: Sequence[str], allowed: Mapping[str, Sequence[str | None]]) -> list[Path]:
         """The files with an allowed value of each entity; `None` allows its absence, and `*` any value."""
         if not all(allowed.values()):
             return []
         query = {key: [Query.ANY if value == "*" else value for value in values] for key, values in allowed.items()}
-        found = self._layout.get(return_type="file", suffix=list(suffixes), **query)
-        return [self._root / Path(file).relative_to(self._root.absolute()) for file in found]
+        question = repr((suffixes, query))
+        if question not in self._answers:
+            found = self._layout.get(return_type="file", suffix=list(suffixes), **query)
+            self._answers[question] = [self._root / Path(file).relative_to(self._root.absolute()) for file in found]
+        return list(self._answers[question])

@@ -120,7 +120,6 @@ class Layout:
     def __init__(self, root: Path) -> None:
         self.root = root
         self._indexes: dict[str, Index] = {}
-        self._inherited: dict[Path, list[Path]] = {}
 
     def __reduce__(self) -> tuple[type["Layout"], tuple[Path]]:
         """An index is a database connection, so another process makes its own."""
@@ -153,12 +152,11 @@ class Layout:
     def sidecars(self, path: Path, suffix: str) -> list[Path]:
         """The files that apply to `path`, from the most general to the most specific."""
         own, levels = entities(path.name), self._levels(path)
-        if path not in self._inherited:
-            self._inherited[path] = self._agreeing_with(path, _SIDECAR_SUFFIXES, _FILTER_KEYS.values())
-        # The index knows the entities of a recording; any other, such as `space`, must agree as well.
+        # One query serves all runs of a task; the run, and any other entity such as `space`, is compared here.
+        inherited = self._agreeing_with(path, _SIDECAR_SUFFIXES, ("sub", "ses", "task", "acq"))
         found = [
             sidecar
-            for sidecar in self._inherited[path]
+            for sidecar in inherited
             if _has_suffix(sidecar, suffix) and entities(sidecar.name).items() <= own.items()
         ]
         return sorted(found, key=lambda one: (levels.index(one.parent), len(entities(one.name)), _by_name(one)))

@@ -10,6 +10,7 @@ from bids_ictohub.anatomy.files import find_images
 from bids_ictohub.anatomy.localise import localise
 from bids_ictohub.anatomy.overlay import score_volume
 from bids_ictohub.anatomy.settings import AnatomySettings
+from bids_ictohub.notes import Severity
 from bids_ictohub.simulation.bids import write_tsv
 from bids_ictohub.simulation.phantom import motion
 from tests.datasets_made import NAMES, add_electrodes, add_recording, add_sidecars, flags, page, read, rows, run
@@ -47,7 +48,8 @@ def located(root, *, scale=1, roots=(), margin=0, **electrodes):
     add_electrodes(root, **{"x": X * scale, "y": [scale] * 12, "z": [scale] * 12, **electrodes})
     (found,) = read(root).implantations
     images, settings = find_images("sub-01", [root, *roots]), AnatomySettings(resection_margin=margin)
-    return found, " ".join(localise(found, images, set(), settings, lambda _, compute: compute()).cautions)
+    notes = localise(found, images, set(), settings, lambda _, compute: compute()).notes
+    return found, " ".join(str(note) for note in notes if note.severity is Severity.WARNING)
 
 
 @pytest.mark.parametrize("affine", AFFINES)
@@ -108,13 +110,13 @@ def test_the_real_mask_beats_a_plan_and_interpolation_does_not_inflate_it(root):
 def test_flags_win_and_disagreements_are_reported(root):
     save(root, image(box))
     found, cautions = located(root, resected=flags("B3", "A1"))
-    assert found.flagged("resected") == {"B3", "A1"} and "for A1, B4" in cautions
+    assert found.flagged("resected") == {"B3", "A1"} and "A1, B4: The resection mask disagrees" in cautions
 
 
 def test_contacts_outside_the_head_and_on_the_wrong_side(root):
     save(root, image(lambda x, y, z: 100 * ((x - 12) ** 2 + y**2 + z**2 < 25**2)), "sub-01_T1w.nii.gz")
     _, cautions = located(root, hemisphere=["R"] * 6 + ["L"] * 6)
-    assert "Outside the head in native space: A1" in cautions and "left and right may be swapped" in cautions
+    assert "A1: Outside the head in native space" in cautions and "left and right may be swapped" in cautions
 
 
 def test_label_volumes_give_positions_and_regions(root):
@@ -126,10 +128,10 @@ def test_label_volumes_give_positions_and_regions(root):
     atlas = image(lambda x, y, z: np.where(x < 0, 17, 53), AFFINES["flipped"])
     (root / "sub-01" / "mri").mkdir()
     nib.save(nib.MGHImage(np.asarray(atlas.dataobj), atlas.affine), root / "sub-01" / "mri" / "aparc+aseg.mgz")
-    found, _ = located(root, x=["n/a"] * 12)
+    found, cautions = located(root, x=["n/a"] * 12)
     assert found.contacts["A1"].position == pytest.approx((-20, 0, 0), abs=0.3)
     assert [found.contacts[name].region for name in ("A1", "B2", "B3")] == ["Left-Hippocampus", "Right-Hippocampus", ""]
-    assert any("'Q7' matches no contact" in note for note in found.notes)
+    assert "'Q7' matches no contact" in cautions
 
 
 @pytest.mark.parametrize(

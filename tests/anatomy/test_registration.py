@@ -38,8 +38,8 @@ def test_contacts_within_a_millimetre_and_no_name_guessed(root):
     assert np.linalg.norm(residual, axis=1).max() < 1
     assert np.linalg.norm(positions - implant.positions, axis=1)[1:].max() < 1
     assert positions[0] == pytest.approx(given[0])
-    notes = " ".join(found.notes)
-    assert "left as given: RAM1." in notes and "in millimetres: (-30, -40, 20)." in notes
+    notes = " ".join(map(str, found.notes))
+    assert "RAM1: No clear metal" in notes and "in millimetres: (-30, -40, 20)." in notes
 
 
 def test_a_poor_fit_is_flagged_and_not_used(root):
@@ -47,7 +47,7 @@ def test_a_poor_fit_is_flagged_and_not_used(root):
     found, anatomy = coregistered(
         root, nib.Nifti1Image(noise.astype(np.int16), np.diag([2, 2, 2, 1])), implant, implant.positions
     )
-    assert not anatomy.alignments[0].used and "poorly" in anatomy.cautions[0]
+    assert not anatomy.alignments[0].used and "poorly" in anatomy.notes[0].text
     assert [one.position for one in found.contacts.values()] == list(map(tuple, implant.positions))
 
 

@@ -46,7 +46,7 @@ def test_contacts_are_matched_by_name_and_never_merged(root):
         "EEG B 02-Ref": True,
         "B3": False,
     }
-    assert "A01 and A1 look alike but are kept apart." in found.notes
+    assert "A01 and A1: These names look alike but are kept apart." in map(str, found.notes)
 
 
 def test_channels_that_are_not_intracranial(root):

@@ -48,13 +48,13 @@ def test_contacts(correct, out, capsys):
         ("n/a", "n/a", "bad"),
         ("false", "true", "good"),
     )
-    assert "line 5: 'BB3' matches no contact (nearest: B3)" in capsys.readouterr().out
+    assert "line 5: Not used, since 'BB3' matches no contact (nearest: B3)" in "".join(capsys.readouterr())
 
 
 def test_a_list_of_resected_pairs_defines_the_resection(correct, out, capsys):
     assert correct("contact", "name,resected,side\nA1-A2,yes,left\n", name="sub-01.csv") == 0
     assert [row["resected"] for row in rows(out, "sub-01_contacts.tsv")] == ["true"] * 2 + ["false"] * 10
-    assert "the columns side are not used" in capsys.readouterr().err
+    assert "The columns side are not used" in "".join(capsys.readouterr())
 
 
 def test_an_edited_scale_outweighs_the_old_verdict(correct, root, out):
