@@ -23,7 +23,6 @@ def _in_name(prefix: str) -> str:
 _PATTERNS = {
     **{key: _in_name(f"{key}-") for key in ENTITIES},
     "run_number": _in_name("run-0*"),
-    "suffix": r"[/_]([^/_.]+)\.[^/.]+$",
 }
 _CONFIG = {
     "name": "ieeg",
@@ -68,13 +67,13 @@ class Index:
         # A query takes milliseconds, and a cohort repeats each many times.
         self._answers: dict[str, list[Path]] = {}
 
-    def files(self, suffixes: Sequence[str], allowed: Mapping[str, Sequence[str | None]]) -> list[Path]:
+    def files(self, allowed: Mapping[str, Sequence[str | None]]) -> list[Path]:
         """The files with an allowed value of each entity; `None` allows its absence, and `*` any value."""
         if not all(allowed.values()):
             return []
         query = {key: [Query.ANY if value == "*" else value for value in values] for key, values in allowed.items()}
-        question = repr((suffixes, query))
+        question = repr(query)
         if question not in self._answers:
-            found = self._layout.get(return_type="file", suffix=list(suffixes), **query)
+            found = self._layout.get(return_type="file", **query)
             self._answers[question] = [self._root / Path(file).relative_to(self._root.absolute()) for file in found]
         return list(self._answers[question])

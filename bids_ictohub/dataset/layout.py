@@ -4,7 +4,6 @@ pybids indexes one participant at a time, when first asked, so a cluster job nev
 """
 
 import json
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,7 +16,6 @@ if TYPE_CHECKING:
     from bids_ictohub.dataset.index import Index
 
 SIGNAL_EXTENSIONS = (".edf", ".vhdr", ".set", ".mefd", ".nwb")
-_SIDECAR_SUFFIXES = ("ieeg", "channels", "events", "coordsystem")
 _FILTER_KEYS = {"subject": "sub", "session": "ses", "task": "task", "acquisition": "acq", "run": "run"}
 
 
@@ -134,7 +132,7 @@ class Layout:
         if not (self.root / participant).is_dir():
             return []
         index = self._index(participant)
-        files = [path for path in index.files(["ieeg"], {}) if self._is_in_ieeg_folder(path) and path.stem != "ieeg"]
+        files = [path for path in index.files({}) if path.stem.endswith("_ieeg") and self._is_in_ieeg_folder(path)]
         files.sort(key=lambda path: (natural_key(session_of(path)), _by_name(path)))
         chosen: dict[str, Path] = {}
         for extension in SIGNAL_EXTENSIONS:
@@ -146,17 +144,15 @@ class Layout:
             own = entities(path.name).items()
             if path.suffix == ".json" and not any(own <= entities(name).items() for name in chosen):
                 chosen[recording_name(path)] = path
-        selected = set(index.files(["ieeg"], selection.query) if selection and selection.allowed else files)
+        selected = set(index.files(selection.query) if selection and selection.allowed else files)
         return sorted((path for path in chosen.values() if path in selected), key=_by_name)
 
     def sidecars(self, path: Path, suffix: str) -> list[Path]:
         """The files that apply to `path`, from the most general to the most specific."""
         own, levels = entities(path.name), self._levels(path)
-        # One query serves all runs of a task; the run, and any other entity such as `space`, is compared here.
-        inherited = self._agreeing_with(path, _SIDECAR_SUFFIXES, ("sub", "ses", "task", "acq"))
         found = [
             sidecar
-            for sidecar in inherited
+            for sidecar in self._inherited(path)
             if _has_suffix(sidecar, suffix) and entities(sidecar.name).items() <= own.items()
         ]
         return sorted(found, key=lambda one: (levels.index(one.parent), len(entities(one.name)), _by_name(one)))
@@ -166,8 +162,7 @@ class Layout:
 
     def electrodes(self, recording: Path) -> list[Path]:
         """The session's electrode tables from the nearest level that has any, whatever their other entities."""
-        found = self._agreeing_with(recording, ["electrodes"], ("sub", "ses"))
-        tables = [path for path in found if path.suffix == ".tsv"]
+        tables = [path for path in self._inherited(recording) if _has_suffix(path, "electrodes.tsv")]
         nearest = max((path.parent for path in tables), key=self._levels(recording).index, default=None)
         return sorted((path for path in tables if path.parent == nearest), key=_by_name)
 
@@ -179,13 +174,16 @@ class Layout:
             self._indexes[participant] = Index(self.root, participant, _list_folder)
         return self._indexes[participant]
 
-    def _agreeing_with(self, path: Path, suffixes: Sequence[str], keys: Iterable[str]) -> list[Path]:
-        """Inheritance: the files at or above `path` in which each of these entities has its value, or is absent."""
+    def _inherited(self, path: Path) -> list[Path]:
+        """The files at or above `path` that name its participant and session, or name none.
+
+        This is one query per session. One per recording would take twice as long as indexing the whole dataset.
+        """
         own, levels = entities(path.name), self._levels(path)
         # A table at the top of the dataset belongs to no participant, and every index holds that level.
         participant = levels[1].name if len(levels) > 1 else next(iter(self._indexes or self.participants()))
-        allowed = {key: [own[key], None] if key in own else [None] for key in keys}
-        return [file for file in self._index(participant).files(suffixes, allowed) if file.parent in levels]
+        allowed = {key: [own[key], None] if key in own else [None] for key in ("sub", "ses")}
+        return [file for file in self._index(participant).files(allowed) if file.parent in levels]
 
     def _is_in_ieeg_folder(self, path: Path) -> bool:
         return path.parent.name == "ieeg" and path.parent != self.root

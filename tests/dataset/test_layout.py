@@ -3,6 +3,7 @@ import os
 import pickle
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -100,13 +101,17 @@ def test_one_participant_is_indexed_alone(tmp_path, monkeypatch):
     assert pickle.loads(pickle.dumps(layout)).recordings("sub-1") == [path]
 
 
-@pytest.mark.skipif(os.geteuid() == 0, reason="root may list any folder")
-def test_a_closed_folder_is_not_taken_for_empty(tmp_path):
-    layout = make(tmp_path, "sub-1/ieeg/sub-1_ieeg.edf")
-    (tmp_path / "sub-1/ieeg").chmod(0)
-    with pytest.raises(MissingInputError, match="cannot be listed"):
+def test_a_closed_folder_is_not_taken_for_empty(tmp_path, monkeypatch):
+    layout, real = make(tmp_path, "sub-1/ieeg/sub-1_ieeg.edf"), Path.iterdir
+
+    def refusing(folder):
+        if folder.name == "ieeg":
+            raise PermissionError(13, "Permission denied")
+        return real(folder)
+
+    monkeypatch.setattr(Path, "iterdir", refusing)
+    with pytest.raises(MissingInputError, match="ieeg cannot be listed: Permission denied"):
         layout.recordings("sub-1")
-    (tmp_path / "sub-1/ieeg").chmod(0o700)
 
 
 def test_pybids_is_imported_only_for_an_index():
