@@ -150,11 +150,8 @@ class Layout:
     def sidecars(self, path: Path, suffix: str) -> list[Path]:
         """The files that apply to `path`, from the most general to the most specific."""
         own, levels = entities(path.name), self._levels(path)
-        found = [
-            sidecar
-            for sidecar in self._inherited(path)
-            if _has_suffix(sidecar, suffix) and entities(sidecar.name).items() <= own.items()
-        ]
+        named = self._inherited(path, suffix)
+        found = [sidecar for sidecar in named if entities(sidecar.name).items() <= own.items()]
         return sorted(found, key=lambda one: (levels.index(one.parent), len(entities(one.name)), _by_name(one)))
 
     def metadata(self, path: Path, suffix: str) -> dict[str, Any]:
@@ -162,7 +159,7 @@ class Layout:
 
     def electrodes(self, recording: Path) -> list[Path]:
         """The session's electrode tables from the nearest level that has any, whatever their other entities."""
-        tables = [path for path in self._inherited(recording) if _has_suffix(path, "electrodes.tsv")]
+        tables = self._inherited(recording, "electrodes.tsv")
         nearest = max((path.parent for path in tables), key=self._levels(recording).index, default=None)
         return sorted((path for path in tables if path.parent == nearest), key=_by_name)
 
@@ -174,7 +171,7 @@ class Layout:
             self._indexes[participant] = Index(self.root, participant, _list_folder)
         return self._indexes[participant]
 
-    def _inherited(self, path: Path) -> list[Path]:
+    def _inherited(self, path: Path, suffix: str) -> list[Path]:
         """The files at or above `path` that name its participant and session, or name none.
 
         This is one query per session. One per recording would take twice as long as indexing the whole dataset.
@@ -183,7 +180,8 @@ class Layout:
         # A table at the top of the dataset belongs to no participant, and every index holds that level.
         participant = levels[1].name if len(levels) > 1 else next(iter(self._indexes or self.participants()))
         allowed = {key: [own[key], None] if key in own else [None] for key in ("sub", "ses")}
-        return [file for file in self._index(participant).files(allowed) if file.parent in levels]
+        found = self._index(participant).files(allowed)
+        return [file for file in found if _has_suffix(file, suffix) and file.parent in levels]
 
     def _is_in_ieeg_folder(self, path: Path) -> bool:
         return path.parent.name == "ieeg" and path.parent != self.root
