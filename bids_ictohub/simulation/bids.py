@@ -1,4 +1,4 @@
-"""Writing simulated recordings as iEEG-BIDS."""
+"""Writing single files as given, for datasets that are odd in ways that mne-bids would refuse or mend."""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -10,7 +10,7 @@ import numpy as np
 
 from bids_ictohub.arrays import Array
 
-_RANGE = 5000.0
+RANGE, LINE_FREQUENCY, REFERENCE = 5000.0, 50, "simulated silent reference"
 
 
 def write_tsv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -28,11 +28,11 @@ def write_edf(path: Path, data: Array, sfreq: float, names: Sequence[str]) -> No
     samples = int(data.shape[1] // sfreq * sfreq)
     signals = [
         edfio.EdfSignal(
-            np.clip(trace[:samples], -_RANGE, _RANGE).astype(float),
+            np.clip(trace[:samples], -RANGE, RANGE).astype(float),
             sfreq,
             label=name,
             physical_dimension="uV",
-            physical_range=(-_RANGE, _RANGE),
+            physical_range=(-RANGE, RANGE),
         )
         for name, trace in zip(names, data, strict=True)
     ]
@@ -54,9 +54,9 @@ def write_recording(
     sidecar = {
         "TaskName": stem.name.partition("task-")[2].split("_")[0],
         "SamplingFrequency": sfreq,
-        "PowerLineFrequency": 50,
+        "PowerLineFrequency": LINE_FREQUENCY,
         "SoftwareFilters": "n/a",
-        "iEEGReference": "simulated silent reference",
+        "iEEGReference": REFERENCE,
         "RecordingDuration": data.shape[1] // sfreq,
     }
     write_json(Path(f"{stem}_ieeg.json"), sidecar)

@@ -7,12 +7,15 @@ from typing import Any
 
 import nibabel as nib
 import numpy as np
+import pandas as pd
+from mne_bids import BIDSPath
 from nibabel.affines import apply_affine
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.errors import OutputError
 from bids_ictohub.simulation import phantom
-from bids_ictohub.simulation.bids import write_json, write_recording, write_tsv
+from bids_ictohub.simulation.bids import write_json, write_tsv
+from bids_ictohub.simulation.export import add_columns, as_raw, finish_electrodes, write_run
 from bids_ictohub.simulation.implant import DEPTHS, GRID_AND_DEPTH, Implant
 from bids_ictohub.simulation.seizure import SeizurePlan, add_seizure, background
 from bids_ictohub.simulation.stimulation import add_pulse, plant_responses
@@ -46,26 +49,20 @@ PROFILES = (
 def simulate_cohort(root: Path, seed: int = 0, profiles: tuple[Profile, ...] = PROFILES) -> None:
     if root.exists() and (not root.is_dir() or any(root.iterdir())):
         raise OutputError(f"{root} is not an empty folder. Choose a new one for the simulated cohort.")
-    rows = []
+    rows = {}
     for number, profile in enumerate(profiles, 1):
         patient = _Patient(
             root, f"sub-sim{number:02}", profile, "LR"[number % 3 == 0], np.random.default_rng([seed, number])
         )
         patient.write()
-        rows.append(
-            (
-                patient.id,
-                *(("S", "IA") if profile.seizure_free else ("F", "IIIA")),
-                patient.implant.names[patient.driver],
-            )
-        )
-    write_tsv(root / "participants.tsv", ["participant_id", "outcome", "engel", "planted_driver"], rows)
+        outcome, engel = ("S", "IA") if profile.seizure_free else ("F", "IIIA")
+        rows[patient.id] = (outcome, engel, patient.implant.names[patient.driver])
     meanings = {
         "outcome": "Simulated success (S) or failure (F)",
         "engel": "Simulated Engel class",
         "planted_driver": "The contact that drives the seizures",
     }
-    write_json(root / "participants.json", {column: {"Description": text} for column, text in meanings.items()})
+    add_columns(root / "participants.tsv", pd.DataFrame.from_dict(rows, "index", columns=list(meanings)), meanings)
     (root / "README").write_text(
         "Simulated intracranial EEG with planted drivers and links. No patient's data are in it.\n"
     )
@@ -79,6 +76,7 @@ def simulate_cohort(root: Path, seed: int = 0, profiles: tuple[Profile, ...] = P
 class _Patient:
     def __init__(self, root: Path, label: str, profile: Profile, side: str, rng: np.random.Generator) -> None:
         self.folder, self.id, self.profile, self.side, self.rng = root / label, label, profile, side, rng
+        self.path = BIDSPath(root=root, subject=label.removeprefix("sub-"), datatype="ieeg")
         self.implant = Implant.of(GRID_AND_DEPTH if profile.grid else DEPTHS, side)
         self.driver = int(rng.integers(7, 17))
         self.distances = self.implant.distances_from(self.driver)
@@ -88,52 +86,40 @@ class _Patient:
         self.target = (
             self.driver if profile.seizure_free else int(nearest[self.distances[nearest] > _RESECTION_RADIUS + 2][0])
         )
+        # The patient with images has rough coordinates and no resection flags; the CT and the mask supply both.
+        error = rng.normal(0, 0.5, self.implant.positions.shape)
+        self.positions = (self.implant.positions + error if profile.images else self.implant.positions).round(2)
 
     def write(self) -> None:
-        self._write_electrodes()
         for run in range(1, self.profile.seizures + 1):
             self._write_seizure(run)
         if self.profile.stimulation:
             self._write_stimulation()
+        self._label_electrodes()
         if self.profile.images:
             self._write_images()
 
-    def _write_electrodes(self) -> None:
+    def _label_electrodes(self) -> None:
         implant, images = self.implant, self.profile.images
         to_target = implant.distances_from(self.target)
         soz = np.argsort(to_target, kind="stable")[:4]
-        # The patient with images has rough coordinates and no resection flags; the CT and the mask supply both.
-        positions = implant.positions + images * self.rng.normal(0, 0.5, implant.positions.shape)
-        rows = [
-            (
-                name,
-                *position.round(2),
-                4,
-                lead.name,
-                self.side,
-                lead.kind,
-                "[{}x{}]".format(*lead.shape),
-                "yes" if at in soz else "no",
-                "n/a" if images else "yes" if to_target[at] <= _RESECTION_RADIUS else "no",
-            )
-            for at, (name, lead, position) in enumerate(zip(implant.names, implant.leads, positions, strict=True))
-        ]
+        columns = {
+            "size": 4,
+            "group": [lead.name for lead in implant.leads],
+            "hemisphere": self.side,
+            "type": [lead.kind for lead in implant.leads],
+            "dimension": ["[{}x{}]".format(*lead.shape) for lead in implant.leads],
+            "soz": ["yes" if at in soz else "no" for at in range(len(implant.names))],
+            "resected": "n/a" if images else np.where(to_target <= _RESECTION_RADIUS, "yes", "no"),
+        }
+        meanings = {"soz": "Simulated onset zone", "resected": "Simulated resection"}
         space = "ScanRAS" if images else "MNI152NLin2009aSym"
-        stem = self.folder / "ieeg" / f"{self.id}_space-{space}"
-        columns = ["name", "x", "y", "z", "size", "group", "hemisphere", "type", "dimension", "soz", "resected"]
-        write_tsv(Path(f"{stem}_electrodes.tsv"), columns, rows)
-        meanings = {"soz": {"Description": "Simulated onset zone"}, "resected": {"Description": "Simulated resection"}}
-        write_json(Path(f"{stem}_electrodes.json"), meanings)
-        write_json(Path(f"{stem}_coordsystem.json"), {"iEEGCoordinateSystem": space, "iEEGCoordinateUnits": "mm"})
+        finish_electrodes(self.path, space, pd.DataFrame(columns, index=implant.names), meanings)
 
-    def _write_run(self, entities: str, data: Array, events: list[dict[str, Any]]) -> None:
+    def _write_run(self, data: Array, events: list[dict[str, Any]], **entities: str) -> None:
         data[self.bad] += 200 * self.rng.standard_normal(data.shape[1])
-        kinds = ["ECOG" if lead.kind == "grid" else "SEEG" for lead in self.implant.leads]
-        channels = [
-            (name, kind, "bad" if at == self.bad else "good")
-            for at, (name, kind) in enumerate(zip(self.implant.names, kinds, strict=True))
-        ]
-        write_recording(self.folder / "ieeg" / f"{self.id}_{entities}", data, SFREQ, channels, events)
+        raw = as_raw(self.implant, data, SFREQ, self.bad)
+        write_run(self.path.copy().update(**entities), raw, events, self.positions)
 
     def _write_seizure(self, run: int) -> None:
         duration = int(self.rng.integers(21, 33))
@@ -148,7 +134,7 @@ class _Patient:
             "trial_type": "seizure",
             "preictal_spiking": "yes" if plan.spiking else "no",
         }
-        self._write_run(f"task-ictal_run-{run:02}", data, [event])
+        self._write_run(data, [event], task="ictal", run=f"{run:02}")
 
     def _write_stimulation(self) -> None:
         implant, rng = self.implant, self.rng
@@ -181,7 +167,7 @@ class _Patient:
                     "status": "bad" if is_bad else "good",
                 }
             )
-        self._write_run("task-spes", data, events)
+        self._write_run(data, events, task="spes")
 
     def _write_images(self) -> None:
         rng, centre, folder = self.rng, self.implant.positions[self.target], self.folder / "anat"
