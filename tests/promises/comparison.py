@@ -1,0 +1,76 @@
+"""Today's tables against stored ones. New files, columns and rows are allowed."""
+
+import math
+from fnmatch import fnmatchcase
+
+REBUILT = {"rel_tol": 1e-9, "abs_tol": 1e-12}
+
+
+def recomputed(name):
+    """Most tables hold six digits, of which another processor may change the last."""
+    # xcorr's surrogates are sorted in single precision: release 1 itself moves by 1.3e-4 between processors.
+    return {"rel_tol": 1e-4, "abs_tol": 1e-3 if "_meas-xcorr_" in name else 1e-6}
+
+
+def read_table(path):
+    lines = [line.split("\t") for line in path.read_text(encoding="utf-8").splitlines()]
+    header = list(map(str, range(len(lines[0])))) if path.name.endswith(".dense.tsv") else lines.pop(0)
+    return header, [dict(zip(header, line, strict=True)) for line in lines]
+
+
+def same(old, new, tolerance):
+    if old == new:
+        return True
+    try:
+        return math.isclose(float(old), float(new), **tolerance)
+    except ValueError:
+        return False
+
+
+def fixed_columns(row, corrections):
+    free = [
+        pattern
+        for correction in corrections
+        if all(fnmatchcase(row[column], pattern) for column, pattern in correction.rows.items())
+        for pattern in correction.columns.split()
+    ]
+    return [column for column in row if not any(fnmatchcase(column, pattern) for pattern in free)]
+
+
+def table_difference(stored, current, corrections, tolerance):
+    """The first thing that `current` lacks, or None. Stored rows must come in their order, perhaps among new ones."""
+    if not current.is_file():
+        return "the file is gone"
+    (old_header, old_rows), (new_header, new_rows) = read_table(stored), read_table(current)
+    if gone := [column for column in old_header if column not in new_header]:
+        return f"columns are gone: {gone}"
+    start = 0
+    for number, old in enumerate(old_rows, 1):
+        columns = fixed_columns(old, corrections)
+        for at in range(start, len(new_rows)):
+            if all(same(old[column], new_rows[at][column], tolerance) for column in columns):
+                start = at + 1
+                break
+        else:
+            changes = (
+                {
+                    column: (old[column], new[column])
+                    for column in columns
+                    if not same(old[column], new[column], tolerance)
+                }
+                for new in new_rows[start:]
+            )
+            nearest = min(changes, key=len, default="no row is left")
+            return f"row {number} ({' '.join(list(old.values())[:3])}) is gone; was and is in the nearest: {nearest}"
+    return None
+
+
+def differences(stored, current, pattern, corrections, rounding=lambda name: REBUILT):
+    names = sorted(path.relative_to(stored).as_posix() for path in stored.glob(pattern))
+    assert names, f"{stored} has no {pattern}"
+    found = {}
+    for name in names:
+        own = [correction for correction in corrections if fnmatchcase(name, correction.files)]
+        if difference := table_difference(stored / name, current / name, own, rounding(name)):
+            found[name] = difference
+    return found

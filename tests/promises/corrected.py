@@ -1,0 +1,25 @@
+"""The one place that names what may differ from release 1's tables, because release 1 was wrong there.
+
+A listed column must still exist, and a listed row too; only its values are free. Name as little as you can:
+
+    Corrected("group/statistics.tsv", "test p p_corrected", rows={"analysis": "h2"}, reason="...")
+"""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Corrected:
+    # Both take shell patterns. Columns are separated by spaces; those of a matrix are its numbers from 0.
+    files: str
+    columns: str
+    reason: str
+    # Only the rows whose stored cells match these patterns.
+    rows: dict[str, str] = field(default_factory=dict)
+
+
+# Corrections to what is derived from stored results. They show when tables are rebuilt, and when computing afresh.
+IN_TABLES: list[Corrected] = []
+
+# Corrections to an analysis itself. They show only when computing afresh: stored results keep their numbers.
+IN_COMPUTATIONS: list[Corrected] = []

@@ -1,0 +1,108 @@
+"""A program written against release 1 keeps working. Anything may be added; release_1.json is never edited."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.datasets_made import add_recording, config, run
+from tests.promises import surface
+
+RELEASE_1 = json.loads(Path(__file__).with_name("release_1.json").read_text(encoding="utf-8"))
+CODES = RELEASE_1["exit codes"]
+
+
+def lost(promised, found):
+    """The keys that are gone, and the names that are gone from the others."""
+    missing = {key: sorted(set(names) - set(found[key])) if key in found else "gone" for key, names in promised.items()}
+    return {key: names for key, names in missing.items() if names}
+
+
+@pytest.mark.parametrize("command", surface.COMMANDS)
+def test_every_argument_keeps_its_spellings_arity_and_default(command):
+    promised, found = RELEASE_1[command], surface.arguments_of(surface.COMMANDS[command])
+    assert not promised.keys() - found.keys()
+    for spelling, old in promised.items():
+        new = found[spelling]
+        for aspect in ("nargs", "repeats", "type", "default", "required"):
+            assert new[aspect] == old[aspect], (spelling, aspect)
+        assert not new["choices"] or set(new["choices"]) >= set(old["choices"]) > set(), spelling
+        aliases = [alias for alias in promised if promised[alias]["sets"] == old["sets"]]
+        assert {found[alias]["sets"] for alias in aliases} == {new["sets"]}, spelling
+    assert not [spelling for spelling in found.keys() - promised.keys() if found[spelling]["required"]]
+
+
+@pytest.mark.parametrize("name", RELEASE_1["functions"])
+def test_every_function_takes_the_calls_that_it_took(name):
+    promised, found = RELEASE_1["functions"][name], surface.functions()[name]
+    positional = [parameter for parameter in promised if parameter[1] != "KEYWORD_ONLY"]
+    assert found[: len(positional)] == positional
+    assert [parameter for parameter in promised if parameter not in found] == []
+    added = [parameter for parameter in found if parameter not in promised]
+    assert all(default is not None or kind.startswith("VAR_") for _, kind, default in added)
+
+
+def test_every_function_returns_the_fields_and_shapes_that_it_did():
+    found = surface.returns()
+    for name, promised in RELEASE_1["returns"].items():
+        kept = {field: found[name].get(field) for field in promised} if isinstance(promised, dict) else found[name]
+        assert kept == promised, name
+
+
+def test_every_setting_keeps_its_default(cohort):
+    found = surface.settings_in(cohort[1])
+    for section, promised in RELEASE_1["settings"].items():
+        assert {name: found[section][name] for name in promised} == promised, section
+
+
+def test_every_setting_can_still_be_set(root, out, tmp_path):
+    # TOML has no null, so the two settings whose default is none get a value.
+    values = {section: dict(entries) for section, entries in RELEASE_1["settings"].items()}
+    values["dataset"]["line_frequency"], values["ste"]["shuffles"] = 60, 3
+    lines = [f"{section}.{name} = {json.dumps(value)}" for section in values for name, value in values[section].items()]
+    add_recording(root)
+    assert run(root, out, "--analyses", "ei", *config(tmp_path, "\n".join(lines))) == 0
+    found = surface.settings_in(out)
+    assert {section: {name: found[section][name] for name in values[section]} for section in values} == values
+
+
+def test_each_fault_keeps_its_exit_code(root, out, tmp_path, monkeypatch):
+    add_recording(root)
+    (tmp_path / "contacts.csv").write_text("participant_id,name,soz\nsub-01,A1,perhaps\n")
+    found = {
+        "DONE": run(root, out, "--dry-run"),
+        "NO_MATCH": run(root, out, "--participant-label", "nobody"),
+        "USAGE": run(root, out, "--no-such-flag"),
+        "BAD_DATA": run(root, out, "--contact-table", tmp_path / "contacts.csv"),
+        "NO_INPUT": run(tmp_path / "absent", out),
+        "NOT_WRITABLE": run(root, root / "results"),
+    }
+    Path(f"{add_recording(root, 'sub-02_task-ictal')}_ieeg.edf").write_bytes(b"not EDF")
+    found["SOME_FAILED"] = run(root, out, "--analyses", "ei")
+
+    def press_control_c(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("argparse.ArgumentParser.parse_known_args", press_control_c)
+    found["INTERRUPTED"] = run(root, out)
+    assert found == CODES
+
+
+def test_a_dry_run_writes_every_file_and_column(dry_run):
+    assert lost(RELEASE_1["files of a dry run"], surface.files_in(dry_run)) == {}
+
+
+@pytest.mark.xdist_group("afresh")
+def test_a_full_run_writes_every_file_column_and_key(cohort, afresh):
+    assert lost(RELEASE_1["files"], surface.files_in(cohort[1], afresh)) == {}
+
+
+@pytest.mark.xdist_group("afresh")
+def test_every_row_of_the_statistics_is_there(cohort, afresh):
+    assert lost(RELEASE_1["statistics"], surface.statistics_in(cohort[1], afresh)) == {}
+
+
+def test_sessions_and_runs_keep_their_place_in_the_names(root, out):
+    add_recording(root, "sub-01_ses-pre_task-ictal_run-02")
+    assert run(root, out, "--analyses", "ei") == 0
+    assert (out / "sub-01/ses-pre/ieeg/sub-01_ses-pre_task-ictal_run-02_event-01_meas-ei_nodes.tsv").is_file()
