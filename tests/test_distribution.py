@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -27,6 +28,18 @@ def test_generated_files_are_current(name):
 def test_the_lock_file_pins_versions_without_urls():
     lines = (ROOT / "requirements.lock").read_text().splitlines()
     assert lines and all("==" in line and "/" not in line for line in lines)
+
+
+def test_a_wheel_holds_every_template(tmp_path):
+    # The build backend comes from uv's cache; only a machine that lacks it goes to the registry.
+    build = PROGRAMS / "uv", "build", "--quiet", "--wheel", "--python", sys.executable, "--out-dir", tmp_path, ROOT
+    if subprocess.run([*build, "--offline"], capture_output=True).returncode:
+        subprocess.run(build, check=True)
+    templates = [path for path in (ROOT / "templates").rglob("*") if path.is_file()]
+    assert templates
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        for path in templates:
+            assert wheel.read(f"bids_ictohub/{path.relative_to(ROOT).as_posix()}") == path.read_bytes()
 
 
 def test_boutiques_runs_both_levels(root, out, tmp_path):
