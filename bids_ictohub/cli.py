@@ -4,13 +4,13 @@ import argparse
 import gc
 import os
 import sys
-import traceback
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
 from bids_ictohub import __version__, analyses
-from bids_ictohub.errors import ExitCode, IctohubError, UsageError
+from bids_ictohub.console import explain, printable
+from bids_ictohub.errors import ExitCode, UsageError
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
@@ -131,15 +131,7 @@ def guarded(work: Callable[[], int], verbose: bool) -> int:
         print("Interrupted. Finished work is kept; run the same command to go on.", file=sys.stderr)
         return int(ExitCode.INTERRUPTED)
     except Exception as error:
-        if verbose:
-            traceback.print_exc()
-        expected = isinstance(error, IctohubError)
-        message = (
-            str(error)
-            if expected
-            else f"unexpected {type(error).__name__}: {error}. Run with -v and report the traceback."
-        )
-        print("error:", "".join(letter if letter.isprintable() else " " for letter in message), file=sys.stderr)
+        print("error:", printable(explain(error, verbose)), file=sys.stderr)
         return int(getattr(error, "exit_code", ExitCode.SOME_FAILED))
 
 
@@ -156,10 +148,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     def work() -> int:
         parsed = build_parser().parse_args(arguments)
-        from bids_ictohub.workflow.request import Request
-        from bids_ictohub.workflow.run import run as run_request
+        from bids_ictohub.workflow.run import run as run_level
 
-        return run_request(Request(**vars(parsed)))
+        return run_level(parsed)
 
     return guarded(work, "-v" in arguments or "--verbose" in arguments)
 

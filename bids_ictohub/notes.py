@@ -34,6 +34,7 @@ class Note:
     # Lines of files, recordings, seizures or participants.
     concerns: tuple[str, ...] = ()
     analyses: tuple[str, ...] = ()
+    session: str = ""
 
     def __str__(self) -> str:
         subject = listed(_line_ranges(self.concerns))
@@ -70,7 +71,7 @@ def grouped(notes: Iterable[Note]) -> list[Note]:
 def _joined(notes: Iterable[Note], alike_in: Callable[[Note], Hashable]) -> list[Note]:
     groups: dict[Hashable, list[Note]] = {}
     for note in notes:
-        groups.setdefault((note.kind, note.severity, note.text, alike_in(note)), []).append(note)
+        groups.setdefault((note.kind, note.severity, note.text, note.session, alike_in(note)), []).append(note)
     return [
         replace(
             group[0],

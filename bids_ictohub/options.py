@@ -1,7 +1,7 @@
 """The base of every group of settings, and the value types they share."""
 
 import re
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
@@ -12,6 +12,11 @@ class Options(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False, defer_build=True
     )
+    # Settings that act only on stored results, so that changing one computes nothing again.
+    evaluation_only: ClassVar[tuple[str, ...]] = ()
+
+    def for_computing(self) -> Self:
+        return self.model_copy(update={name: type(self).model_fields[name].default for name in self.evaluation_only})
 
 
 def _ascending(limits: tuple[float, float]) -> tuple[float, float]:

@@ -1,7 +1,9 @@
 """Small helpers for messages that people read."""
 
+import math
 import re
 from collections.abc import Iterable
+from typing import Any
 
 
 def counted(number: int, noun: str) -> str:
@@ -23,3 +25,23 @@ def hertz(band: tuple[float, float]) -> str:
 def natural_key(text: str) -> list[tuple[int, str]]:
     """A sort key that puts `run-2` before `run-10`."""
     return [(int(part), "") if part.isdecimal() else (-1, part) for part in re.split(r"(\d+)", text)]
+
+
+def shown(value: Any) -> str:
+    """A cell as a reader sees it."""
+    value = value.item() if hasattr(value, "item") else value
+    if value is None or (isinstance(value, float) and not math.isfinite(value)):
+        return "n/a"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.1f}" if abs(value) >= 100 else f"{value:.2f}" if abs(value) >= 0.1 else f"{value + 0.0:.2g}"
+    return str(value)
+
+
+def percent(share: float) -> str:
+    return f"{share:.0%}".replace("%", "\N{NO-BREAK SPACE}%") if math.isfinite(share) else "n/a"
+
+
+def beside_chance(share: float, chance: float) -> str:
+    return f"{percent(share)} ({percent(chance)})" if math.isfinite(share) else "n/a"

@@ -11,12 +11,13 @@ from typing import Any
 from bids_ictohub import FORMAT_VERSION, __version__
 from bids_ictohub.dataset.layout import read_json
 from bids_ictohub.derivatives.atomic import remove_abandoned, write_atomically
-from bids_ictohub.derivatives.result import check_format
-from bids_ictohub.derivatives.sheet import Sheet
+from bids_ictohub.derivatives.formats import check_format
+from bids_ictohub.derivatives.table import Table
 from bids_ictohub.errors import IctohubError, OutputError
+from bids_ictohub.revisions import REVISION
 
 NAME = "bids-ictohub"
-VERSIONS = {"Version": __version__, "FormatVersion": FORMAT_VERSION}
+VERSIONS = {"Version": __version__, "FormatVersion": FORMAT_VERSION, "Revision": REVISION}
 _NOT_IN_BIDS = (
     *("*.html", "group", "store", "corrections", "*_provenance.json", "*_meas-*", "*_xfm.*"),
     *(
@@ -44,7 +45,7 @@ class Place:
 
     @property
     def path(self) -> Path:
-        session = f"ses-{self.session}" * bool(self.session)
+        session = f"ses-{self.session}" if self.session else ""
         entities = [f"{key}-{value}" for key, value in (("meas", self.measure), ("desc", self.description)) if value]
         name = "_".join(
             filter(None, [self.stem or "_".join(filter(None, [self.participant, session])), *entities, self.suffix])
@@ -84,6 +85,10 @@ class OutputFolder:
             raise OutputError(f"{self.root} is not writable. Change its permissions or choose another folder.")
         remove_abandoned(root, "")
 
+    def is_ours(self) -> bool:
+        makers = (self.read_json(Path("dataset_description.json")) or {}).get("GeneratedBy")
+        return isinstance(makers, list) and any(isinstance(one, dict) and one.get("Name") == NAME for one in makers[:1])
+
     def _check_owner(self) -> None:
         # Listed first: a parallel job writes the description before anything else.
         try:
@@ -91,13 +96,10 @@ class OutputFolder:
         except OSError as error:
             raise OutputError(f"{self.root} cannot be used: {error.strerror}. Choose another output folder.") from None
         marker = self.root / "dataset_description.json"
-        description = self.read_json(Path(marker.name)) or {}
-        makers = description.get("GeneratedBy")
-        ours = isinstance(makers, list) and any(isinstance(one, dict) and one.get("Name") == NAME for one in makers[:1])
         taken = marker.exists() or any(
             name.startswith(("sub-", "group")) and not name.endswith((".tsv", ".csv", ".xlsx")) for name in entries
         )
-        if taken and not ours:
+        if taken and not self.is_ours():
             raise OutputError(f"{self.root} holds another dataset or another tool's results. Choose an empty folder.")
 
     def locate(self, relative: Path) -> Path:
@@ -114,9 +116,9 @@ class OutputFolder:
     def write_json(self, relative: Path, content: dict[str, Any]) -> None:
         self.write(relative, json.dumps(content, indent=1, ensure_ascii=False) + "\n")
 
-    def write_sheet(self, relative: Path, sheet: Sheet, about: dict[str, Any] | None = None) -> list[Path]:
-        described = {name: {"Description": text} for name, text in sheet.columns.items()}
-        path, content = self.locate(relative), sheet.text().encode()
+    def write_table(self, relative: Path, table: Table, about: dict[str, Any] | None = None) -> list[Path]:
+        described = {name: {"Description": text} for name, text in table.descriptions.items()}
+        path, content = self.locate(relative), table.text().encode()
         if path.is_file() and (present := path.read_bytes()) != content:
             written = (self.read_json(relative.with_suffix(".json")) or {}).get("SHA256")
             if written not in (None, hashlib.sha256(present).hexdigest()):
@@ -143,12 +145,7 @@ class OutputFolder:
     def remove_others(self, participant: str, kept: set[Path]) -> None:
         """Delete exported results that no longer apply. Stored ones stay, and are found only by their definition."""
         folder = self.locate(Path(participant, "store")).parent
-        for pattern in (
-            f"{participant}_*meas-*",
-            f"{participant}_*_xfm.*",
-            f"{participant}_hubs.*",
-            f"{participant}_notes.*",
-        ):
+        for pattern in (f"{participant}_*meas-*", f"{participant}_*_xfm.*", f"{participant}_hubs.*"):
             for path in folder.rglob(pattern):
                 if path.relative_to(self.root) not in kept:
                     self.locate(path.relative_to(self.root)).unlink(missing_ok=True)

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 
 from bids_ictohub.dataset.records import Outcome, Participant, Pulse
-from bids_ictohub.derivatives.sheet import Sheet
+from bids_ictohub.derivatives.table import Table
 from bids_ictohub.wording import listed
 
 RECORDING = {"recording": "File name without _ieeg.*"}
@@ -35,7 +35,7 @@ def outcome_cells(name: str, outcome: Outcome, definition: str) -> list[object]:
     ]
 
 
-def seizure_sheet(participant: Participant) -> Sheet:
+def seizure_table(participant: Participant) -> Table:
     columns = {
         **SEIZURE,
         "onset": "Seconds from the file's start",
@@ -62,10 +62,10 @@ def seizure_sheet(participant: Participant) -> Sheet:
         for recording in participant.recordings
         for number, one in enumerate(recording.seizures, 1)
     ]
-    return Sheet(columns, rows)
+    return Table.of_rows(columns, rows)
 
 
-def stimulation_sheet(participant: Participant) -> Sheet:
+def stimulation_table(participant: Participant) -> Table:
     columns = {
         **RECORDING,
         "pair": "Stimulated contacts, both polarities together",
@@ -86,12 +86,13 @@ def stimulation_sheet(participant: Participant) -> Sheet:
             f"{current:g}" for current in sorted({pulse.current_ma for pulse in pulses if pulse.current_ma is not None})
         ]
         notes = [f"{count} left out: {reason}" for reason, count in reasons.items() if reason]
-        notes += ["mixed currents"] * (len(currents) > 1)
+        if len(currents) > 1:
+            notes.append("mixed currents")
         rows.append((name, site, len(pulses), reasons[""], ",".join(currents), "; ".join(notes), protocol))
-    return Sheet(columns, rows)
+    return Table.of_rows(columns, rows)
 
 
-def contact_sheet(participant: Participant) -> Sheet:
+def contact_table(participant: Participant) -> Table:
     columns = {
         **SESSION,
         "name": "As spelled in channels.tsv",
@@ -118,12 +119,12 @@ def contact_sheet(participant: Participant) -> Sheet:
         for implantation in participant.implantations
         for one in implantation.contacts.values()
     ]
-    return Sheet(columns, rows)
+    return Table.of_rows(columns, rows)
 
 
-def inventory_sheets(participant: Participant) -> dict[str, Sheet]:
+def inventory_tables(participant: Participant) -> dict[str, Table]:
     return {
-        "seizures.tsv": seizure_sheet(participant),
-        "stimulation.tsv": stimulation_sheet(participant),
-        "contacts.tsv": contact_sheet(participant),
+        "seizures.tsv": seizure_table(participant),
+        "stimulation.tsv": stimulation_table(participant),
+        "contacts.tsv": contact_table(participant),
     }

@@ -4,47 +4,34 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.derivatives.result import Result
-from bids_ictohub.derivatives.sheet import Formatted, Sheet, cell_text, numbers
+from bids_ictohub.derivatives.table import Table, six_digits
 
 _NAME = {"name": "Contact, or bipolar pair"}
 
 
-def node_sheet(result: Result, describe: Callable[[str], str]) -> Sheet:
-    columns = [
-        values if values.dtype == bool else map(Formatted, numbers(values).split("\t"))
-        for values in result.nodes.values()
-    ]
-    return Sheet(_NAME | {name: describe(name) for name in result.nodes}, zip(result.channels, *columns, strict=True))
+def node_table(result: Result, describe: Callable[[str], str]) -> Table:
+    frame = pd.DataFrame({"name": result.channels, **result.nodes})
+    return Table(frame, _NAME | {name: describe(name) for name in result.nodes}, list(result.nodes))
 
 
-def course_sheet(result: Result, describe: Callable[[str], str]) -> Sheet:
-    columns = {
+def course_table(result: Result, describe: Callable[[str], str]) -> Table:
+    descriptions = {
         "time": "The window's centre, in seconds from onset",
         **_NAME,
         **{name: describe(name) for name in result.courses},
     }
-    names, width = [cell_text(name) for name in result.channels], len(result.courses)
-    values = np.stack(list(result.courses.values()), axis=-1)
-
-    def lines(time: float, window: Array) -> list[Formatted]:
-        cells, start = numbers(window.ravel()).split("\t"), cell_text(time)
-        return [
-            Formatted(
-                "\n".join(
-                    "\t".join([start, name, *cells[at * width : (at + 1) * width]]) for at, name in enumerate(names)
-                )
-            )
-        ]
-
-    return Sheet(columns, map(lines, result.times, values))
+    index = pd.MultiIndex.from_product([result.times, result.channels], names=["time", "name"])
+    frame = pd.DataFrame({name: course.ravel() for name, course in result.courses.items()}, index)
+    return Table(frame.reset_index(), descriptions, list(result.courses))
 
 
 def matrix_text(matrix: Array) -> bytes:
     """Numbers only, as in the BEP017 draft."""
-    return "".join(f"{numbers(row)}\n" for row in matrix).encode()
+    return "".join("\t".join(six_digits(row)) + "\n" for row in matrix).encode()
 
 
 def matrix_sidecar(result: Result, matrix: Array, measure: str, meaning: str) -> dict[str, Any]:

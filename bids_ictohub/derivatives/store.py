@@ -9,11 +9,13 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from bids_ictohub.derivatives.entry import Entry, Value, read_entry
 from bids_ictohub.derivatives.folder import OutputFolder, stored_path
-from bids_ictohub.derivatives.result import Result, load_result
+from bids_ictohub.revisions import corrections_since
 
 
 def fingerprint(*definition: Any) -> str:
+    """Settings and fields at their default are left out, so stored keys stay valid when a release adds one."""
     return hashlib.sha256(json.dumps(definition, default=_plain, sort_keys=True).encode()).hexdigest()[:20]
 
 
@@ -21,9 +23,17 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Path):
         return value.name  # The dataset may move, or be mounted elsewhere.
     if isinstance(value, BaseModel):
-        # Leaving out defaults keeps stored keys valid when a release adds a setting.
         return value.model_dump(mode="json", exclude_defaults=True)
-    return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    return {
+        field.name: getattr(value, field.name)
+        for field in dataclasses.fields(value)
+        if field.compare and getattr(value, field.name) != field.default
+    }
+
+
+def is_current(entry: Entry[Any], step: str, code: str) -> bool:
+    """Whether this code would compute the same. Format 1 has no digest, but every change since is a correction."""
+    return entry.code in ("", code) and not corrections_since(entry.revision, step)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -31,19 +41,22 @@ class Store:
     output: OutputFolder
     participant: str
 
-    def path(self, kind: str, key: str) -> Path:
-        return self.output.root / stored_path(self.participant, kind, key)
+    def path(self, step: str, key: str) -> Path:
+        return self.output.root / stored_path(self.participant, step, key)
 
-    def load(self, kind: str, key: str) -> Result | None:
-        return load_result(self.path(kind, key))
+    def load(self, step: str, key: str, kind: type[Value], with_networks: bool = False) -> Entry[Value] | None:
+        return read_entry(self.path(step, key), kind, with_networks)
 
-    def save(self, kind: str, key: str, result: Result) -> None:
-        self.output.write(stored_path(self.participant, kind, key), result.to_bytes())
+    def save(self, step: str, key: str, entry: Entry[Any]) -> None:
+        self.output.write(stored_path(self.participant, step, key), entry.to_bytes())
 
-    def remembered(self, kind: str, key: str, code: str | None, compute: Callable[[], Result]) -> Result:
-        """The stored result, else the computed one. With `code`, one from another code version is redone."""
-        result = self.load(kind, key)
-        if result is None or code not in (None, result.code):
-            result = dataclasses.replace(compute(), code=code or "")
-            self.save(kind, key, result)
-        return result
+    def remembered(
+        self, step: str, key: str, kind: type[Value], code: str | None, compute: Callable[[], Value]
+    ) -> Value:
+        """The stored value, else the computed one. With `code`, one that other code made is computed again."""
+        entry = self.load(step, key, kind)
+        if entry is not None and entry.value is not None and (code is None or is_current(entry, step, code)):
+            return entry.value
+        value = compute()
+        self.save(step, key, Entry(value, code=code or ""))
+        return value

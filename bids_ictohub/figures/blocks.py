@@ -1,6 +1,5 @@
 """The parts of a page. All their text is plain, and is escaped when the page is made."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -82,23 +81,3 @@ class Section:
     title: str
     blocks: Sequence[Block] = field(default_factory=list)
     subtitle: str = ""
-
-
-def shown(value: Any) -> str:
-    """A cell as a reader sees it."""
-    value = value.item() if hasattr(value, "item") else value
-    if value is None or (isinstance(value, float) and not math.isfinite(value)):
-        return "n/a"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:.1f}" if abs(value) >= 100 else f"{value:.2f}" if abs(value) >= 0.1 else f"{value + 0.0:.2g}"
-    return str(value)
-
-
-def percent(share: float) -> str:
-    return f"{share:.0%}".replace("%", "\N{NO-BREAK SPACE}%") if math.isfinite(share) else "n/a"
-
-
-def beside_chance(share: float, chance: float) -> str:
-    return f"{percent(share)} ({percent(chance)})" if math.isfinite(share) else "n/a"

@@ -6,16 +6,16 @@ from urllib.parse import quote
 import numpy as np
 
 from bids_ictohub import analyses
-from bids_ictohub.analyses.protocol import outcome_groups
-from bids_ictohub.analyses.scores import CONSENSUS, CONSENSUS_CAVEAT
+from bids_ictohub.analyses.evaluating import outcome_groups
 from bids_ictohub.derivatives.folder import report_path
-from bids_ictohub.figures.blocks import Block, Card, Cards, Fold, Grid, Items, Link, Picture, Section, Text
+from bids_ictohub.evaluation.cohort import Cohort
+from bids_ictohub.evaluation.scores import CONSENSUS, CONSENSUS_CAVEAT
+from bids_ictohub.figures.blocks import Block, Card, Cards, Fold, Grid, Link, Picture, Section, Text
 from bids_ictohub.figures.canvas import BLUE, ORANGE, panels, picture
 from bids_ictohub.figures.groups import strips
-from bids_ictohub.reports.cohort import Cohort
 from bids_ictohub.reports.methods import methods_blocks
 from bids_ictohub.reports.page import render
-from bids_ictohub.reports.patient import account
+from bids_ictohub.reports.quality import grave_notes, marked, outdated_banner
 from bids_ictohub.statistics.inference import Statistic
 from bids_ictohub.wording import counted, listed
 
@@ -24,7 +24,12 @@ _DEFINITIONS = {"dataset": "the dataset's own label, else Engel I or ILAE 1–2"
 
 def group_page(cohort: Cohort) -> str:
     findings = [
-        [analyses.load(name).paper, one.published, one.here, one.patients]
+        [
+            analyses.about_of(name).paper + (" (outdated here)" if name in cohort.outdated else ""),
+            one.published,
+            one.here,
+            one.patients,
+        ]
         for name, result in cohort.results.items()
         for one in result.findings
     ]
@@ -49,22 +54,23 @@ def group_page(cohort: Cohort) -> str:
             )
         )
     sections.append(Section("patients", "Patients", [_patients(cohort)]))
-    for name, result in cohort.results.items():
-        analysis, own = analyses.load(name), [row for owner, row in cohort.statistics if owner == name]
+    for name, settings in cohort.pooled.items():
+        blocks = analyses.drawing_of(name).group_section(cohort.summaries(name), settings.of(name))
+        analysis, own = analyses.about_of(name), [row for owner, row in cohort.statistics if owner == name]
         table = Fold(f"All {len(own)} statistics", [_statistics(own)])
         sections.append(
             Section(
                 name,
-                name,
-                [*result.blocks, table],
-                f"{analysis.title} ({analysis.paper}), {counted(len(cohort.members(name)), 'patient')}",
+                marked(name, cohort.outdated),
+                [*grave_notes(cohort.notes, name), *blocks, table],
+                f"{analysis.title} ({analysis.paper}), {counted(len(cohort.summaries(name)), 'patient')}",
             )
         )
     if cohort.pooled:
         sections.append(Section("methods", "Methods", _methods(cohort)))
     return render(
         "Cohort",
-        f"{counted(len(cohort.patients), 'participant')} · seizure-free means "
+        f"{counted(len(cohort.members), 'participant')} · seizure-free means "
         f"{_DEFINITIONS[cohort.settings.dataset.seizure_free]}",
         sections,
     )
@@ -75,7 +81,7 @@ def _rows(cohort: Cohort, measure: str) -> dict[str, Statistic]:
 
 
 def _summary(cohort: Cohort) -> list[Block]:
-    included = [one for one in cohort.patients if not one.standing]
+    included = [one for one in cohort.members if not one.standing]
     free = sum(bool(one.seizure_free) for one in included)
     by_outcome, soz = _rows(cohort, "resection_auc_by_outcome"), _rows(cohort, "auc_soz")
 
@@ -102,7 +108,7 @@ def _summary(cohort: Cohort) -> list[Block]:
     cards = [
         Card(
             "Who is compared?",
-            f"{len(included)} of {len(cohort.patients)} participants",
+            f"{len(included)} of {len(cohort.members)} participants",
             [f"{free} seizure-free, {len(included) - free} not.", "Everyone is accounted for under Patients."],
         ),
         verdict(
@@ -119,12 +125,12 @@ def _summary(cohort: Cohort) -> list[Block]:
             "It needs two patients with a known onset zone.",
         ),
     ]
-    blocks: list[Block] = [Cards(cards), *[Items(cohort.cautions, caution=True)] * bool(cohort.cautions)]
+    blocks: list[Block] = [Cards(cards), *outdated_banner(cohort.outdated), *grave_notes(cohort.notes)]
     if not cohort.pooled:
         return [*blocks, Text("No participant has a result; the reasons are under Patients.", caution=True)]
     rows = [
         [
-            name,
+            marked(name, cohort.outdated),
             row.n,
             row.effect,
             f"{row.ci_low:.2f}–{row.ci_high:.2f}" if math.isfinite(row.ci_low) else None,
@@ -163,7 +169,7 @@ def _outcome_figure(cohort: Cohort) -> Picture:
     groups = {
         f"{name} {side}": values
         for name in cohort.scores
-        for side, values in enumerate(outcome_groups(cohort.members(name), "auc_resected"))
+        for side, values in enumerate(outcome_groups(cohort.summaries(name), "auc_resected"))
     }
     strips(axes, groups, "AUC, resected against spared", chance=0.5)
     axes.set_xticks(np.arange(len(cohort.scores)) * 2 + 0.5, cohort.scores)
@@ -186,9 +192,9 @@ def _patients(cohort: Cohort) -> Grid:
             one.outcome.seizure_free,
             not one.standing,
             *(one.figure(CONSENSUS, figure) for figure in ("auc_soz", "auc_resected")),
-            "; ".join(filter(None, [*account(one), one.outcome.note])),
+            "; ".join(filter(None, [*one.account, one.outcome.note])),
         ]
-        for one in cohort.patients
+        for one in cohort.members
     ]
     return Grid(
         "",
@@ -226,7 +232,7 @@ def _statistics(rows: list[Statistic]) -> Grid:
 
 
 def _methods(cohort: Cohort) -> list[Block]:
-    analysed = [one for one in cohort.patients if one.summaries]
+    analysed = [one for one in cohort.members if one.summaries]
     steps = {step for one in analysed for step in one.steps}
     used = {name: settings.of(name) for name, settings in cohort.pooled.items()}
     *texts, citations = methods_blocks(

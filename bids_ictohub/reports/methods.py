@@ -17,10 +17,9 @@ _SCHINDLER = (
 def methods_blocks(settings: Settings, used: Mapping[str, Any], seed: str, steps: set[str]) -> list[Block]:
     """`used` holds the settings of each analysis that gave a result."""
     signals, limits = settings.signals, settings.limits
-    mains = (
-        f"Mains and its harmonics were removed by notches {signals.notch_width:g} Hz wide where they lay in the pass "
-        "band. " * bool(signals.notch_width)
-    )
+    mains = ""
+    if signals.notch_width:
+        mains = f"Mains and its harmonics in the pass band were removed by notches {signals.notch_width:g} Hz wide. "
     texts = [
         f"Intracranial EEG was analysed with bids-ictohub {__version__} (random seed {seed}). Channels that were "
         f"marked bad, not intracranial, flat, not finite, duplicated, or clipped in over {signals.most_clipped:.0%} "
@@ -29,7 +28,7 @@ def methods_blocks(settings: Settings, used: Mapping[str, Any], seed: str, steps
         "stimulation. Bipolar pairs joined consecutive contacts of a lead or grid row; a pair counted as inside a "
         "zone if either contact did, and a contact's score was the mean of its pairs."
     ]
-    citations = [citation for name in used for citation in analyses.load(name).citations]
+    citations = [citation for name in used for citation in analyses.about_of(name).citations]
     if "estimated" in steps:
         citations.append(_SCHINDLER)
         texts.append(
@@ -38,7 +37,7 @@ def methods_blocks(settings: Settings, used: Mapping[str, Any], seed: str, steps
             f"{limits.channels} channels, or fewer on small montages, exceeded {limits.threshold:g} (after Schindler "
             "et al. 2007). Failing that, the offset was the end of the file."
         )
-    texts += [f"{analyses.load(name).title}. {analyses.load(name).methods(own)}" for name, own in used.items()]
+    texts += [f"{analyses.about_of(name).title}. {analyses.about_of(name).methods(own)}" for name, own in used.items()]
     if "registered" in steps:
         texts.append(
             "Post-implant CT (stretched to −100 to 100 HU) and post-operative MRI, where present, were registered "
@@ -52,7 +51,7 @@ def methods_blocks(settings: Settings, used: Mapping[str, Any], seed: str, steps
             "of the resection mask."
         )
     if used:
-        headlines = listed(f"{analyses.load(name).headline_is} ({name})" for name in used)
+        headlines = listed(f"{analyses.about_of(name).score_is} ({name})" for name in used)
         texts.append(
             f"The headline scores, fixed in advance and averaged over seizures, were {headlines}. Their mean "
             "percentile rank is given as a descriptive consensus, which has not been validated."

@@ -5,37 +5,30 @@ from collections import Counter
 import numpy as np
 
 from bids_ictohub import analyses
-from bids_ictohub.analyses.scores import CONSENSUS, CONSENSUS_CAVEAT, Scores
-from bids_ictohub.figures.blocks import Block, Card, Cards, Grid, Text, beside_chance, percent, shown
+from bids_ictohub.evaluation.patient import Session
+from bids_ictohub.evaluation.scores import CONSENSUS, CONSENSUS_CAVEAT, Scores
+from bids_ictohub.figures.blocks import Block, Card, Cards, Grid, Text
 from bids_ictohub.figures.canvas import panels, picture
 from bids_ictohub.figures.groups import correlation_matrix
-from bids_ictohub.reports.quality import distrust
-from bids_ictohub.reports.results import ParticipantResults, SessionResults
+from bids_ictohub.notes import Note, Severity
+from bids_ictohub.reports.quality import marked
 from bids_ictohub.statistics.ranks import mean
-from bids_ictohub.wording import counted, listed
-
-_MOST_CAUTIONS = 4
+from bids_ictohub.wording import beside_chance, counted, listed, percent, shown
 
 
-def answers(session: SessionResults, results: ParticipantResults) -> Cards:
-    scores, cautions = session.scores, distrust(session, results)
+def answers(session: Session, notes: list[Note]) -> Cards:
+    scores, cautions = session.scores, [str(note) for note in notes if note.severity is not Severity.INFO]
     top = [scores.contacts[index] for index in scores.top(CONSENSUS)]
     regions, leads = Counter(one.region for one in top if one.region), Counter(one.lead for one in top)
     sides = {"L": "left", "R": "right"}
     where = [f"{region} ({count})" for region, count in regions.most_common(3)]
-    where += (
-        [f"{listed(sorted(named)).capitalize()} hemisphere."]
-        if (named := {sides[one.hemisphere] for one in top if one.hemisphere in sides})
-        else []
-    )
+    if named := {sides[contact.hemisphere] for contact in top if contact.hemisphere in sides}:
+        where.append(f"{listed(sorted(named)).capitalize()} hemisphere.")
     if top and (position := top[0].position):
         where.append(
             f"{top[0].name} at {listed(f'{axis:.0f}' for axis in position)} mm, {session.implantation.spaces[0].name} "
             "space."
         )
-    shown_cautions = cautions[:_MOST_CAUTIONS] + [f"And {len(cautions) - _MOST_CAUTIONS} more."] * (
-        len(cautions) > _MOST_CAUTIONS
-    )
     return Cards(
         [
             Card(
@@ -56,7 +49,7 @@ def answers(session: SessionResults, results: ParticipantResults) -> Cards:
             Card(
                 "What to distrust?",
                 "",
-                shown_cautions or ["Nothing stands out in the data."],
+                cautions or ["Nothing stands out in the data."],
                 caution=bool(cautions),
             ),
         ]
@@ -85,25 +78,27 @@ def _resection_card(scores: Scores) -> Card:
         return (
             ""
             if unknown == len(flags)
-            else f"{(flags == 1).sum()} of {len(flags)}" + f", {unknown} unknown" * bool(unknown)
+            else f"{(flags == 1).sum()} of {len(flags)}" + (f", {unknown} unknown" if unknown else "")
         )
 
-    in_soz = [f"In the onset zone: {count('soz')} (chance {percent(figures['chance_in_soz'])})."] * bool(count("soz"))
+    in_soz = (
+        [f"In the onset zone: {count('soz')} (chance {percent(figures['chance_in_soz'])})."] if count("soz") else []
+    )
     if not count("resected"):
         return Card("Were they resected?", "Unknown", ["The resection is not known for them.", *in_soz])
     chance = f"Chance is {percent(figures['chance_resected'])}, the resected share of contacts."
     return Card("Were they resected?", count("resected"), [f"{chance} AUC {shown(figures['auc_resected'])}.", *in_soz])
 
 
-def side_by_side(scores: Scores) -> list[Block]:
-    rows = []
+def side_by_side(session: Session) -> list[Block]:
+    scores, rows = session.scores, []
     for name, figures in scores.evaluation.items():
-        what = "descriptive, not validated" if name == CONSENSUS else analyses.load(name).headline_is
+        what = "descriptive, not validated" if name == CONSENSUS else analyses.about_of(name).score_is
         highest = listed(scores.contacts[index].name for index in scores.top(name)[:3]) or None
         shares = [beside_chance(figures[f"top_{zone}"], figures[f"chance_{zone}"]) for zone in ("in_soz", "resected")]
         rows.append(
             [
-                name,
+                marked(name, session.outdated),
                 what,
                 highest,
                 None if name == CONSENSUS else figures["units"],
@@ -143,7 +138,8 @@ def side_by_side(scores: Scores) -> list[Block]:
     return blocks
 
 
-def contact_table(scores: Scores) -> list[Block]:
+def contact_table(session: Session) -> list[Block]:
+    scores = session.scores
     extras = {
         title: name
         for title, name in (("region", "region"), ("mm to resection", "resection_distance"))
@@ -167,7 +163,15 @@ def contact_table(scores: Scores) -> list[Block]:
         Text(CONSENSUS_CAVEAT),
         Grid(
             "",
-            ["contact", "lead", *names, "onset zone", "resected", *extras, "status"],
+            [
+                "contact",
+                "lead",
+                *(marked(name, session.outdated) for name in names),
+                "onset zone",
+                "resected",
+                *extras,
+                "status",
+            ],
             rows,
             "Click a heading to sort.",
         ),

@@ -10,7 +10,8 @@ from typing import Any
 import jinja2
 
 from bids_ictohub import FORMAT_VERSION, __version__
-from bids_ictohub.figures.blocks import Section, shown
+from bids_ictohub.figures.blocks import Section
+from bids_ictohub.wording import shown
 
 
 def template_folder() -> Path:

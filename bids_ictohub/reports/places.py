@@ -5,35 +5,27 @@ import base64
 import numpy as np
 
 from bids_ictohub import analyses
-from bids_ictohub.analyses.protocol import per_contact
-from bids_ictohub.analyses.scores import CONSENSUS
+from bids_ictohub.analyses.evaluating import per_contact
 from bids_ictohub.anatomy.regions import binary
 from bids_ictohub.anatomy.registration import stretched
 from bids_ictohub.anatomy.volume import load_volume
 from bids_ictohub.dataset.implant.coordinates import is_template
+from bids_ictohub.evaluation.patient import Session
+from bids_ictohub.evaluation.scores import CONSENSUS
 from bids_ictohub.figures import brain
 from bids_ictohub.figures.blocks import Block, Picture, Widget
 from bids_ictohub.figures.canvas import panels, picture
 from bids_ictohub.figures.contacts import LEGEND_WITH_HUBS, Dots, draw_schematic, schematic, schematic_height
-from bids_ictohub.reports.results import SessionResults
 from bids_ictohub.statistics.ranks import percentile_ranks
 
 _LABEL = "consensus (not validated)"
 
 
-def _hubs(session: SessionResults) -> set[str]:
-    return {
-        contact
-        for name, case in session.cases.items()
-        for contacts in analyses.load(name).hubs(case).values()
-        for contact in contacts
-    }
-
-
-def consensus_pictures(session: SessionResults) -> list[Picture]:
+def consensus_pictures(session: Session) -> list[Picture]:
     """The best picture that the data allow comes first."""
     scores, anatomy = session.scores, session.anatomy
-    dots = Dots(scores.contacts, scores.values[CONSENSUS], _hubs(session), (0, 1))
+    starred = {contact for name, case in session.cases.items() for contact in analyses.drawing_of(name).starred(case)}
+    dots = Dots(scores.contacts, scores.values[CONSENSUS], starred, (0, 1))
     pictures = []
     if any(contact.position for contact in scores.contacts):
         if anatomy.t1w and anatomy.on_t1w:
@@ -52,7 +44,7 @@ def consensus_pictures(session: SessionResults) -> list[Picture]:
     ]
 
 
-def score_maps(session: SessionResults) -> list[Block]:
+def score_maps(session: Session) -> list[Block]:
     scores = session.scores
     if len(scores.methods) < 2:
         return []
@@ -75,7 +67,7 @@ def score_maps(session: SessionResults) -> list[Block]:
     ]
 
 
-def registration_checks(session: SessionResults) -> list[Block]:
+def registration_checks(session: Session) -> list[Block]:
     t1w, blocks = session.anatomy.t1w, list[Block]()
     for one in session.anatomy.alignments if t1w else ():
         assert t1w is not None
@@ -92,21 +84,22 @@ def registration_checks(session: SessionResults) -> list[Block]:
     return blocks
 
 
-def player(session: SessionResults) -> list[Block]:
+def player(session: Session) -> list[Block]:
     """Each seizure's node strength over time, as bytes: 0 to 254 of its peak, and 255 for no value."""
     contacts, seizures = session.scores.contacts, []
     for name, case in session.cases.items():
-        played = analyses.load(name).played
-        for unit, result in case.done if played else ():
+        played = analyses.drawing_of(name).played
+        for task in case.tasks if played else ():
+            result = task.result
             values = per_contact(result.members, result.courses[played].T, [contact.name for contact in contacts]).T
             peak = float(np.nanmax(values)) or 1.0
             levels = np.nan_to_num(np.round(254 * values / peak), nan=255).astype(np.uint8)
-            title = f"{unit.title} ({name}, {played})"
+            title = f"{task.title} ({name}, {played})"
             seizures.append(
                 {
                     "title": title,
                     "times": result.times.tolist(),
-                    "duration": result.facts["duration"],
+                    "duration": result.duration,
                     "peak": peak,
                     "levels": base64.b64encode(levels.tobytes()).decode(),
                 }

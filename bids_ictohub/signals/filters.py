@@ -7,6 +7,7 @@ from scipy import signal
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.errors import Unsuitable
+from bids_ictohub.notes import Note, warning
 from bids_ictohub.signals.source import Source
 
 # A missing limit leaves that side unfiltered.
@@ -14,14 +15,16 @@ PassBand = tuple[float | None, float | None]
 _HIGHEST_CUTOFF = 0.49
 
 
-def design(source: Source, band: PassBand, highest: float, notes: list[str]) -> Array:
+def design(source: Source, band: PassBand, highest: float, notes: list[Note]) -> Array:
     """Second-order sections of the Butterworth filter, and of a notch at each mains harmonic up to `highest`."""
     low, high = band
     sfreq, settings = source.sfreq, source.settings
     if low and low >= _HIGHEST_CUTOFF * sfreq:
         raise Unsuitable(f"a recording at {sfreq:g} Hz holds nothing above {low:g} Hz")
     if high and high >= _HIGHEST_CUTOFF * sfreq:
-        notes.append(f"A recording at {sfreq:g} Hz reaches only {sfreq / 2:g} Hz, not {high:g} Hz.")
+        notes.append(
+            warning("low-rate", f"A recording at {sfreq:g} Hz reaches only {sfreq / 2:g} Hz, not {high:g} Hz.")
+        )
         high = None
     sections = [np.empty((0, 6))]
     if low or high:

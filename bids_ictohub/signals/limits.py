@@ -6,10 +6,9 @@ from scipy import ndimage
 from bids_ictohub.arrays import Array
 from bids_ictohub.errors import Unsuitable
 from bids_ictohub.signals.reading import Stretch
-from bids_ictohub.signals.settings import LimitSettings
+from bids_ictohub.signals.settings import LONGEST_SEIZURE, LimitSettings
 from bids_ictohub.signals.source import Source
 
-LONGEST_SEIZURE = 1800.0
 _BLOCK, _CHUNK, _RATE = 0.5, 120.0, 256.0
 _SHORTEST_REFERENCE = 5.0
 # A marked seizure may start this many seconds before enough channels show it.

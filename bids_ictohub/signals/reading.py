@@ -6,8 +6,8 @@ from itertools import compress
 
 import numpy as np
 
-from bids_ictohub.dataset.formats.readers import open_signal
 from bids_ictohub.errors import Unsuitable
+from bids_ictohub.notes import Note, warning
 from bids_ictohub.signals import filters
 from bids_ictohub.signals.filters import PassBand
 from bids_ictohub.signals.screening import Screen
@@ -39,7 +39,7 @@ class Stretch:
     def read_bands(
         self, bands: Sequence[PassBand], rate: float | None = None, highest: float = np.inf
     ) -> list[Segment]:
-        source, notes = self.source, list[str]()
+        source, notes = self.source, list[Note]()
         rate = rate or source.sfreq
         first = max(round((self.origin + self.earliest) * source.sfreq), 0)
         last = min(round((self.origin + self.latest) * source.sfreq), round(source.duration * source.sfreq))
@@ -50,7 +50,7 @@ class Stretch:
         outputs = np.empty((len(bands), len(source.rows), -(-(last - first) * ratio.numerator // ratio.denominator)))
         screen = Screen(round(source.sfreq), source.settings.most_clipped)
         batch, kept = max(_BATCH_SAMPLES // (last - first), 1), 0
-        with open_signal(source.path) as file:
+        with source.open() as file:
             for at in range(0, len(source.rows), batch):
                 raw = file.read(source.rows[at : at + batch], first, last)
                 for contacts, trace in zip(source.members[at:], raw, strict=False):
@@ -82,6 +82,8 @@ class Stretch:
             earliest=max(self.earliest, earliest),
             latest=min(self.latest, latest),
         )
-        note = f"The recording has a blank stretch, so only {narrower.start:.1f} to {narrower.stop:.1f} s is used."
-        extra = (note,) * ((narrower.start, narrower.stop) != (self.start, self.stop))
-        return [replace(one, notes=(*one.notes, *extra)) for one in narrower.read_bands(bands, rate, highest)]
+        segments = narrower.read_bands(bands, rate, highest)
+        if (narrower.start, narrower.stop) == (self.start, self.stop):
+            return segments
+        text = f"The recording has a blank stretch, so only {narrower.start:.1f} to {narrower.stop:.1f} s is used."
+        return [replace(segment, notes=(*segment.notes, warning("blank-stretch", text))) for segment in segments]

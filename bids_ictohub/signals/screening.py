@@ -5,6 +5,7 @@ import hashlib
 import numpy as np
 
 from bids_ictohub.arrays import Array
+from bids_ictohub.notes import Note, warning
 from bids_ictohub.wording import listed
 
 
@@ -48,10 +49,11 @@ class Screen:
         return np.flatnonzero(live.mean(axis=0) > 0.9) if len(live) else np.empty(0, int)
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
+        by_fault: dict[str, list[str]] = {}
+        for name, fault in zip(self._names, self._faults, strict=True):
+            if fault:
+                by_fault.setdefault(fault, []).append(name)
         return [
-            f"Left out, {fault}: "
-            f"{listed(name for name, own in zip(self._names, self._faults, strict=True) if own == fault)}."
-            for fault in dict.fromkeys(self._faults)
-            if fault
+            warning("unusable-channels", f"Left out, {fault}: {listed(names)}.") for fault, names in by_fault.items()
         ]

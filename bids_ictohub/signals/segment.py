@@ -1,6 +1,7 @@
 """A conditioned stretch of signal, its montages and its windows."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.names import NameIndex
 from bids_ictohub.errors import Unsuitable
+from bids_ictohub.notes import Note
 
 FEWEST_CHANNELS = 3
 _MEDIAN_BLOCK = 8192
@@ -25,6 +27,9 @@ class Windows:
     def __len__(self) -> int:
         return len(self.starts)
 
+    def __iter__(self) -> Iterator[Array]:
+        return (self[index] for index in range(len(self)))
+
     def __getitem__(self, index: int) -> Array:
         return self.data[:, self.starts[index] : self.starts[index] + self.length]
 
@@ -38,7 +43,7 @@ class Segment:
     start: float
     members: list[tuple[str, ...]]
     pairs: tuple[tuple[str, str], ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @property
     def stop(self) -> float:
@@ -98,7 +103,7 @@ class Segment:
                 " ".join(
                     [
                         f"a network needs {FEWEST_CHANNELS} usable {what}, and there are {len(self.members)}.",
-                        *self.notes,
+                        *map(str, self.notes),
                     ]
                 )
             )

@@ -2,6 +2,8 @@
 
 from bids_ictohub.options import Band, Count, NonNegative, Options, Positive, Share
 
+LONGEST_SEIZURE = 1800.0
+
 
 class SignalSettings(Options):
     """Reading and screening."""

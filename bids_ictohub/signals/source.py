@@ -1,16 +1,11 @@
 """All that a task needs to know of a recording. It holds no clinical label."""
 
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from bids_ictohub.dataset.implant.geometry import bipolar_pairs
-from bids_ictohub.dataset.names import NameIndex
-from bids_ictohub.dataset.records import BAD, GOOD, OTHER, Implantation, Recording
-from bids_ictohub.errors import DataError
+from bids_ictohub.dataset.formats.readers import SignalFile, open_signal
 from bids_ictohub.signals.settings import SignalSettings
-from bids_ictohub.wording import listed
-
-MAX_CHANNELS = 1024
 
 
 @dataclass(frozen=True)
@@ -25,53 +20,12 @@ class Source:
     members: tuple[tuple[str, ...], ...]
     pairs: tuple[tuple[str, str], ...]
     settings: SignalSettings
+    # Stands in for the file, where a notebook hands over its own recording.
+    in_memory: SignalFile | None = field(default=None, compare=False)
+
+    def open(self) -> AbstractContextManager[SignalFile]:
+        return open_signal(self.path) if self.in_memory is None else nullcontext(self.in_memory)
 
     @property
     def is_bipolar(self) -> bool:
         return any(len(contacts) == 2 for contacts in self.members)
-
-
-def source_of(recording: Recording, implantation: Implantation, settings: SignalSettings) -> tuple[Source, list[str]]:
-    """The source, and notes on the channels that it leaves out."""
-    header = recording.header
-    if recording.problem or recording.signal_problem or header is None:
-        raise DataError(
-            recording.problem
-            or recording.signal_problem
-            or f"{recording.name} has not been read. Run the participant level."
-        )
-    names, notes = list(header.names), []
-    if not any(names) and len(names) == len(recording.channels):
-        names = [channel.name for channel in recording.channels]
-        notes.append("The signal file names no channels; they are taken in the order of channels.tsv.")
-    index, listed_names = NameIndex(names), NameIndex(channel.name for channel in recording.channels)
-    good = [channel for channel in recording.channels if channel.status == GOOD]
-    # The match must hold both ways, or two rows of the table could share one signal.
-    found = {
-        one: names.index(name) for one in good if (name := index.find(one.name)) and listed_names.find(name) == one.name
-    }
-    if good and not found:
-        raise DataError(
-            f"{recording.path.name}: no good channel of channels.tsv is in the signal file; "
-            f"{index.why_not(good[0].name)}. Make the names agree."
-        )
-    width = 2 if 2 * sum(len(channel.contacts) == 2 for channel in found) > len(found) else 1
-    used = {channel: row for channel, row in found.items() if len(channel.contacts) == width}
-    if len(used) > MAX_CHANNELS:
-        raise DataError(
-            f"{recording.path.name} has {len(used)} good channels; the limit is {MAX_CHANNELS}. Mark some as bad."
-        )
-    for reason, left_out in (
-        ("marked bad", [one.name for one in recording.channels if one.status == BAD]),
-        ("not intracranial", [one.name for one in recording.channels if one.status == OTHER]),
-        ("without one match in the signal file", [index.why_not(one.name) for one in good if one not in found]),
-        ("absent from channels.tsv", [name for name in names if not listed_names.find(name)]),
-        ("in another montage than the rest", [one.name for one in found if one not in used]),
-    ):
-        notes += [f"Left out, {reason}: {listed(left_out)}."] * bool(left_out)
-    if recording.line_frequency is None and settings.notch_width:
-        notes.append("The mains frequency is not stated, so both 50 and 60 Hz are removed.")
-    members = tuple(channel.contacts for channel in used)
-    pairs = tuple(bipolar_pairs(implantation.contacts[contacts[0]] for contacts in members)) if width == 1 else ()
-    facts = (header.signature, header.sfreq, header.duration, recording.line_frequency)
-    return Source(recording.path, *facts, tuple(used.values()), members, pairs, settings), notes

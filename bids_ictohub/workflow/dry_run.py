@@ -2,19 +2,23 @@
 
 from collections import Counter
 
+from bids_ictohub.console import say, show_notes
 from bids_ictohub.dataset.clinical.stimulation import exclude_by_context
 from bids_ictohub.dataset.corrections.outcomes import override_outcome
 from bids_ictohub.dataset.inventory import load_participant
-from bids_ictohub.dataset.records import Outcome, Participant
+from bids_ictohub.dataset.layout import recording_name
+from bids_ictohub.dataset.records import Participant
 from bids_ictohub.derivatives.folder import Place, group_path
-from bids_ictohub.derivatives.inventory import OUTCOME, inventory_sheets, outcome_cells
-from bids_ictohub.derivatives.sheet import Sheet
+from bids_ictohub.derivatives.inventory import OUTCOME, inventory_tables, outcome_cells
+from bids_ictohub.derivatives.notes import implantation_notes, note_table, participant_notes
 from bids_ictohub.derivatives.store import Store
+from bids_ictohub.derivatives.table import Table
 from bids_ictohub.errors import ExitCode
+from bids_ictohub.notes import Note, Severity, grouped
 from bids_ictohub.wording import counted, listed
-from bids_ictohub.workflow.console import say, warn
-from bids_ictohub.workflow.request import Plan
+from bids_ictohub.workflow.plan import Plan
 
+# More notes on ordinary assumptions than this are counted by kind.
 _MOST_NOTES = 12
 _COUNTS = {
     "recordings": "Recordings that the filters select",
@@ -25,52 +29,45 @@ _COUNTS = {
 }
 
 
-def dry_run(plan: Plan) -> ExitCode:
-    conventions, outcomes, is_group = (
-        plan.settings.dataset,
-        plan.outcomes(plan.settings),
-        plan.request.analysis_level == "group",
-    )
-    rows, notes, problems, totals = [], list[str](), [], Counter[str]()
-    cautions: list[str] = []
+def dry_run(plan: Plan, level: str) -> ExitCode:
+    conventions, rows, totals = plan.settings.dataset, [], Counter[str]()
+    notes: dict[str, list[Note]] = {}
     for label in plan.participants:
-        participant = load_participant(
-            plan.layout, label, conventions, outcome=outcomes.get(label), corrections=plan.corrections.get(label)
-        )
-        participant.keep({one.name for one in participant.recordings if plan.selection.matches(one.path)})
-        for recording in participant.recordings:
-            exclude_by_context(recording)
-            problems += [recording.problem] * bool(recording.problem)
-        counts, own = _counts(participant), _notes(participant)
+        participant = _read(plan, label)
+        counts = _counts(participant)
         rows.append([*outcome_cells(label, participant.outcome, conventions.seizure_free), *counts])
-        notes += [f"{label}: {note}" for note in own]
-        cautions += [f"{label}: {caution}" for caution in participant.cautions]
         totals.update(_totals(participant, counts))
-        if not is_group:
-            for suffix, sheet in {**inventory_sheets(participant), "notes.tsv": _note_sheet(own)}.items():
-                plan.output.write_sheet(Place(label, suffix).path, sheet)
+        by_session = [note for one in participant.implantations for note in implantation_notes(one)]
+        notes[label] = grouped([*plan.notes, *participant_notes(participant), *by_session])
+        if level == "participant":
+            for suffix, table in {**inventory_tables(participant), "notes.tsv": note_table(notes[label])}.items():
+                plan.output.write_table(Place(label, suffix).path, table)
             # These tables may now differ from the results, so the next run of either level writes them again.
             Store(plan.output, label).path("published", "labels").unlink(missing_ok=True)
-    if is_group:
+    if level == "group":
         for label in plan.without_data:
-            outcome = override_outcome(
-                outcomes.get(label, Outcome()), plan.corrections.get(label, {}).get("outcome", []), conventions
-            )
+            given = plan.corrections.get(label, {}).get("outcome", [])
+            outcome = override_outcome(plan.outcome_of(label, plan.settings), given, conventions)
             rows.append([*outcome_cells(label, outcome, conventions.seizure_free), 0, 0, 0, None, None])
-        plan.output.write_sheet(group_path("participants.tsv"), Sheet({**OUTCOME, **_COUNTS}, rows))
-    _summarise(plan, totals, list(dict.fromkeys([*cautions, *notes])))
-    warn(problems, "error")
-    return (
-        ExitCode.DONE
-        if not problems
-        else ExitCode.SOME_FAILED
-        if len(problems) < totals["recordings"]
-        else ExitCode.BAD_DATA
+        plan.output.write_table(group_path("participants.tsv"), Table.of_rows({**OUTCOME, **_COUNTS}, rows))
+    _summarise(plan, totals, notes)
+    if not totals["unreadable"]:
+        return ExitCode.DONE
+    return ExitCode.SOME_FAILED if totals["unreadable"] < totals["recordings"] else ExitCode.BAD_DATA
+
+
+def _read(plan: Plan, label: str) -> Participant:
+    participant = load_participant(
+        plan.layout,
+        label,
+        plan.settings.dataset,
+        outcome=plan.outcome_of(label, plan.settings),
+        corrections=plan.corrections.get(label),
     )
-
-
-def _note_sheet(notes: list[str]) -> Sheet:
-    return Sheet({"note": "What the dry run assumed or skipped"}, [[note] for note in notes])
+    participant.keep({recording_name(path) for path in plan.layout.recordings(label, plan.selection)})
+    for recording in participant.recordings:
+        exclude_by_context(recording)
+    return participant
 
 
 def _counts(participant: Participant) -> list[int | None]:
@@ -90,6 +87,7 @@ def _totals(participant: Participant, counts: list[int | None]) -> dict[str, int
         "soz": bool(soz),
         "resected": bool(resected),
         "outcome": participant.outcome.seizure_free is not None,
+        "unreadable": sum(bool(recording.problem) for recording in participant.recordings),
         "open": sum(seizure.offset is None for seizure in marked),
         "noted": sum(bool(seizure.notes) for seizure in marked),
         "unusable": sum(len(recording.pulses) for recording in participant.recordings) - pulses,
@@ -97,17 +95,10 @@ def _totals(participant: Participant, counts: list[int | None]) -> dict[str, int
     }
 
 
-def _notes(participant: Participant) -> list[str]:
-    notes = [
-        *participant.cautions,
-        *participant.notes,
-        *(note for one in participant.implantations for note in one.notes),
-    ]
-    notes += [f"{one.name}: {note}" for one in participant.recordings for note in (*one.notes, one.problem) if note]
-    return list(dict.fromkeys([*notes, *filter(None, [participant.outcome.note])]))
-
-
-def _summarise(plan: Plan, totals: Counter[str], notes: list[str]) -> None:
+def _summarise(plan: Plan, totals: Counter[str], notes: dict[str, list[Note]]) -> None:
+    mild = Counter(note.kind for own in notes.values() for note in own if note.severity is Severity.INFO)
+    shows_all = mild.total() <= _MOST_NOTES
+    show_notes({"": plan.notes, **notes}, Severity.INFO if shows_all else Severity.WARNING)
     say(
         f"Found: {counted(len(plan.participants), 'participant')}, {counted(totals['recordings'], 'recording')}, "
         f"{counted(totals['seizures'], 'seizure')}, {counted(totals['pulses'], 'usable pulse')}."
@@ -125,11 +116,7 @@ def _summarise(plan: Plan, totals: Counter[str], notes: list[str]) -> None:
         f"{counted(totals['unusable'], 'pulse')}, {counted(len(plan.without_data), 'participant')} without a folder."
     )
     say(f"Would run: {listed(plan.analyses)}, each on the seizures or pulses that suit it.")
-    for note in notes[:_MOST_NOTES]:
-        say(f"  {note}")
-    if len(notes) > _MOST_NOTES:
-        say(
-            f"  ... and {len(notes) - _MOST_NOTES} more; the participant level's dry run writes them all to "
-            "sub-*_notes.tsv."
-        )
+    if not shows_all:
+        kinds = listed(f"{kind} ({count})" for kind, count in mild.most_common())
+        say(f"Milder notes, which a dry run of the participant level writes to sub-*_notes.tsv: {kinds}.")
     say(f"The inventory is in {plan.output.root}. Correct it, and hand it back with the --*-table flags.")

@@ -7,80 +7,81 @@ from typing import Any
 
 import numpy as np
 
-from bids_ictohub import analyses
-from bids_ictohub.analyses.scores import score_sheets
+from bids_ictohub.analyses import about_of, evaluation_of
+from bids_ictohub.analyses.computing import Task
 from bids_ictohub.anatomy.overlay import score_volume
 from bids_ictohub.dataset.implant.coordinates import NATIVE, is_template
 from bids_ictohub.derivatives import networks
+from bids_ictohub.derivatives.entry import packed
 from bids_ictohub.derivatives.folder import Place
-from bids_ictohub.derivatives.inventory import inventory_sheets
-from bids_ictohub.derivatives.result import load_result, packed
-from bids_ictohub.derivatives.sheet import Sheet
-from bids_ictohub.reports.results import Attempt, ParticipantResults, SessionResults
+from bids_ictohub.derivatives.inventory import inventory_tables
+from bids_ictohub.derivatives.notes import note_table
+from bids_ictohub.derivatives.table import Table
+from bids_ictohub.evaluation.patient import Patient, Session
+from bids_ictohub.evaluation.patient_tables import patient_tables
+from bids_ictohub.notes import Note, grouped
+from bids_ictohub.revisions import revision_stamp
 from bids_ictohub.workflow.job import Job
+from bids_ictohub.workflow.tasks import stored_entry
 
 # A file's place, its content, and what its sidecar says.
-File = tuple[Place, Sheet | bytes, dict[str, Any]]
+File = tuple[Place, Table | bytes, dict[str, Any]]
 
 
-def export(job: Job, results: ParticipantResults) -> None:
+def export(job: Job, patient: Patient, notes: list[Note]) -> None:
     written: set[Path] = set()
-    for place, content, about in _files(job, results):
-        if isinstance(content, Sheet):
-            written.update(job.output.write_sheet(place.path, content, about))
+    for place, content, about in _files(job, patient, notes):
+        if isinstance(content, Table):
+            written.update(job.output.write_table(place.path, content, about))
         else:
             written.update(job.output.write_described(place.path, content, about))
     job.output.remove_others(job.participant, written)
 
 
-def _files(job: Job, results: ParticipantResults) -> Iterator[File]:
-    sheets = inventory_sheets(results.participant) | score_sheets([session.scores for session in results.sessions])
-    for name in results.analyses:
-        sheets |= analyses.load(name).participant_sheets(
-            [one.cases[name] for one in results.sessions if name in one.cases]
-        )
-    yield from ((Place(job.participant, suffix), sheet, {}) for suffix, sheet in sheets.items())
-    for session in results.sessions:
+def _files(job: Job, patient: Patient, notes: list[Note]) -> Iterator[File]:
+    for suffix, table in {**inventory_tables(patient.participant), "notes.tsv": note_table(notes)}.items():
+        yield Place(job.participant, suffix), table, {}
+    oldest: dict[str, int] = {}
+    for session in patient.sessions:
+        oldest |= {name: min(revision, oldest.get(name, revision)) for name, revision in session.revisions.items()}
+    for suffix, table in patient_tables(patient).items():
+        yield Place(job.participant, suffix), table, revision_stamp(oldest)
+    for session in patient.sessions:
         yield from _images(job, session)
-        for attempt in session.attempts:
-            yield from () if attempt.reason else _unit_files(job, session, attempt)
+        for task in session.tasks:
+            if task.is_done:
+                yield from _task_files(job, session, task)
 
 
-def _unit_files(job: Job, session: SessionResults, attempt: Attempt) -> Iterator[File]:
-    analysis, unit, result = analyses.load(attempt.analysis), attempt.unit, attempt.result
-    place = Place(job.participant, "", unit.stem, session.implantation.session, "ieeg", analysis.name, unit.description)
+def _task_files(job: Job, session: Session, task: Task[Any, Any]) -> Iterator[File]:
+    name, result, implantation = task.analysis, task.result, session.implantation
+    describe = about_of(name).describe
+    place = Place(job.participant, "", task.stem, implantation.session, "ieeg", name, task.description)
     about = {
-        "Sources": [
-            f"bids:raw:{one.path.relative_to(job.dataset).as_posix()}"
-            for one in session.implantation.recordings
-            if one.name in unit.recordings
-        ],
-        "Settings": {name: job.settings.of(name).model_dump(mode="json") for name in ("signals", analysis.name)},
-        "RandomSeed": job.seeds[analysis.name],
-        "Notes": [*unit.notes, *result.notes],
+        "Sources": [job.source(one.path) for one in implantation.recordings if one.name in task.recordings],
+        "Settings": {section: job.settings.of(section).model_dump(mode="json") for section in ("signals", name)},
+        "RandomSeed": job.seeds[name],
+        "Notes": [str(note) for note in grouped([*task.notes, *result.notes])],
+        **revision_stamp({name: task.entry.revision}),
     }
-    yield replace(place, suffix="nodes.tsv"), networks.node_sheet(result, analysis.describe), about
+    yield replace(place, suffix="nodes.tsv"), networks.node_table(result, describe), about
     if result.courses:
-        yield replace(place, suffix="timecourse.tsv"), networks.course_sheet(result, analysis.describe), about
+        yield replace(place, suffix="timecourse.tsv"), networks.course_table(result, describe), about
     for description, matrix in result.matrices.items():
-        own = replace(place, suffix="relmat.dense.tsv", description=unit.description + description)
-        yield (
-            own,
-            networks.matrix_text(matrix),
-            about | networks.matrix_sidecar(result, matrix, analysis.name, analysis.describe("matrix")),
-        )
-    for suffix, content in analysis.unit_files(session.cases[analysis.name], result):
+        own = replace(place, suffix="relmat.dense.tsv", description=task.description + description)
+        sidecar = networks.matrix_sidecar(result, matrix, name, describe("matrix"))
+        yield own, networks.matrix_text(matrix), about | sidecar
+    for suffix, content in evaluation_of(name).task_files(session.cases[name], task):
         yield replace(place, suffix=suffix), content, about
-    stored = load_result(job.store.path(analysis.name, attempt.key), ("networks",)) if job.save_networks else None
-    for description, stack in stored.networks.items() if stored else ():
-        content = packed({"matrices": stack, "times": result.times, "names": np.array(result.channels)})
-        meaning = {
-            "Description": "Every window's matrix, as `matrices[time, source, target]`, with `times` and `names`"
-        }
-        yield replace(place, suffix="networks.npz", description=description), content, about | meaning
+    if job.save_networks and (entry := stored_entry(job, task, with_networks=True)) and entry.value:
+        meaning = "Every window's matrix, as `matrices[time, source, target]`, with `times` and `names`"
+        for description, stack in entry.value.networks.items():
+            content = packed({"matrices": stack, "times": result.times, "names": np.array(result.channels)})
+            own = replace(place, suffix="networks.npz", description=description)
+            yield own, content, about | {"Description": meaning}
 
 
-def _images(job: Job, session: SessionResults) -> Iterator[File]:
+def _images(job: Job, session: Session) -> Iterator[File]:
     implantation, scores = session.implantation, session.scores
     place = Place(job.participant, "", session=implantation.session, datatype="anat")
     for one in session.anatomy.alignments:
@@ -97,12 +98,13 @@ def _images(job: Job, session: SessionResults) -> Iterator[File]:
     if implantation.spaces and session.cases:
         points = np.array([contact.position or (np.nan,) * 3 for contact in scores.contacts])
         space = "".join(filter(str.isalnum, implantation.spaces[0].name))
-        stem = place.path.name + f"_space-{space}" * (space != NATIVE)
+        stem = place.path.name if space == NATIVE else f"{place.path.name}_space-{space}"
         for name, values in scores.values.items():
             if volume := score_volume(points, values):
                 about = {
                     "Description": f"The column {name} of scores.tsv, as a ball around each contact",
                     "Space": space,
+                    **({"Outdated": {name: session.outdated[name]}} if name in session.outdated else {}),
                 }
                 yield (
                     replace(place, stem=stem, measure=name, suffix="statmap.nii.gz"),

@@ -1,25 +1,27 @@
-"""One participant's share of a run, and the provenance file through which later runs inherit it."""
+"""One participant's share of a run: from the command line, or inherited from the run before."""
 
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from bids_ictohub import analyses
 from bids_ictohub.dataset.corrections.reading import Corrections
-from bids_ictohub.dataset.formats.tables import Row
-from bids_ictohub.dataset.layout import recording_name, session_of
+from bids_ictohub.dataset.layout import Layout, recording_name, session_of
 from bids_ictohub.dataset.records import Header, Outcome, Participant
-from bids_ictohub.derivatives.folder import VERSIONS, OutputFolder, provenance_path
+from bids_ictohub.derivatives.folder import OutputFolder, provenance_path
+from bids_ictohub.derivatives.provenance import Provenance, read_provenance
 from bids_ictohub.derivatives.store import Store
+from bids_ictohub.notes import Note, warning
 from bids_ictohub.options import merged
 from bids_ictohub.settings import Settings, resolve
-from bids_ictohub.wording import listed
-from bids_ictohub.workflow.request import Plan
+from bids_ictohub.workflow.plan import Plan
+
+# Notes on how a run differs from the one before; they are not inherited.
+_LAST_RUN = "last-run"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Job:
-    dataset: Path
+    layout: Layout
     output: OutputFolder
     participant: str
     settings: Settings
@@ -29,13 +31,12 @@ class Job:
     analyses: tuple[str, ...]
     to_compute: tuple[str, ...]
     recordings: frozenset[str]
-    outcome: Outcome
-    corrections: Corrections
-    derivatives: tuple[Path, ...]
-    save_networks: bool
-    verbose: bool
-    notes: tuple[str, ...] = ()
-    cautions: tuple[str, ...] = ()
+    outcome: Outcome = field(default_factory=Outcome)
+    corrections: Corrections = field(default_factory=dict)
+    derivatives: tuple[Path, ...] = ()
+    save_networks: bool = False
+    verbose: bool = False
+    notes: tuple[Note, ...] = ()
     # By recording: its header, or why it has none.
     headers: dict[str, Header | str] = field(default_factory=dict)
 
@@ -43,108 +44,93 @@ class Job:
     def store(self) -> Store:
         return Store(self.output, self.participant)
 
+    def source(self, path: Path) -> str:
+        return f"bids:raw:{path.relative_to(self.layout.root).as_posix()}"
 
-def fresh_job(plan: Plan, label: str, outcome: Outcome, notes: list[str]) -> Job:
-    """The command line decides. Sessions and analyses that it does not name stay as an earlier run left them."""
-    request, stored = plan.request, plan.output.read_json(provenance_path(label)) or {}
-    earlier = [name for name in stored.get("Analyses", []) if name not in plan.analyses and name in analyses.NAMES]
-    recordings = {
-        recording_name(path)
-        for path in plan.layout.recordings(label)
-        if plan.selection.matches(path)
-        or (
-            not plan.selection.allows("ses", session_of(path) or None)
-            and recording_name(path) in stored.get("Recordings", [])
+    def write_provenance(self, participant: Participant) -> None:
+        provenance = Provenance(
+            random_seeds=self.seeds,
+            analyses=self.analyses,
+            save_networks=self.save_networks,
+            sources=tuple(self.source(recording.path) for recording in participant.recordings),
+            recordings=tuple(sorted(self.recordings)),
+            derivatives=tuple(map(str, self.derivatives)),
+            settings=self.settings.model_dump(mode="json"),
+            notes=tuple(note for note in self.notes if note.kind != _LAST_RUN),
+            headers={one.name: one.header or one.signal_problem for one in participant.recordings},
+            corrections=self.corrections,
         )
-    }
-    corrections, cautions = _corrections(plan, label, stored)
-    if dropped := [name for name in stored.get("Recordings", []) if name not in recordings]:
-        cautions.append(f"This run leaves out {listed(dropped, 3)}, which the last one included.")
+        provenance.write(self.output, self.participant)
+
+
+def fresh_job(plan: Plan, label: str) -> Job | None:
+    """The command line decides. Sessions and analyses that it does not name stay as an earlier run left them.
+
+    `None` if the filters leave no recording.
+    """
+    recordings = {recording_name(path) for path in plan.layout.recordings(label, plan.selection)}
+    if plan.selection.allowed and not recordings:
+        return None
+    last = read_provenance(plan.output, label) or Provenance()
+    for path in plan.layout.recordings(label):
+        if not plan.selection.allows_session(session_of(path)) and recording_name(path) in last.recordings:
+            recordings.add(recording_name(path))
+    kept = [name for name in last.analyses if name not in plan.analyses and name in analyses.NAMES]
+    corrections, notes = _corrections(plan, label, last)
+    if dropped := [name for name in last.recordings if name not in recordings]:
+        notes.append(warning(_LAST_RUN, "The last run included this, and this one leaves it out.", *dropped))
     return Job(
-        dataset=plan.layout.root,
+        layout=plan.layout,
         output=plan.output,
         participant=label,
-        settings=resolve(merged({name: stored["Settings"][name] for name in earlier}, plan.config)),
-        seeds={name: stored["RandomSeeds"][name] for name in earlier}
-        | dict.fromkeys(plan.analyses, request.random_seed),
-        analyses=tuple(name for name in analyses.NAMES if name in (*earlier, *plan.analyses)),
+        settings=resolve(merged({name: last.settings[name] for name in kept}, plan.config)),
+        seeds={name: last.random_seeds[name] for name in kept} | dict.fromkeys(plan.analyses, plan.random_seed),
+        analyses=tuple(name for name in analyses.NAMES if name in (*kept, *plan.analyses)),
         to_compute=plan.analyses,
         recordings=frozenset(recordings),
-        outcome=outcome,
+        outcome=plan.outcome_of(label, plan.settings),
         corrections=corrections,
-        cautions=tuple(cautions),
-        derivatives=tuple(path.absolute() for path in request.derivatives),
-        save_networks=request.save_networks,
-        verbose=request.verbose,
-        notes=tuple(notes),
-        headers=_headers(stored),
+        derivatives=plan.derivatives,
+        save_networks=plan.save_networks,
+        verbose=plan.verbose,
+        notes=(*plan.notes, *notes),
+        headers=last.headers,
     )
 
 
 def inherited_job(plan: Plan, label: str) -> Job | None:
     """A job that reads no signal, as the participant level left it, under this run's tables and settings."""
-    stored = plan.output.read_json(provenance_path(label))
-    if stored is None:
+    last = read_provenance(plan.output, label)
+    if last is None:
         return None
+    settings = resolve(merged(last.settings, plan.config), provenance_path(label).name)
     return Job(
-        dataset=plan.layout.root,
+        layout=plan.layout,
         output=plan.output,
         participant=label,
-        settings=resolve(merged(stored["Settings"], plan.config), provenance_path(label).name),
-        seeds=stored["RandomSeeds"],
-        analyses=tuple(stored["Analyses"]),
+        settings=settings,
+        seeds=last.random_seeds,
+        analyses=last.analyses,
         to_compute=(),
-        recordings=frozenset(stored["Recordings"]),
-        outcome=Outcome(),
-        corrections=_stored_corrections(stored) | plan.corrections.get(label, {}),
-        derivatives=tuple(path.absolute() for path in plan.request.derivatives)
-        or tuple(map(Path, stored["Derivatives"])),
-        save_networks=stored["SaveNetworks"],
-        verbose=plan.request.verbose,
-        notes=tuple(stored["Notes"]),
-        headers=_headers(stored),
+        recordings=frozenset(last.recordings),
+        outcome=plan.outcome_of(label, settings),
+        corrections=last.corrections | plan.corrections.get(label, {}),
+        derivatives=plan.derivatives or tuple(map(Path, last.derivatives)),
+        save_networks=last.save_networks,
+        verbose=plan.verbose,
+        notes=last.notes,
+        headers=last.headers,
     )
 
 
-def _stored_corrections(stored: dict[str, Any]) -> Corrections:
-    return {kind: [Row(**row) for row in rows] for kind, rows in stored.get("Corrections", {}).items()}
-
-
-def _corrections(plan: Plan, label: str, stored: dict[str, Any]) -> tuple[Corrections, list[str]]:
+def _corrections(plan: Plan, label: str, last: Provenance) -> tuple[Corrections, list[Note]]:
     """A run for some sessions keeps the earlier tables; any other says which it no longer applies."""
-    corrections, cautions = dict(plan.corrections.get(label, {})), []
-    for kind, rows in _stored_corrections(stored).items():
+    corrections, notes = dict(plan.corrections.get(label, {})), []
+    for kind, rows in last.corrections.items():
         given = {row.file for row in corrections.get(kind, [])}
-        if "ses" in plan.selection.allowed:
+        if plan.selection.names_sessions:
             corrections[kind] = [row for row in rows if row.file not in given] + corrections.get(kind, [])
         elif not given:
-            cautions.append(f"The last run used {rows[0].file}, and this one does not. Pass --{kind}-table to keep it.")
-    return corrections, cautions
-
-
-def _headers(stored: dict[str, Any]) -> dict[str, Header | str]:
-    return {
-        name: one
-        if isinstance(one, str)
-        else replace(Header(**one), names=tuple(one["names"]), markers=tuple(map(tuple, one["markers"])))
-        for name, one in stored.get("Headers", {}).items()
-    }
-
-
-def write_provenance(job: Job, participant: Participant) -> None:
-    provenance = {
-        **VERSIONS,
-        "RandomSeeds": job.seeds,
-        "Analyses": job.analyses,
-        "SaveNetworks": job.save_networks,
-        "Sources": [f"bids:raw:{one.path.relative_to(job.dataset).as_posix()}" for one in participant.recordings],
-        "Recordings": sorted(job.recordings),
-        "Derivatives": [str(path) for path in job.derivatives],
-        "Settings": job.settings.model_dump(mode="json"),
-        "Notes": job.notes,
-        "Headers": {
-            one.name: one.signal_problem if one.header is None else asdict(one.header) for one in participant.recordings
-        },
-        "Corrections": {kind: [asdict(row) for row in rows] for kind, rows in job.corrections.items()},
-    }
-    job.output.write_json(provenance_path(job.participant), provenance)
+            text = f"The last run used {rows[0].file}, and this one does not. Pass --{kind}-table to keep it."
+            notes.append(warning(_LAST_RUN, text))
+    return corrections, notes

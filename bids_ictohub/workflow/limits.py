@@ -1,19 +1,24 @@
 """Completing seizure limits from the signal. Estimates are stored, so later runs read nothing again."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
-from typing import Any
+from dataclasses import dataclass, replace
 
 from bids_ictohub.analyses.seizure import free_interval
 from bids_ictohub.dataset.records import Implantation, Recording, Seizure
-from bids_ictohub.derivatives.result import Result
 from bids_ictohub.derivatives.store import fingerprint
 from bids_ictohub.errors import DataError
+from bids_ictohub.notes import info
 from bids_ictohub.signals.limits import detect_seizures, estimate_offset
-from bids_ictohub.signals.source import Source, source_of
+from bids_ictohub.signals.selection import source_of
+from bids_ictohub.signals.source import Source
 from bids_ictohub.workflow.job import Job
 from bids_ictohub.workflow.versions import code_version
+
+
+@dataclass(frozen=True)
+class _Limits:
+    # The end of one seizure, or the limits of all that a search found; `None` if the signal does not tell.
+    found: float | list[tuple[float, float]] | None
 
 
 def complete_limits(job: Job, recording: Recording, implantation: Implantation) -> None:
@@ -25,12 +30,15 @@ def complete_limits(job: Job, recording: Recording, implantation: Implantation) 
     try:
         source, _ = source_of(recording, implantation, job.settings.signals)
         if search:
-            found = _remembered(job, source, (), partial(detect_seizures, source, job.settings.limits)) or []
+            found = _remembered(job, source, (), lambda: _Limits(detect_seizures(source, job.settings.limits))).found
+            found = found if isinstance(found, list) else []
             note = "found in the signal from {:.1f} s to {:.1f} s, not marked by anyone: check it"
             recording.seizures = [
                 Seizure(onset, offset, "detected", "detected", (note.format(onset, offset),)) for onset, offset in found
             ]
-            recording.notes.append(f"It has no markers, and the search found {len(found)} seizures.")
+            recording.notes.append(
+                info("seizure-search", f"It has no markers, and the search found {len(found)} seizures.")
+            )
         for index, seizure in enumerate(recording.seizures):
             if seizure.offset is None and 0 <= seizure.onset < source.duration:
                 recording.seizures[index] = _with_offset(job, source, recording, seizure)
@@ -42,8 +50,8 @@ def _with_offset(job: Job, source: Source, recording: Recording, seizure: Seizur
     earliest = free_interval(recording, seizure, source.duration)[0][0]
     latest = min((one.onset for one in recording.seizures if one.onset > seizure.onset), default=source.duration)
     span = (seizure.onset, earliest, min(latest, source.duration))
-    offset = _remembered(job, source, span, partial(estimate_offset, source, *span, job.settings.limits))
-    if offset is not None:
+    offset = _remembered(job, source, span, lambda: _Limits(estimate_offset(source, *span, job.settings.limits))).found
+    if isinstance(offset, float):
         return replace(
             seizure,
             offset=offset,
@@ -60,10 +68,9 @@ def _with_offset(job: Job, source: Source, recording: Recording, seizure: Seizur
     )
 
 
-def _remembered(job: Job, source: Source, span: tuple[float, ...], compute: Callable[[], Any]) -> Any:
+def _remembered(job: Job, source: Source, span: tuple[float, ...], compute: Callable[[], _Limits]) -> _Limits:
     key = fingerprint(source, span, job.settings.limits)
-    if not job.to_compute:
-        return (job.store.load("limits", key) or Result()).facts.get("found")
-    return job.store.remembered(
-        "limits", key, code_version("limits"), lambda: Result(facts={"found": compute()})
-    ).facts["found"]
+    if job.to_compute:
+        return job.store.remembered("limits", key, _Limits, code_version("limits"), compute)
+    entry = job.store.load("limits", key, _Limits)
+    return entry.value if entry and entry.value else _Limits(None)

@@ -1,94 +1,105 @@
 """The participant level: prepare everyone, run the tasks that are not stored yet, and publish."""
 
-from dataclasses import replace
+from typing import Any, NamedTuple
 
-from bids_ictohub import analyses
-from bids_ictohub.dataset.records import Outcome
+from bids_ictohub.analyses import computation_of
+from bids_ictohub.analyses.computing import Task
+from bids_ictohub.console import explain, say, show_notes
+from bids_ictohub.derivatives.entry import Entry
 from bids_ictohub.derivatives.folder import report_path
-from bids_ictohub.derivatives.result import Result
 from bids_ictohub.errors import DataError, ExitCode, MissingInputError
+from bids_ictohub.evaluation.notes import patient_notes
+from bids_ictohub.evaluation.patient import Patient
+from bids_ictohub.notes import Note, Severity, error
 from bids_ictohub.wording import counted
-from bids_ictohub.workflow.console import explain, say, warn
-from bids_ictohub.workflow.job import Job, fresh_job, inherited_job, write_provenance
-from bids_ictohub.workflow.prepare import Prepared, prepare
-from bids_ictohub.workflow.publish import Tally, publish
-from bids_ictohub.workflow.request import Plan
-from bids_ictohub.workflow.tasks import Task, run_task, tasks_of
-from bids_ictohub.workflow.validator import validation_notes
+from bids_ictohub.workflow.job import Job, fresh_job, inherited_job
+from bids_ictohub.workflow.plan import Plan
+from bids_ictohub.workflow.prepare import collect, prepare, read_participant
+from bids_ictohub.workflow.publish import publish
+from bids_ictohub.workflow.tasks import Work, is_pending, memory_of, run_task, save_entry
 from bids_ictohub.workflow.workers import Workers
 
 
+class _Tally(NamedTuple):
+    done: int
+    skipped: int
+    notes: list[Note]
+
+
 def participant_level(plan: Plan, workers: Workers) -> ExitCode:
-    verbose, total, ready, tasks, errors = plan.request.verbose, Tally(), [], [], []
-    for job, value in workers.map(_prepare_and_list, _jobs(plan), "reading"):
-        if isinstance(value, BaseException):
-            errors.append((job.participant, value))
-        else:
-            ready.append(value[0])
-            tasks += value[1]
-    for task, error in workers.map(run_task, _in_order(tasks), "analysing", lambda task: task.memory):
-        if error is not None:
-            task.save(Result(failure=f"{task.title}: {explain(error, 'the task', verbose)}"))
-    ready.sort(key=lambda one: -sum(len(recording.seizures) for recording in one.participant.recordings))
-    for prepared, tally in workers.map(publish, ready, "writing"):
+    ready: list[tuple[Job, Patient]] = []
+    pending: list[Work] = []
+    broken: dict[str, BaseException] = {}
+    for own, opened in workers.map(_open, [plan.only(label) for label in plan.participants], "reading"):
+        if isinstance(opened, BaseException):
+            broken[own.participants[0]] = opened
+        elif opened:
+            job, patient, tasks = opened
+            ready.append((job, patient))
+            pending += [(job, task) for task in tasks]
+    if plan.reports_only and not ready and not broken:
+        raise MissingInputError(
+            f"{plan.output.root} holds no results of these participants. Run without --reports-only first."
+        )
+
+    for (job, task), fault in workers.map(run_task, _in_order(pending), "analysing", memory_of):
+        if fault is not None:
+            save_entry(job, task, Entry(failure=explain(fault, plan.verbose)))
+
+    tallies: dict[str, _Tally] = {}
+    ready.sort(key=lambda item: -sum(len(session.tasks) for session in item[1].sessions))
+    for (job, _), tally in workers.map(_finish, ready, "writing"):
         if isinstance(tally, BaseException):
-            errors.append((prepared.job.participant, tally))
+            broken[job.participant] = tally
         else:
-            total = Tally(
-                total.done + tally.done,
-                total.skipped + tally.skipped,
-                total.failures + tally.failures,
-                total.warnings + tally.warnings,
-            )
-    failures = sorted({*total.failures, *(explain(error, label, verbose) for label, error in errors)})
-    warn(sorted(total.warnings))
-    warn(failures, "error")
-    say(
-        f"{counted(total.done, 'result')}, {total.skipped} skipped as unsuitable, "
-        f"{counted(len(failures), 'failure')}; {counted(len(tasks), 'task')} computed in this run."
+            tallies[job.participant] = tally
+    return _conclude(plan, tallies, broken, len(pending))
+
+
+def _open(plan: Plan) -> tuple[Job, Patient, list[Task[Any, Any]]] | None:
+    """One participant, and their tasks that are still to be computed."""
+    job = (inherited_job if plan.reports_only else fresh_job)(plan, plan.participants[0])
+    if job is None:
+        return None
+    patient = prepare(job, read_participant(job))
+    job.write_provenance(patient.participant)
+    return job, patient, [task for session in patient.sessions for task in session.tasks if is_pending(job, task)]
+
+
+def _in_order(pending: list[Work]) -> list[Work]:
+    """One of each analysis first, to compile side by side; then the longest, so that workers end together."""
+    firsts: dict[str, Work] = {}
+    longest = sorted(
+        pending,
+        key=lambda work: (-computation_of(work[1].analysis).cost, -memory_of(work), work[0].participant, work[1].title),
     )
-    if len(errors) < len(plan.participants):
-        say(f"Reports: {plan.output.root / report_path(ready[0].job.participant if len(ready) == 1 else 'sub-*')}")
+    others = [work for work in longest if firsts.setdefault(work[1].analysis, work) is not work]
+    return [*firsts.values(), *others]
+
+
+def _finish(item: tuple[Job, Patient]) -> _Tally:
+    job, prepared = item
+    patient = collect(job, prepared)
+    notes = patient_notes(patient)
+    publish(job, patient, notes)
+    tasks = [task for session in patient.sessions for task in session.tasks]
+    return _Tally(sum(task.is_done for task in tasks), sum(bool(task.entry.skipped) for task in tasks), notes)
+
+
+def _conclude(plan: Plan, tallies: dict[str, _Tally], broken: dict[str, BaseException], computed: int) -> ExitCode:
+    notes = {label: tallies[label].notes for label in plan.participants if label in tallies}
+    notes |= {label: [error("failed", explain(fault, plan.verbose))] for label, fault in broken.items()}
+    show_notes({"": plan.notes, **notes})
+    failures = sum(note.severity is Severity.ERROR for own in notes.values() for note in own)
+    done, skipped = sum(tally.done for tally in tallies.values()), sum(tally.skipped for tally in tallies.values())
+    say(
+        f"{counted(done, 'result')}, {skipped} skipped as unsuitable, {counted(failures, 'failure')}; "
+        f"{counted(computed, 'task')} computed in this run."
+    )
+    if tallies:
+        label = next(iter(tallies)) if len(tallies) == 1 else "sub-*"
+        say(f"Reports: {plan.output.root / report_path(label)}. All notes are there, and in {label}_notes.tsv.")
     if not failures:
         return ExitCode.DONE
-    only_data = all(isinstance(error, DataError) for _, error in errors)
-    return ExitCode.BAD_DATA if only_data and not total.done + total.skipped else ExitCode.SOME_FAILED
-
-
-def _jobs(plan: Plan) -> list[Job]:
-    if plan.request.reports_only:
-        jobs = [job for label in plan.participants if (job := inherited_job(plan, label))]
-        if not jobs:
-            raise MissingInputError(
-                f"{plan.output.root} holds no results of these participants. Run without --reports-only first."
-            )
-        return [replace(job, outcome=plan.outcomes(job.settings).get(job.participant, Outcome())) for job in jobs]
-    notes = [] if plan.request.skip_bids_validation else validation_notes(plan.layout.root)
-    warn(notes)
-    outcomes = plan.outcomes(plan.settings)
-    jobs = [
-        fresh_job(plan, label, outcomes.get(label, Outcome()), [*plan.notes, *notes]) for label in plan.participants
-    ]
-    return [
-        job
-        for job in jobs
-        if not plan.selection.allowed or any(map(plan.selection.matches, plan.layout.recordings(job.participant)))
-    ]
-
-
-def _prepare_and_list(job: Job) -> tuple[Prepared, list[Task]]:
-    prepared = prepare(job)
-    write_provenance(job, prepared.participant)
-    tasks = (
-        task
-        for implantation in prepared.participant.implantations
-        for task in tasks_of(job, implantation, job.to_compute)
-    )
-    return prepared, [task for task in tasks if task.unit.inputs is not None and not task.is_done()]
-
-
-def _in_order(tasks: list[Task]) -> list[Task]:
-    """One of each analysis first, to compile side by side; then the longest, so that workers end together."""
-    tasks = sorted(tasks, key=lambda task: (-analyses.load(task.analysis).cost, -task.memory, task.title))
-    firsts = {id(task) for task in {task.analysis: task for task in reversed(tasks)}.values()}
-    return sorted(tasks, key=lambda task: id(task) not in firsts)
+    only_data = all(isinstance(fault, DataError) for fault in broken.values())
+    return ExitCode.BAD_DATA if only_data and not done + skipped else ExitCode.SOME_FAILED

@@ -1,61 +1,79 @@
-"""From a job to a participant with headers, seizure limits and anatomy, ready for tasks."""
+"""From a job to a patient: first with headers, seizure limits, anatomy and tasks, then with their results."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from bids_ictohub.analyses import computation_of
+from bids_ictohub.anatomy.coregistration import Registration
 from bids_ictohub.anatomy.files import find_images
-from bids_ictohub.anatomy.localise import Anatomy, localise
+from bids_ictohub.anatomy.localise import localise
 from bids_ictohub.dataset.clinical.stimulation import exclude_by_context
 from bids_ictohub.dataset.formats.headers import has_changed, read_header
 from bids_ictohub.dataset.inventory import load_participant
-from bids_ictohub.dataset.layout import Layout
 from bids_ictohub.dataset.records import Header, Participant, Recording
-from bids_ictohub.derivatives.result import Result
+from bids_ictohub.derivatives.entry import Entry
 from bids_ictohub.derivatives.store import fingerprint
 from bids_ictohub.errors import DataError
+from bids_ictohub.evaluation.patient import NOT_COMPUTED, Patient, Session
+from bids_ictohub.notes import warning
 from bids_ictohub.workflow.job import Job
 from bids_ictohub.workflow.limits import complete_limits
+from bids_ictohub.workflow.tasks import stored_entry
 from bids_ictohub.workflow.versions import code_version
 
 
-@dataclass(frozen=True)
-class Prepared:
-    job: Job
-    participant: Participant
-    # By session.
-    anatomy: dict[str, Anatomy]
-
-
-def prepare(job: Job) -> Prepared:
+def read_participant(job: Job) -> Participant:
     participant = load_participant(
-        Layout(job.dataset),
+        job.layout,
         job.participant,
         job.settings.dataset,
         outcome=job.outcome,
         corrections=job.corrections,
         headers=partial(_header, job),
     )
-    sessions = {implantation.session for implantation in participant.implantations}
-    participant.keep(set(job.recordings))
     participant.notes += job.notes
-    participant.cautions += job.cautions
-    participant.notes += [
-        f"The derivatives folder {path.name} is gone, so its images are not used."
-        for path in job.derivatives
-        if not path.is_dir()
-    ]
-    images, anatomy = find_images(job.participant, [job.dataset, *job.derivatives]), {}
+    for path in job.derivatives:
+        if not path.is_dir():
+            text = "This derivatives folder is gone, so its images are not used."
+            participant.notes.append(warning("missing-derivatives", text, path.name))
+    return participant
+
+
+def prepare(job: Job, participant: Participant) -> Patient:
+    """The job's recordings, ready for their tasks."""
+    all_sessions = {implantation.session for implantation in participant.implantations}
+    participant.keep(set(job.recordings))
+    images, sessions = find_images(job.participant, [job.layout.root, *job.derivatives]), []
     for implantation in participant.implantations:
         for recording in implantation.recordings:
             complete_limits(job, recording, implantation)
             exclude_by_context(recording)
-        others = sessions - {implantation.session}
-        anatomy[implantation.session] = localise(
-            implantation, images, others, job.settings.anatomy, partial(_registration, job)
-        )
-    return Prepared(job, participant, anatomy)
+        others = all_sessions - {implantation.session}
+        anatomy = localise(implantation, images, others, job.settings.anatomy, partial(_registration, job))
+        tasks = [
+            task
+            for name in job.analyses
+            for task in computation_of(name).tasks(implantation, job.settings.of(name), job.settings.signals)
+        ]
+        sessions.append(Session(implantation, anatomy, tasks))
+    seeds = sorted(set(job.seeds.values()))
+    return Patient(participant, job.settings, seeds, job.analyses, job.to_compute or job.analyses, sessions)
+
+
+def collect(job: Job, prepared: Patient) -> Patient:
+    """The patient with their stored results. Only those whose definition still holds are found."""
+    sessions = []
+    for session in prepared.sessions:
+        tasks = [
+            task if task.inputs is None else replace(task, entry=stored_entry(job, task) or Entry(failure=NOT_COMPUTED))
+            for task in session.tasks
+        ]
+        sessions.append(Session(session.implantation, session.anatomy, tasks))
+    patient = replace(prepared, sessions=sessions)
+    patient.join_labels(job.corrections)
+    return patient
 
 
 def _header(job: Job, recording: Recording, with_markers: bool) -> Header | None:
@@ -69,6 +87,6 @@ def _header(job: Job, recording: Recording, with_markers: bool) -> Header | None
     return stored or None
 
 
-def _registration(job: Job, definition: Any, compute: Callable[[], dict[str, Any]]) -> dict[str, Any]:
-    code = code_version("anatomy") if job.to_compute else None
-    return job.store.remembered("registration", fingerprint(definition), code, lambda: Result(facts=compute())).facts
+def _registration(job: Job, definition: Any, compute: Callable[[], Registration]) -> Registration:
+    code = code_version("registration") if job.to_compute else None
+    return job.store.remembered("registration", fingerprint(definition), Registration, code, compute)

@@ -1,21 +1,26 @@
 """One run of the app."""
 
+from argparse import Namespace
+
 from bids_ictohub.errors import ExitCode
-from bids_ictohub.workflow.console import warn
-from bids_ictohub.workflow.request import Request, make_plan
+from bids_ictohub.workflow.plan import make_plan
 
 
-def run(request: Request) -> ExitCode:
-    """Each level imports only what it needs, so that a dry run loads no numerical code."""
-    plan = make_plan(request)
-    warn(plan.notes)
-    if request.dry_run:
+def run(arguments: Namespace) -> ExitCode:
+    """Each level imports only what it needs, so that a dry run loads no kernel and no plotting code."""
+    plan = make_plan(arguments)
+    if arguments.dry_run:
         from bids_ictohub.workflow.dry_run import dry_run
 
-        return dry_run(plan)
+        return dry_run(plan, arguments.analysis_level)
     from bids_ictohub.workflow.group_level import group_level
     from bids_ictohub.workflow.participant_level import participant_level
+    from bids_ictohub.workflow.validator import validation_notes
     from bids_ictohub.workflow.workers import Workers
 
-    with Workers(request.nprocs, request.mem, request.dask_scheduler) as workers:
-        return (group_level if request.analysis_level == "group" else participant_level)(plan, workers)
+    with Workers(arguments.nprocs, arguments.mem, arguments.dask_scheduler) as workers:
+        if arguments.analysis_level == "group":
+            return group_level(plan, workers)
+        if not (arguments.skip_bids_validation or plan.reports_only):
+            plan.notes.extend(validation_notes(plan.layout.root))
+        return participant_level(plan, workers)

@@ -1,8 +1,7 @@
-"""The unit of work: one analysis of one seizure or stimulation set."""
+"""Running one task and finding its stored result. Nothing that this imports can draw."""
 
-from collections.abc import Iterator
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -10,55 +9,48 @@ import numpy as np
 from filelock import FileLock
 from threadpoolctl import threadpool_limits
 
-from bids_ictohub import analyses
-from bids_ictohub.analyses.protocol import Context, Unit
+from bids_ictohub.analyses import computation_of
+from bids_ictohub.analyses.computing import Task
 from bids_ictohub.caches import cache_root
-from bids_ictohub.dataset.records import Implantation
-from bids_ictohub.derivatives.result import Result, load_result
-from bids_ictohub.derivatives.store import Store, fingerprint
+from bids_ictohub.console import explain
+from bids_ictohub.derivatives.entry import Entry
+from bids_ictohub.derivatives.store import fingerprint, is_current
 from bids_ictohub.errors import Unsuitable
-from bids_ictohub.workflow.console import explain
 from bids_ictohub.workflow.job import Job
 from bids_ictohub.workflow.versions import code_version
 
-
-@dataclass(frozen=True)
-class Task:
-    analysis: str
-    unit: Unit[Any]
-    settings: Any
-    seed: int
-    store: Store
-    save_networks: bool
-    verbose: bool
-
-    @property
-    def key(self) -> str:
-        return fingerprint(self.unit.inputs, self.settings, self.seed)
-
-    @property
-    def title(self) -> str:
-        return f"{self.analysis} of {self.store.participant}, {self.unit.title}"
-
-    @property
-    def memory(self) -> float:
-        return analyses.load(self.analysis).memory(self.unit.inputs, self.settings, self.save_networks)
-
-    def is_done(self) -> bool:
-        stored = load_result(self.store.path(self.analysis, self.key))
-        if stored is None or stored.failure or stored.code != code_version(self.analysis):
-            return False
-        return stored.with_networks or not self.save_networks
-
-    def save(self, result: Result) -> None:
-        result.code, result.with_networks = code_version(self.analysis), self.save_networks
-        self.store.save(self.analysis, self.key, result)
+Work = tuple[Job, Task[Any, Any]]
 
 
-def tasks_of(job: Job, implantation: Implantation, names: tuple[str, ...]) -> Iterator[Task]:
-    for name in names:
-        for unit in analyses.load(name).units(implantation, job.settings.of(name), job.settings.signals):
-            yield Task(name, unit, job.settings.of(name), job.seeds[name], job.store, job.save_networks, job.verbose)
+def _keys(job: Job, task: Task[Any, Any]) -> list[str]:
+    """Today's key, then that of format 1, which also held the settings that only evaluate."""
+    settings, seed = job.settings.of(task.analysis), job.seeds[task.analysis]
+    return list(dict.fromkeys(fingerprint(task.inputs, own, seed) for own in (settings.for_computing(), settings)))
+
+
+def stored_entry(job: Job, task: Task[Any, Any], with_networks: bool = False) -> Entry[Any] | None:
+    kind = computation_of(task.analysis).result_type
+    entries = (job.store.load(task.analysis, key, kind, with_networks) for key in _keys(job, task))
+    return next((entry for entry in entries if entry is not None), None)
+
+
+def is_pending(job: Job, task: Task[Any, Any]) -> bool:
+    if task.inputs is None or task.analysis not in job.to_compute:
+        return False
+    entry = stored_entry(job, task)
+    if entry is None or entry.failure or not is_current(entry, task.analysis, code_version(task.analysis)):
+        return True
+    return job.save_networks and not entry.with_networks
+
+
+def save_entry(job: Job, task: Task[Any, Any], entry: Entry[Any]) -> None:
+    stamped = replace(entry, code=code_version(task.analysis), with_networks=job.save_networks)
+    job.store.save(task.analysis, _keys(job, task)[0], stamped)
+
+
+def memory_of(work: Work) -> float:
+    job, task = work
+    return computation_of(task.analysis).memory(task.inputs, job.settings.of(task.analysis), job.save_networks)
 
 
 @cache
@@ -67,18 +59,19 @@ def _compile(name: str) -> None:
     with ExitStack() as stack:
         with suppress(OSError, NotImplementedError):  # Some cluster file systems have no locks.
             stack.enter_context(FileLock(cache_root() / f"{name}.lock", timeout=300))
-        analyses.load(name).warm_up()
+        computation_of(name).warm_up()
 
 
-def run_task(task: Task) -> None:
-    analysis = analyses.load(task.analysis)
-    rng = np.random.default_rng([task.seed, int(fingerprint(task.analysis, task.unit.identity), 16)])
+def run_task(work: Work) -> None:
+    job, task = work
+    name = task.analysis
+    rng = np.random.default_rng([job.seeds[name], int(fingerprint(name, task.identity), 16)])
     try:
-        _compile(task.analysis)
+        _compile(name)
         with threadpool_limits(1):
-            result = analysis.compute(task.unit.inputs, task.settings, Context(rng, task.save_networks))
+            entry = Entry(computation_of(name).compute(task.inputs, job.settings.of(name), rng, job.save_networks))
     except Unsuitable as reason:
-        result = Result(skipped=str(reason))
+        entry = Entry(skipped=str(reason))
     except Exception as error:
-        result = Result(failure=explain(error, task.title, task.verbose))
-    task.save(result)
+        entry = Entry(failure=explain(error, job.verbose))
+    save_entry(job, task, entry)

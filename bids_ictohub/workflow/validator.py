@@ -8,6 +8,7 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+from bids_ictohub.notes import Note, warning
 from bids_ictohub.wording import listed
 
 _TIMEOUT = 300
@@ -28,12 +29,19 @@ def validation_errors(dataset: Path) -> Counter[str] | None:
     )
 
 
-def validation_notes(dataset: Path) -> list[str]:
+def validation_notes(dataset: Path) -> list[Note]:
     try:
         errors = validation_errors(dataset)
     except (OSError, subprocess.SubprocessError, ValueError, KeyError, TypeError) as error:
-        return [
+        text = (
             f"The BIDS validator gave no answer ({type(error).__name__}). Use --skip-bids-validation to leave it out."
-        ]
-    found = listed(f"{code} ({count})" for code, count in sorted((errors or {}).items()))
-    return [f"The BIDS validator reports errors in the dataset, which is analysed all the same: {found}."] * bool(found)
+        )
+        return [warning("validator", text)]
+    if not errors:
+        return []
+    found = listed(f"{code} ({count})" for code, count in sorted(errors.items()))
+    return [
+        warning(
+            "validator", f"The BIDS validator reports errors in the dataset, which is analysed all the same: {found}."
+        )
+    ]

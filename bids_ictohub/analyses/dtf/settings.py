@@ -2,6 +2,8 @@ from typing import Literal
 
 from bids_ictohub.options import Band, Count, Options, Positive, Share
 
+BANDS = ("theta", "alpha", "beta", "gamma")
+
 
 class Settings(Options):
     """Directed transfer function outdegree."""

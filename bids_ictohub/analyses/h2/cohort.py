@@ -4,37 +4,22 @@ from itertools import combinations
 
 import numpy as np
 
-from bids_ictohub.analyses.h2 import figures
-from bids_ictohub.analyses.h2.compute import MEASURES, band_name, preictal_bands
+from bids_ictohub.analyses.evaluating import Finding, GroupResult, Summary
+from bids_ictohub.analyses.h2.compute import MEASURES, band_name
 from bids_ictohub.analyses.h2.patient import REFERENCES, SeizureMatch
-from bids_ictohub.analyses.h2.settings import Settings
-from bids_ictohub.analyses.protocol import Finding, GroupResult, Member
-from bids_ictohub.figures.blocks import Block, Text, shown
+from bids_ictohub.analyses.h2.settings import Settings, preictal_bands
 from bids_ictohub.statistics.inference import Statistic, against_chance, bonferroni, describe, rank_sum
 from bids_ictohub.statistics.ranks import known, mean
-from bids_ictohub.wording import hertz
+from bids_ictohub.wording import hertz, shown
 
 
-def group(members: list[Member], settings: Settings) -> GroupResult:
-    everyone: list[list[SeizureMatch]] = [member.summary.details for member in members]
+def group(patients: list[Summary[list[SeizureMatch]]], settings: Settings) -> GroupResult:
+    everyone: list[list[SeizureMatch]] = [patient.details for patient in patients]
     spiking = [[one for one in patient if one.spiking] for patient in everyone]
     rows = [row for reference in REFERENCES for row in _tests(everyone, reference, "", settings)]
-    blocks: list[Block] = figures.group_figures(
-        [one for patient in everyone for one in patient], settings, "all seizures"
-    )
     if any(spiking):
         rows += [row for reference in REFERENCES for row in _tests(spiking, reference, "_spiking", settings)]
-        blocks += figures.group_figures(
-            [one for patient in spiking for one in patient], settings, "seizures with pre-ictal spiking"
-        )
-    else:
-        blocks.append(
-            Text(
-                "No seizure is labelled with pre-ictal spiking. Add a column preictal_spiking to the events or to "
-                "--seizure-table for that subgroup."
-            )
-        )
-    means = {measure: known(member.figure(f"{measure}_auc_ei") for member in members) for measure in MEASURES[:3]}
+    means = {measure: known(patient.figure(f"{measure}_auc_ei") for patient in patients) for measure in MEASURES[:3]}
     here = ", ".join(f"{measure} {shown(mean(values))}" for measure, values in means.items())
     finding = Finding(
         "Pre-ictal out and total strength in 15–40 Hz matched a high Epileptogenicity Index best, and better than in "
@@ -44,7 +29,7 @@ def group(members: list[Member], settings: Settings) -> GroupResult:
         else "Not testable: needs seizures in which `ei` found a fast discharge",
         len(means["total"]),
     )
-    return GroupResult(rows, blocks, [finding])
+    return GroupResult(rows, [finding])
 
 
 def _tests(patients: list[list[SeizureMatch]], reference: str, subgroup: str, settings: Settings) -> list[Statistic]:

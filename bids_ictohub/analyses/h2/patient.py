@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from bids_ictohub.analyses.h2.compute import MEASURES, band_name, preictal_bands
-from bids_ictohub.analyses.h2.settings import Settings
-from bids_ictohub.analyses.protocol import Case, Summary
+from bids_ictohub.analyses.computing import Task
+from bids_ictohub.analyses.evaluating import Case, Figure, Summary
+from bids_ictohub.analyses.h2.compute import MEASURES, band_name
+from bids_ictohub.analyses.h2.settings import Settings, preictal_bands
 from bids_ictohub.arrays import Array
-from bids_ictohub.derivatives.result import Result
-from bids_ictohub.derivatives.sheet import Sheet
+from bids_ictohub.derivatives.result import SeizureResult
+from bids_ictohub.derivatives.table import Table
 from bids_ictohub.statistics.ranks import auc, mean
 
 EI_THRESHOLDS = np.round(np.arange(0.1, 0.95, 0.1), 1)
@@ -28,26 +30,25 @@ class SeizureMatch:
     spiking: bool | None
 
 
-def index_for(case: Case[Settings], result: Result) -> Array:
+def index_for(case: Case[Settings, SeizureResult], task: Task[Any, SeizureResult]) -> Array:
     """The Epileptogenicity Index of this result's pairs, or NaN."""
-    identity = next(unit.identity for unit, own in case.done if own is result)
-    other = case.others.get("ei", {}).get(identity)
+    other = case.others.get("ei", {}).get(task.identity)
     values = dict(zip(other.members, other.nodes["ei"], strict=True)) if other else {}
-    return np.array([values.get(pair, np.nan) for pair in result.members])
+    return np.array([values.get(pair, np.nan) for pair in task.result.members])
 
 
 def above(index: Array, threshold: float) -> Array:
     return np.where(np.isfinite(index), index > threshold, np.nan)
 
 
-def references(case: Case[Settings], result: Result) -> dict[str, Array]:
+def references(case: Case[Settings, SeizureResult], task: Task[Any, SeizureResult]) -> dict[str, Array]:
     return {
-        "ei": above(index_for(case, result), case.settings.ei_threshold),
-        "soz": case.flags(result.members, "soz"),
+        "ei": above(index_for(case, task), case.settings.ei_threshold),
+        "soz": case.flags(task.result.members, "soz"),
     }
 
 
-def ranking(result: Result, measure: str, band: str) -> Array:
+def ranking(result: SeizureResult, measure: str, band: str) -> Array:
     """The values to rank by. OUT/IN is infinite for a pure source, which must rank first, not drop out."""
     if measure != "out_over_in":
         return result.nodes[f"{measure}_{band}"]
@@ -55,11 +56,12 @@ def ranking(result: Result, measure: str, band: str) -> Array:
     return result.nodes[f"out_{band}"] / np.where(both > 0, both, np.nan)
 
 
-def match(case: Case[Settings], result: Result, spiking: bool | None = None) -> SeizureMatch:
-    index, headline = index_for(case, result), band_name(case.settings.headline_band)
+def match(case: Case[Settings, SeizureResult], task: Task[Any, SeizureResult]) -> SeizureMatch:
+    result, spiking = task.result, task.seizure.preictal_spiking if task.seizure else None
+    index, headline = index_for(case, task), band_name(case.settings.headline_band)
     aucs = {
         (reference, measure, band): auc(ranking(result, measure, band), flags)
-        for reference, flags in references(case, result).items()
+        for reference, flags in references(case, task).items()
         for band in map(band_name, preictal_bands(case.settings))
         for measure in MEASURES
     }
@@ -70,13 +72,11 @@ def match(case: Case[Settings], result: Result, spiking: bool | None = None) -> 
     return SeizureMatch(aucs, by_threshold, result.nodes[f"total_{headline}_relative"], index, spiking)
 
 
-def summarise(case: Case[Settings]) -> Summary:
-    matches = [
-        match(case, result, unit.seizure.preictal_spiking if unit.seizure else None) for unit, result in case.done
-    ]
+def summarise(case: Case[Settings, SeizureResult]) -> Summary[list[SeizureMatch]]:
+    matches = [match(case, task) for task in case.tasks]
     band = band_name(case.settings.headline_band)
     figures = {
-        f"{measure}_auc_{reference}": (
+        f"{measure}_auc_{reference}": Figure(
             mean(one.aucs[reference, measure, band] for one in matches),
             f"Mean over seizures of the AUC of {measure} strength in the headline band, for the {words}",
         )
@@ -86,7 +86,9 @@ def summarise(case: Case[Settings]) -> Summary:
     return Summary(figures, matches)
 
 
-def roc_sheet(case: Case[Settings], result: Result) -> Iterator[tuple[str, Sheet | bytes]]:
+def roc_table(
+    case: Case[Settings, SeizureResult], task: Task[Any, SeizureResult]
+) -> Iterator[tuple[str, Table | bytes]]:
     columns = {
         "reference": "ei: pairs above the threshold of the Epileptogenicity Index. soz: the clinical onset zone",
         "measure": "Pre-ictal node measure",
@@ -94,7 +96,7 @@ def roc_sheet(case: Case[Settings], result: Result) -> Iterator[tuple[str, Sheet
         "ei_threshold": "Of the Epileptogenicity Index",
         "auc": "Area under the ROC curve; 0.5 is chance",
     }
-    found, own = match(case, result), case.settings.ei_threshold
+    found, own = match(case, task), case.settings.ei_threshold
     rows = [(*key, own if key[0] == "ei" else None, value) for key, value in found.aucs.items()]
     for measure, values in found.by_threshold.items():
         band = band_name(case.settings.headline_band)
@@ -103,4 +105,4 @@ def roc_sheet(case: Case[Settings], result: Result) -> Iterator[tuple[str, Sheet
             for level, value in zip(EI_THRESHOLDS, values, strict=True)
             if level != own
         ]
-    yield "roc.tsv", Sheet(columns, rows)
+    yield "roc.tsv", Table.of_rows(columns, rows)

@@ -8,6 +8,8 @@ from bids_ictohub.options import Band, NonNegative, Options, Positive, Share
 class Settings(Options):
     """Pre-ictal synchrony by nonlinear correlation."""
 
+    evaluation_only = ("ei_threshold",)
+
     rate: Positive = 200.0
     """Sampling rate in Hz."""
     bands: tuple[Band, ...] = ((1.0, 40.0), (4.0, 8.0), (8.0, 12.0), (15.0, 40.0))
@@ -32,3 +34,7 @@ class Settings(Options):
     """Bins over the predictor's range."""
     ei_threshold: Share = 0.3
     """Pairs above this Epileptogenicity Index count as epileptogenic."""
+
+
+def preictal_bands(settings: Settings) -> list[tuple[float, float]]:
+    return list(dict.fromkeys([*settings.bands, settings.headline_band]))

@@ -2,18 +2,21 @@
 
 from collections import Counter, defaultdict
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from bids_ictohub.analyses.protocol import Context
+from bids_ictohub.analyses.computing import Computation, Task
 from bids_ictohub.analyses.spes.detection import Detections, detect
-from bids_ictohub.analyses.spes.pulses import Runs, Trial
+from bids_ictohub.analyses.spes.pulses import Runs, Trial, stimulation_tasks
 from bids_ictohub.analyses.spes.settings import Settings
 from bids_ictohub.arrays import Array
-from bids_ictohub.dataset.formats.readers import SignalFile, open_signal
-from bids_ictohub.derivatives.result import Result
+from bids_ictohub.dataset.formats.readers import SignalFile
+from bids_ictohub.dataset.records import Implantation
+from bids_ictohub.derivatives.result import Result, no_values
 from bids_ictohub.errors import Unsuitable
+from bids_ictohub.notes import Note, info, warning
+from bids_ictohub.signals.settings import SignalSettings
 from bids_ictohub.signals.source import Source
 from bids_ictohub.wording import listed
 
@@ -32,7 +35,26 @@ class _Epoch:
     trial: Trial
 
 
-def compute(runs: Runs, settings: Settings, context: Context) -> Result:
+@dataclass(kw_only=True)
+class Responses(Result):
+    pairs: list[tuple[str, str]]
+    # Pulses averaged for each pair.
+    pulses: list[int]
+    # `[pair, contact]`. `detected` is 1, 0, or NaN where the contact could not be measured.
+    detected: Array
+    latency: Array
+    amplitude: Array
+    threshold: Array
+    # `[pair, contact, time]`, for the viewer.
+    waves: Array
+    wave_times: Array
+    # These, the nodes and the matrix are set once the user's corrections are in.
+    corrected: Array = field(default_factory=no_values)
+    protocol: str = ""
+    participant: str = ""
+
+
+def compute(runs: Runs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> Responses:
     if any(run.source.is_bipolar for run in runs):
         raise Unsuitable("the recording is bipolar, and this method needs each contact's own response")
     names = list(dict.fromkeys(contacts[0] for run in runs for contacts in run.source.members))
@@ -41,7 +63,7 @@ def compute(runs: Runs, settings: Settings, context: Context) -> Result:
     with ExitStack() as stack:
         by_pair: dict[tuple[str, str], list[_Epoch]] = defaultdict(list)
         for run in runs:
-            file = stack.enter_context(open_signal(run.source.path))
+            file = stack.enter_context(run.source.open())
             for trial in run.trials:
                 if fault := _fault(run.source, trial, settings):
                     left_out[fault] += 1
@@ -62,22 +84,25 @@ def compute(runs: Runs, settings: Settings, context: Context) -> Result:
                     len(epochs),
                 )
                 levels.append(level)
-    notes = [f"Left out, {fault}: {count} pulses." for fault, count in left_out.items()]
-    notes += [f"Left out, with fewer than {settings.fewest_pulses} usable pulses: {listed(few)}."] * bool(few)
+    notes = [info("pulses-left-out", f"Left out, {fault}: {count} pulses.") for fault, count in left_out.items()]
+    if few:
+        text = f"Left out, with fewer than {settings.fewest_pulses} usable pulses: {listed(few)}."
+        notes.append(warning("pairs-left-out", text))
     if not found:
-        raise Unsuitable(" ".join([f"no pair has {settings.fewest_pulses} usable pulses.", *notes]))
+        raise Unsuitable(" ".join([f"no pair has {settings.fewest_pulses} usable pulses.", *map(str, notes)]))
     if not _PLAUSIBLE_MICROVOLTS[0] < (level := float(np.median(levels))) < _PLAUSIBLE_MICROVOLTS[1]:
         raise Unsuitable(
             f"the background is {level:.3g} µV, so the file's unit is wrong and thresholds in µV mean nothing"
         )
-    notes += [f"Pulses follow each other closely, so the baseline is shortened for {shortened} pairs."] * bool(
-        shortened
-    )
+    if shortened:
+        text = f"Pulses follow each other closely, so the baseline is shortened for {shortened} pairs."
+        notes.append(info("short-baseline", text))
     if rate < _LOWEST_RATE:
-        notes.append(
+        text = (
             f"The sampling rate, {rate:g} Hz, is below {_LOWEST_RATE:g} Hz: the stimulus artefact can ring into the "
             "response window."
         )
+        notes.append(warning("low-rate", text))
     return _result(found, names, shown, notes, settings)
 
 
@@ -150,29 +175,46 @@ def _result(
     found: dict[tuple[str, str], tuple[Detections, Array, int]],
     names: list[str],
     shown: Array,
-    notes: list[str],
+    notes: list[Note],
     settings: Settings,
-) -> Result:
+) -> Responses:
     measured = np.array([counts >= settings.fewest_pulses for _, counts, _ in found.values()])
     # A contact stimulated in every pair is never measured, yet sound.
     dead = (measured.sum(axis=0) == 0) & [any(name not in pair for pair in found) for name in names]
     lost = {name for name, is_dead in zip(names, dead, strict=True) if is_dead}
     pairs = np.array([not lost & set(pair) for pair in found])
-    notes += [
-        "Left out with their pairs, as flat, clipped, copied, not finite or always in an artefact: "
-        f"{listed(sorted(lost))}."
-    ] * bool(lost)
+    if lost:
+        text = "Left out with their pairs, as flat, clipped, copied, not finite or always in an artefact"
+        notes.append(warning("unusable-channels", f"{text}: {listed(sorted(lost))}."))
     if (~dead).sum() < 3 or not pairs.any():
-        raise Unsuitable(" ".join(["no pair is left with a contact that could respond.", *notes]))
-    arrays = {
-        name: np.array([getattr(one, name) for one, _, _ in found.values()])
-        for name in ("latency", "amplitude", "threshold", "waves")
-    }
-    for name in ("latency", "amplitude"):
-        arrays[name][~measured] = np.nan
-    arrays["detected"] = np.where(measured, np.isfinite(arrays["latency"]), np.nan)
+        raise Unsuitable(" ".join(["no pair is left with a contact that could respond.", *map(str, notes)]))
     kept = [pair for pair, keep in zip(found, pairs, strict=True) if keep]
-    result = Result([(name,) for name in names if name not in lost], notes=notes)
-    result.arrays = {name: values[pairs][:, ~dead] for name, values in arrays.items()} | {"wave_times": shown}
-    result.facts = {"pairs": [list(pair) for pair in kept], "pulses": [found[pair][2] for pair in kept]}
-    return result
+    detections, measured = [found[pair][0] for pair in kept], measured[pairs][:, ~dead]
+    latency = np.where(measured, [pair.latency[~dead] for pair in detections], np.nan)
+    return Responses(
+        members=[(name,) for name in names if name not in lost],
+        notes=notes,
+        pairs=kept,
+        pulses=[found[pair][2] for pair in kept],
+        detected=np.where(measured, np.isfinite(latency), np.nan),
+        latency=latency,
+        amplitude=np.where(measured, [pair.amplitude[~dead] for pair in detections], np.nan),
+        threshold=np.array([pair.threshold[~dead] for pair in detections]),
+        waves=np.array([pair.waves[~dead] for pair in detections]),
+        wave_times=shown,
+    )
+
+
+class StimulationNetwork(Computation[Settings, Runs, Responses]):
+    name = "spes"
+    result_type = Responses
+    cost = 8.0
+    compute = staticmethod(compute)
+
+    def tasks(
+        self, implantation: Implantation, settings: Settings, signals: SignalSettings
+    ) -> list[Task[Runs, Responses]]:
+        return stimulation_tasks(implantation, signals)
+
+
+COMPUTATION = StimulationNetwork()

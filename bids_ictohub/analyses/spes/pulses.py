@@ -3,12 +3,16 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from typing import Any
 
-from bids_ictohub.analyses.protocol import Unit
+from bids_ictohub.analyses.computing import Task
 from bids_ictohub.dataset.records import Implantation, Recording
+from bids_ictohub.derivatives.entry import Entry
 from bids_ictohub.errors import DataError
+from bids_ictohub.notes import info, warning
+from bids_ictohub.signals.selection import source_of
 from bids_ictohub.signals.settings import SignalSettings
-from bids_ictohub.signals.source import Source, source_of
+from bids_ictohub.signals.source import Source
 from bids_ictohub.wording import listed
 
 
@@ -30,44 +34,43 @@ class Run:
 Runs = tuple[Run, ...]
 
 
-def stimulation_units(implantation: Implantation, signals: SignalSettings) -> list[Unit[Runs]]:
-    """One unit per protocol. That with the most usable pulses comes first, and gives the score."""
+def stimulation_tasks(implantation: Implantation, signals: SignalSettings) -> list[Task[Runs, Any]]:
+    """One task per protocol. That with the most usable pulses comes first, and gives the score."""
     usable: Counter[str] = Counter()
     for recording in implantation.recordings:
         for pulse in recording.pulses:
             usable[pulse.protocol] += not pulse.excluded
-    units: list[Unit[Runs]] = []
+    tasks: list[Task[Runs, Any]] = []
     for place, (protocol, _) in enumerate(usable.most_common()):
         label = re.sub("[^A-Za-z0-9]", "", protocol)
-        taken = not label or label.lower() in (unit.description.lower() for unit in units)
-        units.append(_unit(implantation, protocol, f"{label}{place if taken else ''}" if place else "", signals))
-    return units
+        taken = not label or label.lower() in (task.description.lower() for task in tasks)
+        tasks.append(_task(implantation, protocol, f"{label}{place if taken else ''}" if place else "", signals))
+    return tasks
 
 
-def _unit(implantation: Implantation, protocol: str, description: str, signals: SignalSettings) -> Unit[Runs]:
+def _task(implantation: Implantation, protocol: str, description: str, signals: SignalSettings) -> Task[Runs, Any]:
     recordings = [one for one in implantation.recordings if any(pulse.protocol == protocol for pulse in one.pulses)]
     reasons = Counter(pulse.excluded for one in recordings for pulse in one.pulses if pulse.protocol == protocol)
     left_out = listed((f"{count} ({reason})" for reason, count in reasons.items() if reason), 8)
     names = tuple(one.name for one in recordings)
-    unit = Unit[Runs](f"protocol {protocol}", "", names, f"{implantation.session} {protocol}", description=description)
+    task = Task[Runs, Any](
+        "spes", f"protocol {protocol}", f"{implantation.session} {protocol}", names, description=description
+    )
     if not reasons[""]:
-        return replace(unit, skipped=f"no pulse is usable; left out: {left_out}")
+        return replace(task, entry=Entry(skipped=f"no pulse is usable; left out: {left_out}"))
     runs, failures = [], []
     for recording in recordings:
         try:
-            runs += (
-                [Run(source_of(recording, implantation, signals)[0], trials)]
-                if (trials := _trials(recording, protocol))
-                else []
-            )
+            if trials := _trials(recording, protocol):
+                runs.append(Run(source_of(recording, implantation, signals)[0], trials))
         except DataError as error:
             failures.append(str(error))
     if not runs:
-        return replace(unit, failure=" ".join(failures))
-    notes = [f"Pulses left out: {left_out}."] * bool(left_out) + [
-        f"A run is missing from the network. {one}" for one in failures
-    ]
-    return replace(unit, inputs=tuple(runs), notes=tuple(notes))
+        return replace(task, entry=Entry(failure=" ".join(failures)))
+    notes = [warning("missing-run", f"A run is missing from the network. {failure}") for failure in failures]
+    if left_out:
+        notes.append(info("pulses-left-out", f"Pulses left out: {left_out}."))
+    return replace(task, inputs=tuple(runs), notes=tuple(notes))
 
 
 def _trials(recording: Recording, protocol: str) -> tuple[Trial, ...]:

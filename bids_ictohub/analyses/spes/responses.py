@@ -1,14 +1,15 @@
 """The response table: written out, corrected by the user, and turned into the network."""
 
 import io
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from bids_ictohub.analyses.protocol import Case, Unit
+from bids_ictohub.analyses.computing import Task
+from bids_ictohub.analyses.evaluating import Case
+from bids_ictohub.analyses.spes.compute import Responses
 from bids_ictohub.analyses.spes.network import MEASURES, destinations, network
 from bids_ictohub.analyses.spes.settings import Settings
 from bids_ictohub.dataset.clinical.stimulation import resolve_site
@@ -17,44 +18,51 @@ from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.dataset.layout import entities
 from bids_ictohub.dataset.names import NameIndex
 from bids_ictohub.dataset.records import Participant
-from bids_ictohub.derivatives.result import Result
-from bids_ictohub.derivatives.sheet import Sheet
+from bids_ictohub.derivatives.table import Table
 from bids_ictohub.errors import DataError
+from bids_ictohub.notes import Note, info, warning
 from bids_ictohub.wording import counted
 
 
-def revise(case: Case[Settings], participant: Participant, corrections: Corrections) -> Case[Settings]:
+def revise(
+    case: Case[Settings, Responses], participant: Participant, corrections: Corrections
+) -> Case[Settings, Responses]:
     rows = [row for row in corrections.get("response", []) if implantation_for(row, participant) is case.implantation]
-    done = []
-    for unit, stored in case.done:
+    tasks = []
+    for task in case.tasks:
+        stored = task.result
         result = replace(
-            stored, arrays={name: values.copy() for name, values in stored.arrays.items()}, notes=list(stored.notes)
+            stored,
+            detected=stored.detected.copy(),
+            latency=stored.latency.copy(),
+            amplitude=stored.amplitude.copy(),
+            corrected=np.zeros(stored.detected.shape, bool),
+            notes=list(stored.notes),
+            protocol=task.title.removeprefix("protocol "),
+            participant=participant.id,
         )
-        result.facts = {
-            **stored.facts,
-            "protocol": unit.title.removeprefix("protocol "),
-            "participant": participant.id,
-        }
-        _correct(result, [row for row in rows if _is_about(row, unit, result)])
+        tasks.append(replace(task, entry=replace(task.entry, value=result)))
+        _correct(result, [row for row in rows if _is_about(row, tasks[-1])])
         _build_network(case, result)
-        done.append((unit, result))
-    if stray := [row for row in rows if not any(_is_about(row, unit, result) for unit, result in done)]:
-        done[0][1].notes.append(
-            f"{stray[0].place}: {counted(len(stray), 'row')} of a protocol that was not analysed cannot be used."
-        )
-    return replace(case, done=done)
+    for row in rows:
+        if not any(_is_about(row, task) for task in tasks):
+            tasks[0].result.notes.append(_unused(row, "that protocol was not analysed"))
+    return replace(case, tasks=tasks)
 
 
-def _is_about(row: Row, unit: Unit[Any], result: Result) -> bool:
+def _is_about(row: Row, task: Task[Any, Responses]) -> bool:
     if row.text("protocol"):
-        return row.text("protocol").lower() == result.facts["protocol"].lower()
-    return entities(row.file).get("desc", "") == unit.description
+        return row.text("protocol").lower() == task.result.protocol.lower()
+    return entities(row.file).get("desc", "") == task.description
 
 
-def _correct(result: Result, rows: list[Row]) -> None:
-    names, pairs, arrays = result.channels, [tuple(pair) for pair in result.facts["pairs"]], result.arrays
-    index, unused = NameIndex(names), []
-    arrays["corrected"] = np.zeros(arrays["detected"].shape, bool)
+def _unused(row: Row, cause: str) -> Note:
+    return warning("unused-correction", f"This cannot be used: {cause}.", row.place)
+
+
+def _correct(result: Responses, rows: list[Row]) -> None:
+    names, pairs = result.channels, result.pairs
+    index = NameIndex(names)
     seen: dict[tuple[int, int], Row] = {}
     for row in rows:
         if "detected" not in row.columns:
@@ -64,52 +72,40 @@ def _correct(result: Result, rows: list[Row]) -> None:
         (pair, fault), text = resolve_site(row.text("pair"), index), row.text("name", "contact", "channel")
         name, verdict = index.find(text), row.flag("detected")
         if pair is None or pair not in pairs or name is None or name in pair:
-            cause = fault or (
-                index.why_not(text)
-                if name is None
-                else "that pair was not analysed"
-                if pair not in pairs
-                else "a stimulated contact cannot respond"
-            )
-            unused.append(f"{row.place}: {cause}.")
+            if name is None:
+                fault = fault or index.why_not(text)
+            elif pair not in pairs:
+                fault = fault or "that pair was not analysed"
+            result.notes.append(_unused(row, fault or "a stimulated contact cannot respond"))
             continue
         place = (pairs.index(pair), names.index(name))
         if (other := seen.setdefault(place, row)).flag("detected") != verdict:
             raise DataError(f"{row.place}: line {other.line} says the opposite of this response. Keep one row.")
-        if verdict != arrays["detected"][place]:
-            arrays["detected"][place], arrays["corrected"][place] = np.nan if verdict is None else verdict, True
-            for column in ("latency", "amplitude"):
-                arrays[column][place] = (verdict and row.number(column)) or np.nan
+        if verdict != result.detected[place]:
+            result.detected[place], result.corrected[place] = np.nan if verdict is None else verdict, True
+            result.latency[place] = (verdict and row.number("latency")) or np.nan
+            result.amplitude[place] = (verdict and row.number("amplitude")) or np.nan
     if rows:
-        result.notes.append(f"The response table changes {counted(int(arrays['corrected'].sum()), 'detection')}.")
-    if unused:
-        result.notes.append(
-            f"{counted(len(unused), 'row')} of the response table cannot be used. {' '.join(unused[:5])}"
-        )
+        changed = counted(int(result.corrected.sum()), "detection")
+        result.notes.append(info("corrected-responses", f"The response table changes {changed}."))
 
 
-def _build_network(case: Case[Settings], result: Result) -> None:
-    holds = np.array([[name in pair for name in result.channels] for pair in result.facts["pairs"]])
-    links, result.nodes = network(holds, result.arrays["detected"])
+def _build_network(case: Case[Settings, Responses], result: Responses) -> None:
+    holds = np.array([[name in pair for name in result.channels] for pair in result.pairs])
+    links, result.nodes = network(holds, result.detected)
     result.matrices, nodes = {"": links.astype(float)}, result.nodes["in_network"]
     for flag in ("soz", "resected"):
         result.nodes[f"links_to_{flag}"], result.nodes[f"chance_to_{flag}"] = destinations(
             links, nodes, case.flags(result.members, flag)
         )
     if nodes.mean() < case.settings.least_stimulated:
-        result.notes.append(
-            f"Only {nodes.sum()} of {len(nodes)} good contacts were stimulated, so the network is incomplete."
-        )
+        text = f"Only {nodes.sum()} of {len(nodes)} good contacts were stimulated, so the network is incomplete."
+        result.notes.append(warning("sparse-stimulation", text))
     if not links.any():
-        result.notes.append("No early response was detected, so no contact leads.")
+        result.notes.append(warning("no-response", "No early response was detected, so no contact leads."))
 
 
-def files(case: Case[Settings], result: Result) -> Iterator[tuple[str, Sheet | bytes]]:
-    yield "responses.tsv", _response_sheet(case, result)
-    yield "network.graphml", _graphml(result)
-
-
-def _response_sheet(case: Case[Settings], result: Result) -> Sheet:
+def response_table(case: Case[Settings, Responses], result: Responses) -> Table:
     columns = {
         "pair": "Stimulated contacts",
         "name": "Recording contact",
@@ -126,34 +122,28 @@ def _response_sheet(case: Case[Settings], result: Result) -> Sheet:
         "session": "Session label",
         "protocol": "Stimulation protocol",
     }
-    arrays, facts = result.arrays, result.facts
     rows = [
         (
-            *(
-                "-".join(pair),
-                name,
-                bool(verdict) if np.isfinite(verdict := arrays["detected"][row, column]) else None,
-            ),
-            *(
-                round(arrays[measure][row, column], digits)
-                for measure, digits in (("latency", 5), ("amplitude", 1), ("threshold", 1))
-            ),
-            *(
-                facts["pulses"][row],
-                arrays["corrected"][row, column],
-                facts["participant"],
-                case.implantation.session,
-                facts["protocol"],
-            ),
+            "-".join(pair),
+            name,
+            bool(result.detected[row, column]) if np.isfinite(result.detected[row, column]) else None,
+            round(result.latency[row, column], 5),
+            round(result.amplitude[row, column], 1),
+            round(result.threshold[row, column], 1),
+            result.pulses[row],
+            result.corrected[row, column],
+            result.participant,
+            case.implantation.session,
+            result.protocol,
         )
-        for row, pair in enumerate(facts["pairs"])
+        for row, pair in enumerate(result.pairs)
         for column, name in enumerate(result.channels)
         if name not in pair
     ]
-    return Sheet(columns, rows)
+    return Table.of_rows(columns, rows)
 
 
-def _graphml(result: Result) -> bytes:
+def graphml(result: Responses) -> bytes:
     graph, names, inside = nx.DiGraph(), result.channels, np.flatnonzero(result.nodes["in_network"])
     for node in inside:
         graph.add_node(

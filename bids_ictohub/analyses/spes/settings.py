@@ -8,6 +8,8 @@ from bids_ictohub.options import Band, Count, Interval, NonNegative, Options, Po
 class Settings(Options):
     """Networks from single-pulse stimulation."""
 
+    evaluation_only = ("least_stimulated",)
+
     baseline: Interval = (-2.0, -0.1)
     """Seconds around the pulse whose median is subtracted."""
     spread_baseline: Interval = (-2.0, -0.1)

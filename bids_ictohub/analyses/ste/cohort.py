@@ -4,13 +4,12 @@ from itertools import combinations
 
 import numpy as np
 
-from bids_ictohub.analyses.protocol import Finding, GroupResult, Member, outcome_groups
-from bids_ictohub.analyses.ste import figures
+from bids_ictohub.analyses.evaluating import Finding, GroupResult, Summary, outcome_groups
 from bids_ictohub.analyses.ste.compute import BINS, ICTAL_BINS, KINDS
 from bids_ictohub.analyses.ste.patient import DEFINITIONS, SeizureHubs
 from bids_ictohub.analyses.ste.settings import Settings
 from bids_ictohub.arrays import Array
-from bids_ictohub.figures.blocks import Block, Text, percent, shown
+from bids_ictohub.notes import warning
 from bids_ictohub.statistics.inference import (
     Statistic,
     against_chance,
@@ -22,51 +21,52 @@ from bids_ictohub.statistics.inference import (
     rank_sum,
 )
 from bids_ictohub.statistics.ranks import column_means, known, mean
+from bids_ictohub.wording import percent, shown
 
 
-def group(members: list[Member], settings: Settings) -> GroupResult:
-    patients: list[list[SeizureHubs]] = [member.summary.details for member in members]
-    seizures = [seizure for patient in patients for seizure in patient]
-    activity = known(seizure.activity for seizure in seizures)
-    quiet = [one for one in seizures if len(activity) and one.activity < np.percentile(activity, 75)]
-    long = [[one for one in patient if one.duration >= settings.shortest_for_course] for patient in patients]
-    courses = {kind: [_stacked(patient, kind) for patient in long] for kind in KINDS}
-    rows = [*_resection(members), *_timing(patients, quiet, settings), *_agreement(seizures)]
-    rows += [row for kind in KINDS for row in _course_tests(kind, courses[kind])]
-    for name in members[0].summary.figures:
+def group(patients: list[Summary[list[SeizureHubs]]], settings: Settings) -> GroupResult:
+    seizures = [seizure for patient in patients for seizure in patient.details]
+    rows = _resection(patients)
+    rows += _timing([patient.details for patient in patients], with_quiet_margins(seizures), settings)
+    rows += _agreement(seizures)
+    for kind in KINDS:
+        rows += _course_tests(kind, binned_courses(patients, kind, settings))
+    for name in patients[0].figures:
         if name.endswith(("_distance", "_distinct_hubs", "_distinct_leads")):
-            rows.append(describe(name, "patient", (member.figure(name) for member in members)))
-    blocks: list[Block] = [
-        figures.resected_shares(members),
-        figures.hub_times(
-            {
-                kind: [[one.bins[kind] for one in part if kind in one.bins] for part in (seizures, quiet)]
-                for kind in KINDS
-            }
-        ),
-        figures.binned_courses({kind: np.concatenate(courses[kind]) for kind in KINDS}, settings),
-    ]
+            rows.append(describe(name, "patient", (patient.figure(name) for patient in patients)))
+    notes = []
     if cut := sum(seizure.cut_short for seizure in seizures):
-        blocks.append(
-            Text(
-                f"{cut} of {len(seizures)} seizures are cut by the end of their file or by a gap, so their ictal bins "
-                "cover only the recorded part.",
-                caution=True,
-            )
+        text = (
+            f"{cut} of {len(seizures)} seizures are cut by the end of their file or by a gap, so their ictal bins "
+            "cover only the recorded part."
         )
-    return GroupResult(rows, blocks, _findings(members, {row.measure: row for row in rows}))
+        notes.append(warning("cut-seizures", text))
+    return GroupResult(rows, _findings(patients, {row.measure: row for row in rows}), notes)
 
 
-def _stacked(seizures: list[SeizureHubs], kind: str) -> Array:
-    return np.array([one.courses[kind] for one in seizures if kind in one.courses]).reshape(-1, 2, BINS)
+def with_quiet_margins(seizures: list[SeizureHubs]) -> list[SeizureHubs]:
+    """Those below the 75th percentile of interictal activity."""
+    activity = known(seizure.activity for seizure in seizures)
+    return [seizure for seizure in seizures if len(activity) and seizure.activity < np.percentile(activity, 75)]
 
 
-def _resection(members: list[Member]) -> list[Statistic]:
+def binned_courses(patients: list[Summary[list[SeizureHubs]]], kind: str, settings: Settings) -> list[Array]:
+    """Per patient, `[seizure, the hub or all channels, bin]` of the seizures that are long enough."""
+    courses = []
+    for patient in patients:
+        long = [seizure for seizure in patient.details if seizure.duration >= settings.shortest_for_course]
+        courses.append(
+            np.reshape([seizure.courses[kind] for seizure in long if kind in seizure.courses], (-1, 2, BINS))
+        )
+    return courses
+
+
+def _resection(patients: list[Summary[list[SeizureHubs]]]) -> list[Statistic]:
     def test(name: str, zone: str) -> Statistic:
         """Under chance, the groups differ by as much as their resections do in size."""
-        free, others = outcome_groups(members, f"channels_{zone}")
+        free, others = outcome_groups(patients, f"channels_{zone}")
         return by_outcome(
-            f"{name}_{zone}", *outcome_groups(members, f"{name}_{zone}"), chance=mean(free) - mean(others)
+            f"{name}_{zone}", *outcome_groups(patients, f"{name}_{zone}"), chance=mean(free) - mean(others)
         )
 
     main = [f"{kind}_hub" for kind in KINDS]
@@ -76,7 +76,7 @@ def _resection(members: list[Member]) -> list[Statistic]:
         name: (
             np.subtract(*pair)
             for pair in zip(
-                outcome_groups(members, f"{name}_resected"), outcome_groups(members, "channels_resected"), strict=True
+                outcome_groups(patients, f"{name}_resected"), outcome_groups(patients, "channels_resected"), strict=True
             )
         )
         for name in main
@@ -85,8 +85,8 @@ def _resection(members: list[Member]) -> list[Statistic]:
     for name in main:
         for title, shares, chances in zip(
             ("seizure_free", "others"),
-            outcome_groups(members, f"{name}_resected"),
-            outcome_groups(members, "channels_resected"),
+            outcome_groups(patients, f"{name}_resected"),
+            outcome_groups(patients, "channels_resected"),
             strict=True,
         ):
             rows.append(
@@ -168,7 +168,7 @@ def _course_tests(kind: str, by_patient: list[Array]) -> list[Statistic]:
     return rows
 
 
-def _findings(members: list[Member], rows: dict[str, Statistic]) -> list[Finding]:
+def _findings(patients: list[Summary[list[SeizureHubs]]], rows: dict[str, Statistic]) -> list[Finding]:
     findings = []
     for kind, published in (
         ("out", "49 % of seizures in seizure-free patients and 10 % in the others (p = 0.011; 13 patients)"),
@@ -188,4 +188,4 @@ def _findings(members: list[Member], rows: dict[str, Statistic]) -> list[Finding
         )
     ictal = rows["total_hub_ictal"]
     published = "The total hub fell inside the seizure in 77 % of 198 seizures (27 patients)."
-    return [*findings, Finding(published, f"{percent(ictal.effect)} of {ictal.n} seizures", len(members))]
+    return [*findings, Finding(published, f"{percent(ictal.effect)} of {ictal.n} seizures", len(patients))]

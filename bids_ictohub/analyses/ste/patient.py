@@ -2,19 +2,25 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations, product
+from typing import Any
 
 import numpy as np
 
-from bids_ictohub.analyses.protocol import Case, Summary
-from bids_ictohub.analyses.ste.compute import BINS, KINDS
+from bids_ictohub.analyses.computing import Task
+from bids_ictohub.analyses.evaluating import (
+    Case,
+    Figure,
+    Summary,
+)
+from bids_ictohub.analyses.ste.compute import BINS, KINDS, Hubs
 from bids_ictohub.analyses.ste.settings import Settings
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.implant.geometry import within_steps
 from bids_ictohub.derivatives.inventory import SEIZURE
-from bids_ictohub.derivatives.result import Result
-from bids_ictohub.derivatives.sheet import Sheet
+from bids_ictohub.derivatives.table import Table
 from bids_ictohub.statistics.ranks import mean
 
 # The hubs that each definition looks at, by the name of its figures.
@@ -41,17 +47,17 @@ class SeizureHubs:
     windows: dict[str, int]
 
 
-def hub_members(case: Case[Settings], kind: str) -> list[tuple[str, ...]]:
-    return [result.members[hub["channel"]] for result in case.results if (hub := result.facts["hubs"][kind])]
+def hub_members(case: Case[Settings, Hubs], kind: str) -> list[tuple[str, ...]]:
+    return [result.members[hub.channel] for result in case.results if (hub := result.hubs[kind])]
 
 
-def principal_hubs(case: Case[Settings], kind: str) -> list[tuple[str, ...]]:
+def principal_hubs(case: Case[Settings, Hubs], kind: str) -> list[tuple[str, ...]]:
     """The most frequent hub, or all that share that place."""
     counts = Counter(hub_members(case, kind))
     return [members for members, count in counts.items() if count == max(counts.values())]
 
 
-def principal_distance(case: Case[Settings], one: str, other: str) -> float:
+def principal_distance(case: Case[Settings, Hubs], one: str, other: str) -> float:
     """Where hubs tie for most frequent, the mean over all their combinations."""
 
     def centre(members: tuple[str, ...]) -> Array:
@@ -61,7 +67,7 @@ def principal_distance(case: Case[Settings], one: str, other: str) -> float:
     return mean(math.dist(centre(a), centre(b)) for a, b in ends)
 
 
-def summarise(case: Case[Settings]) -> Summary:
+def summarise(case: Case[Settings, Hubs]) -> Summary[list[SeizureHubs]]:
     near = within_steps(case.implantation, case.implantation.flagged("resected"), 1)
     resected = [case.flags(result.members, "resected") for result in case.results]
     zones = {
@@ -75,70 +81,65 @@ def summarise(case: Case[Settings]) -> Summary:
         ),
         "in_soz": ([case.flags(result.members, "soz") for result in case.results], "in the onset zone"),
     }
-    figures = {"seizures": (float(len(case.done)), "Seizures analysed")}
+    figures = {"seizures": Figure(float(len(case.tasks)), "Seizures analysed")}
     for zone, (flags, words) in zones.items():
-        figures[f"channels_{zone}"] = (
+        figures[f"channels_{zone}"] = Figure(
             mean(map(mean, flags)),
             f"Share of analysed channels {words}: the chance level",
         )
         for name, kinds in DEFINITIONS.items():
             if zone == "resected" or (kinds[0] + "_hub" == name and kinds[0] in KINDS):
                 hits = [
-                    own[hub["channel"]]
+                    own[hub.channel]
                     for result, own in zip(case.results, flags, strict=True)
                     for kind in kinds
-                    if (hub := result.facts["hubs"][kind])
+                    if (hub := result.hubs[kind])
                 ]
-                figures[f"{name}_{zone}"] = (mean(hits), f"Share of seizures' {name.replace('_', ' ')} {words}")
+                figures[f"{name}_{zone}"] = Figure(mean(hits), f"Share of seizures' {name.replace('_', ' ')} {words}")
     for kind in KINDS:
         hubs = hub_members(case, kind)
         leads = {case.implantation.contacts[members[0]].lead for members in hubs}
         for what, count in (("hubs", len(set(hubs))), ("leads", len(leads))):
-            figures[f"{kind}_distinct_{what}"] = (
+            figures[f"{kind}_distinct_{what}"] = Figure(
                 count / len(hubs) if hubs else math.nan,
                 f"Distinct {what} of the {kind}-hubs, per seizure",
             )
     for one, other in combinations(KINDS, 2):
-        figures[f"{one}_{other}_distance"] = (
+        figures[f"{one}_{other}_distance"] = Figure(
             principal_distance(case, one, other),
             f"Millimetres between the principal {one}- and {other}-hubs; the mean, where hubs tie",
         )
-    return Summary(
-        figures,
-        [
-            _seizure_hubs(result, bool(unit.seizure and unit.seizure.offset_source == "end of file"))
-            for unit, result in case.done
-        ],
-    )
+    return Summary(figures, [_seizure_hubs(task) for task in case.tasks])
 
 
-def _seizure_hubs(result: Result, cut_short: bool) -> SeizureHubs:
-    hubs, bins = {kind: hub for kind in KINDS if (hub := result.facts["hubs"][kind])}, result.arrays["bins"]
+def _seizure_hubs(task: Task[Any, Hubs]) -> SeizureHubs:
+    result = task.result
+    ends_with_file = task.seizure is not None and task.seizure.offset_source == "end of file"
+    hubs, bins = {kind: hub for kind in KINDS if (hub := result.hubs[kind])}, result.bins
     courses = {
         kind: np.array(
             [
                 [mean(course[bins == number]) for number in range(1, BINS + 1)]
-                for course in (result.courses[kind][:, hub["channel"]], result.courses[kind].mean(axis=1))
+                for course in (result.courses[kind][:, hub.channel], result.courses[kind].mean(axis=1))
             ]
         )
-        / hub["strength"]
+        / hub.strength
         for kind, hub in hubs.items()
     }
-    channels = {kind: hub["channel"] for kind, hub in hubs.items()}
-    hub_bins = {kind: int(bins[hub["window"]]) for kind, hub in hubs.items()}
+    windows = {kind: hub.window for kind, hub in hubs.items() if hub.window is not None}
     return SeizureHubs(
-        channels,
-        hub_bins,
-        courses,
-        len(result.members),
-        result.facts["duration"],
-        result.facts["interictal_activity"],
-        cut_short or result.facts["span"][1] < result.facts["duration"] - 1,
-        {kind: hub["window"] for kind, hub in hubs.items()},
+        channels={kind: hub.channel for kind, hub in hubs.items()},
+        bins={kind: int(bins[window]) for kind, window in windows.items()},
+        courses=courses,
+        channel_count=len(result.members),
+        duration=result.duration,
+        activity=result.interictal_activity,
+        cut_short=ends_with_file or result.span[1] < result.duration - 1,
+        windows=windows,
     )
 
 
-def hub_sheet(cases: list[Case[Settings]]) -> Sheet:
+def hub_table(cases: list[Case[Settings, Hubs]]) -> Table:
     columns = {
         **SEIZURE,
         "kind": "in, out or total: the highest strength over channels and time. Then the second and third channel, the "
@@ -150,26 +151,27 @@ def hub_sheet(cases: list[Case[Settings]]) -> Sheet:
         "interictal_activity": "The seizure's mean absolute slope over both margins, in microvolts per second",
     }
     rows = []
-    for unit, result in (item for case in cases for item in case.done):
-        for kind, hub in result.facts["hubs"].items():
-            time, number = (
-                (result.times[hub["window"]], result.arrays["bins"][hub["window"]])
-                if hub and hub["window"] is not None
-                else (None, None)
-            )
-            channel, strength = (
-                (result.channels[hub["channel"]], float(f"{hub['strength']:.6g}")) if hub else (None, None)
-            )
+    for task in (task for case in cases for task in case.tasks):
+        result = task.result
+        for kind, hub in result.hubs.items():
+            channel = strength = time = number = None
+            if hub:
+                channel, strength = result.channels[hub.channel], float(f"{hub.strength:.6g}")
+            if hub and hub.window is not None:
+                time, number = result.times[hub.window], result.bins[hub.window]
             rows.append(
-                (
-                    unit.recordings[0],
-                    unit.number,
-                    kind,
-                    channel,
-                    time,
-                    strength,
-                    number,
-                    result.facts["interictal_activity"],
-                )
+                (task.recordings[0], task.number, kind, channel, time, strength, number, result.interictal_activity)
             )
-    return Sheet(columns, rows)
+    return Table.of_rows(columns, rows)
+
+
+def window_table(case: Case[Settings, Hubs], task: Task[Any, Hubs]) -> Iterator[tuple[str, Table | bytes]]:
+    columns = {
+        "time": "The window's centre, in seconds from onset",
+        "bin": "1-2 pre-ictal, 3-12 ictal, 13-14 post-ictal",
+        "links": "Links above 0",
+        "heterogeneity": "Mean absolute difference of two nodes' total strengths, over the mean strength",
+    }
+    result = task.result
+    rows = zip(result.times, result.bins, result.links, result.heterogeneity, strict=True)
+    yield "windows.tsv", Table.of_rows(columns, rows)

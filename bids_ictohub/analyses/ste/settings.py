@@ -4,6 +4,8 @@ from bids_ictohub.options import Band, Count, NonNegative, Options, Positive
 class Settings(Options):
     """Transfer-entropy hubs."""
 
+    evaluation_only = ("shortest_for_course", "seizures_for_anova")
+
     band: Band = (0.5, 45.0)
     """Pass band in Hz."""
     rate: Positive = 512.0

@@ -1,22 +1,32 @@
 """Cross-correlation networks through one seizure."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from bids_ictohub.analyses.protocol import Context
-from bids_ictohub.analyses.seizure import SeizureInputs
+from bids_ictohub.analyses.seizure import SeizureComputation, SeizureInputs
 from bids_ictohub.analyses.xcorr.settings import Settings
 from bids_ictohub.arrays import Array
-from bids_ictohub.derivatives.result import Result
+from bids_ictohub.derivatives.result import SeizureResult
 from bids_ictohub.errors import Unsuitable
-from bids_ictohub.measures import Centralities, corrected_centralities
+from bids_ictohub.measures.centrality import Centralities
+from bids_ictohub.measures.cross_correlation import corrected_centralities
+from bids_ictohub.notes import info
 from bids_ictohub.statistics.ranks import column_means
+from bids_ictohub.wording import listed
 
 INDICES = Centralities._fields
 BINS = ("pre", "1", "2", "3", "4", "5", "post")
 ICTAL_BINS = len(BINS) - 2
 
 
-def compute(seizure: SeizureInputs, settings: Settings, context: Context) -> Result:
+@dataclass(kw_only=True)
+class Centrality(SeizureResult):
+    # Each window's place in `BINS`.
+    bins: Array
+
+
+def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> Centrality:
     if seizure.duration < settings.window:
         raise Unsuitable(f"the seizure is shorter than one window of {settings.window:g} s")
     segment = seizure.stretch.read(settings.band, settings.rate)
@@ -25,14 +35,14 @@ def compute(seizure: SeizureInputs, settings: Settings, context: Context) -> Res
     bins = np.floor(windows.times / seizure.duration * ICTAL_BINS).astype(int) + 1
     ictal = (bins >= 1) & (bins <= ICTAL_BINS)
     corrected, raw, networks, total = [], [], [], np.zeros((len(segment.members),) * 2)
-    for index in range(len(windows)):
+    for window, is_ictal in zip(windows, ictal, strict=True):
         own, uncorrected, matrix = corrected_centralities(
-            windows[index], surrogates=settings.surrogates, rounds=settings.rounds, rng=context.rng
+            window, surrogates=settings.surrogates, rounds=settings.rounds, rng=rng
         )
         corrected.append(own)
         raw.append(uncorrected)
-        total += matrix * ictal[index]
-        if context.keep_networks:
+        total += matrix * is_ictal
+        if keep_networks:
             networks.append(matrix.astype(np.float32))
 
     courses: dict[str, Array] = {
@@ -41,9 +51,36 @@ def compute(seizure: SeizureInputs, settings: Settings, context: Context) -> Res
         for place, name in enumerate(INDICES)
     }
     nodes = {name: column_means(course[ictal]) for name, course in courses.items()}
-    result = Result(segment.members, nodes, windows.times, courses, {"": total / max(ictal.sum(), 1)}, {"bins": bins})
-    result.facts, result.notes = {"duration": seizure.duration}, list(segment.notes)
-    result.networks = {"": np.array(networks)} if networks else {}
+    notes = list(segment.notes)
     if empty := [name for number, name in enumerate(BINS) if number not in bins]:
-        result.notes.append(f"No window falls in bin {', '.join(empty)}.")
-    return result
+        notes.append(info("empty-bins", f"No window falls in bin {listed(empty)}."))
+    return Centrality(
+        members=segment.members,
+        nodes=nodes,
+        times=windows.times,
+        courses=courses,
+        matrices={"": total / max(ictal.sum(), 1)},
+        networks={"": np.array(networks)} if keep_networks else {},
+        notes=notes,
+        duration=seizure.duration,
+        bins=bins,
+    )
+
+
+class CorrectedCentralities(SeizureComputation[Settings, Centrality]):
+    name = "xcorr"
+    result_type = Centrality
+    cost = 15.0
+    compute = staticmethod(compute)
+
+    def span(self, duration: float, settings: Settings) -> tuple[float, float]:
+        return -duration / ICTAL_BINS, duration + duration / ICTAL_BINS
+
+    def rate(self, recorded: float, settings: Settings) -> float:
+        return settings.rate
+
+    def warm_up(self) -> None:
+        corrected_centralities(np.random.default_rng(0).random((3, 40)), surrogates=1)
+
+
+COMPUTATION = CorrectedCentralities()

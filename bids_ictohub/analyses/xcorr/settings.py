@@ -4,6 +4,8 @@ from bids_ictohub.options import Band, Count, Options, Positive
 class Settings(Options):
     """Surrogate-corrected centralities."""
 
+    evaluation_only = ("nearby",)
+
     band: Band = (0.1, 70.0)
     """Pass band in Hz."""
     rate: Positive = 200.0

@@ -1,0 +1,43 @@
+"""Drawing an analysis: its part of the participant's page and of the group's."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, Generic
+
+from bids_ictohub.analyses.computing import R, S, Task
+from bids_ictohub.analyses.evaluating import Case, Details, Summary
+from bids_ictohub.derivatives.result import Result
+from bids_ictohub.figures.blocks import Block, Fold
+from bids_ictohub.figures.channels import ChannelAxis
+
+_MOST_FOLDS = 6
+
+
+class Drawing(ABC, Generic[S, R, Details]):
+    # The time course that the report's slider plays, if any.
+    played: str = ""
+
+    @abstractmethod
+    def section(self, case: Case[S, R]) -> list[Block]: ...
+
+    def group_section(self, patients: list[Summary[Details]], settings: S) -> list[Block]:
+        return []
+
+    def starred(self, case: Case[S, R]) -> set[str]:
+        """Contacts to star in the pictures of the consensus."""
+        return set()
+
+
+def channel_axis(case: Case[Any, Any], result: Result) -> ChannelAxis:
+    leads = [case.implantation.contacts[contacts[0]].lead for contacts in result.members]
+    return ChannelAxis(
+        result.channels, leads, case.flags(result.members, "soz"), case.flags(result.members, "resected")
+    )
+
+
+def per_seizure(case: Case[S, R], draw: Callable[[Case[S, R], Task[Any, R]], list[Block]]) -> list[Block]:
+    """One fold per seizure; the first is open, and many others share one fold."""
+    folds: list[Block] = [Fold(task.title, draw(case, task), open=task is case.tasks[0]) for task in case.tasks]
+    if len(folds) <= _MOST_FOLDS:
+        return folds
+    return [folds[0], Fold(f"The other {len(folds) - 1} seizures", folds[1:])]

@@ -1,0 +1,44 @@
+"""The method in words."""
+
+from bids_ictohub.analyses.describing import About
+from bids_ictohub.analyses.dtf.settings import BANDS, Settings
+from bids_ictohub.wording import hertz, listed
+
+
+def describe(column: str) -> str:
+    if column == "matrix":
+        return "Squared, normalised DTF in this band, averaged over the seizure, before any threshold"
+    if column.startswith("activated"):
+        return "In the upper of two clusters of this band's mean outdegree"
+    return "Outflow over the kept links in this band, over n - 1; in the node table, its mean over the seizure"
+
+
+def methods(settings: Settings) -> str:
+    passed = f"filtered to {hertz(settings.band)}" if settings.low_pass else f"high-passed at {settings.band[0]:g} Hz"
+    order = (
+        f"the order chosen by BIC (up to {settings.highest_order})"
+        if settings.order == "bic"
+        else f"fixed order {settings.order}"
+    )
+    bands = listed(f"{band} ({hertz(getattr(settings, band))})" for band in BANDS)
+    return (
+        f"Ictal signals, as referenced, were {passed} and resampled to at most {settings.rate:g} Hz. In z-scored "
+        f"windows of {settings.window:g} s every {settings.step:g} s, a least-squares autoregressive model of "
+        f"{order} gave the squared, normalised directed transfer function, averaged over {bands} (Wilke et al. "
+        f"2009). The strongest {settings.links} links, but at most {settings.largest_share:.0%} of all, gave each "
+        "node's outdegree. Activated contacts are the upper of two exact k-means clusters of the seizure's mean "
+        "outdegree; the paper does not give k."
+    )
+
+
+ABOUT = About(
+    title="Directed transfer function",
+    paper="Wilke 2009",
+    citations=(
+        "Wilke C, Worrell GA, He B. Analysis of epileptogenic network properties during ictal activity. "
+        "Annual International Conference of the IEEE Engineering in Medicine and Biology Society, 2009.",
+    ),
+    score_is="gamma outdegree",
+    describe=describe,
+    methods=methods,
+)

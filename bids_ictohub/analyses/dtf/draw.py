@@ -1,0 +1,72 @@
+"""The figures of the directed transfer function."""
+
+from typing import Any
+
+from bids_ictohub.analyses.computing import Task
+from bids_ictohub.analyses.drawing import Drawing, channel_axis, per_seizure
+from bids_ictohub.analyses.dtf.compute import Outflow
+from bids_ictohub.analyses.dtf.patient import Shares, summarise
+from bids_ictohub.analyses.dtf.settings import BANDS, Settings
+from bids_ictohub.analyses.evaluating import Case, Summary, per_contact
+from bids_ictohub.figures import channels, contacts
+from bids_ictohub.figures.blocks import Block, Grid
+from bids_ictohub.figures.canvas import panels, picture
+from bids_ictohub.figures.groups import strips
+from bids_ictohub.statistics.ranks import column_means, mean
+from bids_ictohub.wording import percent
+
+
+class OutflowFigures(Drawing[Settings, Outflow, Shares]):
+    def section(self, case: Case[Settings, Outflow]) -> list[Block]:
+        summary = summarise(case)
+        shares = [
+            percent(summary.figure(name))
+            for name in (*(f"activated_in_soz_{band}" for band in BANDS), "channels_in_soz")
+        ]
+        table = Grid("Activated contacts inside the onset zone", [*BANDS, "chance"], [shares], "Mean over seizures.")
+        return [table, _band_maps(case), *per_seizure(case, _seizure_figures)]
+
+    def group_section(self, patients: list[Summary[Shares]], settings: Settings) -> list[Block]:
+        by_unit = {
+            "seizure": {band: [share for patient in patients for share in patient.details[band]] for band in BANDS},
+            "patient": {band: [patient.figure(f"activated_in_soz_{band}") for patient in patients] for band in BANDS},
+        }
+        chance = mean(patient.figure("channels_in_soz") for patient in patients)
+        figure, axes = panels(2, 2.8, sharey=True)
+        for own, (unit, shares) in zip(axes, by_unit.items(), strict=True):
+            strips(own, shares, "share in the onset zone", chance=chance, cycle=1)
+            own.set(title=f"one dot per {unit}", ylim=(-0.05, 1.05))
+        caption = "The share of each band's activated contacts that lie in the onset zone; the dashed line is chance."
+        return [picture(figure, "Sources by band", caption)]
+
+
+def _band_maps(case: Case[Settings, Outflow]) -> Block:
+    shown = case.implantation.implanted
+    layout, names = contacts.schematic(shown, 2.0), [contact.name for contact in shown]
+    figure, axes = panels(2, 2 * contacts.schematic_height(layout, 2), 2, left=0.2, bottom=0.1, gap=0.9)
+    for own, band in zip(axes, BANDS, strict=True):
+        values = column_means(
+            [per_contact(result.members, result.nodes[f"outdegree_{band}"], names) for result in case.results]
+        )
+        contacts.draw_schematic(own, contacts.Dots(shown, values), layout, "")
+        own.set_title(band)
+    return picture(
+        figure, "Outdegree by band, over all seizures", f"Bright contacts are the sources. {contacts.LEGEND}"
+    )
+
+
+def _seizure_figures(case: Case[Settings, Outflow], task: Task[Any, Outflow]) -> list[Block]:
+    result = task.result
+    axis = channel_axis(case, result)
+    figure, axes = panels(6, axis.height, gap=0.3, width_ratios=[4, 0.2, 1, 1, 1, 1])
+    channels.time_map(axes[0], axis, result.times, result.courses["outdegree_gamma"], result.duration, "")
+    axes[0].set_title("gamma outdegree")
+    axes[1].set_axis_off()
+    for own, band in zip(axes[2:], BANDS, strict=True):
+        channels.bars(own, axis, result.nodes[f"outdegree_{band}"], band, chosen=result.nodes[f"activated_{band}"] == 1)
+        own.locator_params(axis="x", nbins=2)
+    caption = "Bars are each band's mean outdegree, blue for the activated contacts, which drive the others. "
+    return [picture(figure, "Sources of the seizure", caption + channels.MARKS)]
+
+
+DRAWING = OutflowFigures()

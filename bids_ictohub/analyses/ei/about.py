@@ -1,0 +1,38 @@
+"""The method in words."""
+
+from bids_ictohub.analyses.describing import About
+from bids_ictohub.analyses.ei.settings import Settings
+from bids_ictohub.wording import hertz
+
+
+def describe(column: str) -> str:
+    return {
+        "ei": "Epileptogenicity Index: 0 if undetected, 1 for the highest; n/a if no pair was detected",
+        "detection_time": "Seconds from onset",
+        "energy_ratio": "Energy in the high band over that in the low band",
+    }[column]
+
+
+def methods(settings: Settings) -> str:
+    return (
+        f"On bipolar signals from {settings.before:g} s before to {settings.after:g} s after onset, the energy in "
+        f"{hertz(settings.high_band)} over that in {hertz(settings.low_band)} was taken from Hann periodograms of "
+        f"{settings.window:g} s every {settings.step:g} s. Its rise was detected by the Page-Hinkley test, with ν "
+        f"= {settings.bias:g} and λ = {settings.threshold:g} for all seizures, where the original sets them by "
+        f"eye. The Epileptogenicity Index is the mean ratio over {settings.averaged:g} s from detection, divided "
+        "by one plus the delay in seconds after the earliest pair, relative to its maximum (Bartolomei et al. "
+        "2008). Undetected pairs got 0, and seizures without any detection no index."
+    )
+
+
+ABOUT = About(
+    title="Epileptogenicity Index",
+    paper="Bartolomei 2008",
+    citations=(
+        "Bartolomei F, Chauvel P, Wendling F. Epileptogenicity of brain structures in human temporal lobe epilepsy: "
+        "a quantified study from intracerebral EEG. Brain 131(7):1818–1830, 2008.",
+    ),
+    score_is="Epileptogenicity Index",
+    describe=describe,
+    methods=methods,
+)

@@ -1,0 +1,42 @@
+"""The figures of the Epileptogenicity Index."""
+
+from typing import Any
+
+import numpy as np
+
+from bids_ictohub.analyses.computing import Task
+from bids_ictohub.analyses.drawing import Drawing, channel_axis, per_seizure
+from bids_ictohub.analyses.ei.compute import Discharge
+from bids_ictohub.analyses.ei.settings import Settings
+from bids_ictohub.analyses.evaluating import Case, Summary
+from bids_ictohub.figures import channels
+from bids_ictohub.figures.blocks import Block, Text
+from bids_ictohub.figures.canvas import panels, picture
+
+
+class DischargeFigures(Drawing[Settings, Discharge, list[bool]]):
+    def section(self, case: Case[Settings, Discharge]) -> list[Block]:
+        return per_seizure(case, _seizure_figures)
+
+    def group_section(self, patients: list[Summary[list[bool]]], settings: Settings) -> list[Block]:
+        detected = [seizure for patient in patients for seizure in patient.details]
+        return [
+            Text(
+                f"A fast discharge was detected in {sum(detected)} of {len(detected)} seizures; the others have no index."
+            )
+        ]
+
+
+def _seizure_figures(case: Case[Settings, Discharge], task: Task[Any, Discharge]) -> list[Block]:
+    result = task.result
+    axis = channel_axis(case, result)
+    figure, (left, right) = panels(2, axis.height, left=1.0, gap=0.9, width_ratios=[4, 1])
+    ratios = np.log10(np.maximum(result.courses["energy_ratio"], 1e-3))
+    channels.time_map(left, axis, result.times, ratios, result.duration, "log10 energy ratio")
+    left.plot(result.nodes["detection_time"], range(len(axis.names)), "o", ms=4, mfc="white", mec="black", mew=0.6)
+    channels.bars(right, axis, result.nodes["ei"], "index" if result.detected else "no detection")
+    caption = "Bright means fast activity, and a dot its detection; early and bright gives a high index. "
+    return [picture(figure, "Fast discharge", caption + channels.MARKS)]
+
+
+DRAWING = DischargeFigures()

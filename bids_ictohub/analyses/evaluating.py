@@ -1,0 +1,127 @@
+"""Evaluating an analysis: its results against the clinical labels, per patient and over the cohort."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from bids_ictohub.analyses.computing import R, S, Task
+from bids_ictohub.arrays import Array
+from bids_ictohub.dataset.corrections.reading import Corrections
+from bids_ictohub.dataset.records import Implantation, Participant
+from bids_ictohub.derivatives.result import Result
+from bids_ictohub.derivatives.table import Table
+from bids_ictohub.notes import Note
+from bids_ictohub.statistics.inference import Statistic
+from bids_ictohub.statistics.ranks import column_means
+
+Details = TypeVar("Details")
+
+
+@dataclass(frozen=True)
+class Case(Generic[S, R]):
+    """One analysis of one implantation: the tasks that gave a result, beside the current labels."""
+
+    implantation: Implantation
+    settings: S
+    tasks: list[Task[Any, R]]
+    # The results of the analyses in `depends_on`, by analysis and task identity.
+    others: Mapping[str, Mapping[str, Result]] = field(default_factory=dict)
+
+    @property
+    def results(self) -> list[R]:
+        return [task.result for task in self.tasks]
+
+    def flags(self, members: Sequence[tuple[str, ...]], flag: str) -> Array:
+        """Per channel 1, 0 or NaN. A pair is flagged if either contact is."""
+        if not self.implantation.flagged(flag):
+            return np.full(len(members), np.nan)
+        stated = [[getattr(self.implantation.contacts[name], flag) for name in contacts] for contacts in members]
+        return np.array([1.0 if True in values else np.nan if None in values else 0.0 for values in stated])
+
+
+def per_contact(members: Sequence[tuple[str, ...]], values: Array, names: Sequence[str]) -> Array:
+    """Values `[channel, …]` as `[contact, …]`: a contact gets the mean of its channels, or NaN."""
+    rows: dict[str, list[int]] = {name: [] for name in names}
+    for row, contacts in enumerate(members):
+        for name in contacts:
+            rows.get(name, []).append(row)
+    return np.array([column_means(values[own]) for own in rows.values()])
+
+
+class Figure(NamedTuple):
+    """One number of one patient, and a column of the group's participants.tsv."""
+
+    value: float
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Summary(Generic[Details]):
+    """What the cohort keeps of one patient and one score."""
+
+    figures: dict[str, Figure]
+    details: Details
+    participant: str = ""
+    # `None` if unknown, or if the treatment was no resection.
+    seizure_free: bool | None = None
+
+    def figure(self, name: str) -> float:
+        return self.figures[name].value if name in self.figures else math.nan
+
+
+def outcome_groups(patients: Sequence[Summary[Any]], name: str) -> tuple[list[float], list[float]]:
+    """A figure of the seizure-free patients, and of the others."""
+    free = [patient.figure(name) for patient in patients if patient.seizure_free is True]
+    others = [patient.figure(name) for patient in patients if patient.seizure_free is False]
+    return free, others
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A paper's result beside this cohort's."""
+
+    published: str
+    here: str
+    patients: int
+
+
+@dataclass(frozen=True)
+class GroupResult:
+    statistics: list[Statistic] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+
+
+class Evaluation(Generic[S, R, Details]):
+    """As it stands, it gives the score alone; an analysis overrides what its paper adds."""
+
+    # Analyses whose results enter this one's statistics, so that their settings must agree too.
+    depends_on: tuple[str, ...] = ()
+
+    def __init__(self, headline: str) -> None:
+        # The node measure that stands for the analysis in scores.tsv.
+        self.headline = headline
+
+    def revise(self, case: Case[S, R], participant: Participant, corrections: Corrections) -> Case[S, R]:
+        """Finish stored results with the user's corrections, without reading signals."""
+        return case
+
+    def scored(self, case: Case[S, R]) -> list[R]:
+        """The results whose headline measure is averaged into the score."""
+        return case.results
+
+    def task_files(self, case: Case[S, R], task: Task[Any, R]) -> Iterator[tuple[str, Table | bytes]]:
+        """Files beyond the node, time-course and matrix tables, by suffix."""
+        return iter(())
+
+    def participant_tables(self, cases: list[Case[S, R]]) -> Mapping[str, Table]:
+        return {}
+
+    def summarise(self, case: Case[S, R]) -> Summary[Details] | None:
+        return None
+
+    def group(self, patients: list[Summary[Details]], settings: S) -> GroupResult:
+        return GroupResult()

@@ -1,0 +1,33 @@
+"""The method in words."""
+
+from bids_ictohub.analyses.describing import About
+from bids_ictohub.analyses.fragility.settings import Settings
+
+
+def describe(column: str) -> str:
+    return "1 - the norm of the smallest destabilising change / the window's largest; in the node table, its mean"
+
+
+def methods(settings: Settings) -> str:
+    return (
+        f"Signals from {settings.before:g} s before to {settings.after:g} s after onset were high-passed at "
+        f"{settings.high_pass:g} Hz and referenced to their average. In windows of {settings.window * 1000:g} ms "
+        f"every {settings.step * 1000:g} ms a first-order linear model was fitted by ridge regression, with a "
+        f"penalty of {settings.ridge:g} times the mean channel's sum of squares, raised tenfold until the model "
+        "was stable. Fragility is one less the norm of the smallest real change to a channel's column that puts "
+        f"an eigenvalue on one of {settings.points} points of the unit circle's first quadrant, over the window's "
+        "largest such norm (Li et al. 2021)."
+    )
+
+
+ABOUT = About(
+    title="Neural fragility",
+    paper="Li 2021",
+    citations=(
+        "Li A, Huynh C, Fitzgerald Z, et al. Neural fragility as an EEG marker of the seizure onset zone. "
+        "Nature Neuroscience 24:1465–1474, 2021.",
+    ),
+    score_is="mean fragility",
+    describe=describe,
+    methods=methods,
+)

@@ -1,0 +1,45 @@
+"""Fragility through the onset of one seizure."""
+
+import numpy as np
+
+from bids_ictohub.analyses.fragility.settings import Settings
+from bids_ictohub.analyses.seizure import SeizureComputation, SeizureInputs
+from bids_ictohub.derivatives.result import SeizureResult
+from bids_ictohub.measures.fragility import neural_fragility
+from bids_ictohub.notes import warning
+from bids_ictohub.statistics.ranks import column_means
+
+
+def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> SeizureResult:
+    segment = seizure.stretch.read((settings.high_pass, None)).average_referenced()
+    windows = segment.windows(settings.window, settings.step)
+    course = np.array([neural_fragility(window, ridge=settings.ridge, points=settings.points) for window in windows])
+    notes = list(segment.notes)
+    if windows.length <= len(segment.members):
+        text = f"A window has {windows.length} samples for {len(segment.members)} channels, so the penalty shapes the model."
+        notes.append(warning("few-samples", text))
+    return SeizureResult(
+        members=segment.members,
+        nodes={"fragility": column_means(course)},
+        times=windows.times,
+        courses={"fragility": course},
+        notes=notes,
+        duration=seizure.duration,
+    )
+
+
+class NeuralFragility(SeizureComputation[Settings, SeizureResult]):
+    name = "fragility"
+    result_type = SeizureResult
+    cost = 6.0
+    whole_seizure = False
+    compute = staticmethod(compute)
+
+    def span(self, duration: float, settings: Settings) -> tuple[float, float]:
+        return -settings.before, settings.after
+
+    def warm_up(self) -> None:
+        neural_fragility(np.random.default_rng(0).random((3, 64)))
+
+
+COMPUTATION = NeuralFragility()

@@ -1,0 +1,144 @@
+"""The figures of the h² analysis."""
+
+from typing import Any
+
+import numpy as np
+
+from bids_ictohub.analyses.computing import Task
+from bids_ictohub.analyses.drawing import Drawing, channel_axis, per_seizure
+from bids_ictohub.analyses.evaluating import Case, Summary
+from bids_ictohub.analyses.h2.compute import MEASURES, band_name
+from bids_ictohub.analyses.h2.patient import EI_THRESHOLDS, REFERENCES, SeizureMatch, index_for, ranking, references
+from bids_ictohub.analyses.h2.settings import Settings, preictal_bands
+from bids_ictohub.derivatives.result import SeizureResult
+from bids_ictohub.figures import channels
+from bids_ictohub.figures.blocks import Block, Text
+from bids_ictohub.figures.canvas import COLOURS, GREY, colour_bar, nothing, panels, picture
+from bids_ictohub.figures.groups import strips
+from bids_ictohub.statistics.ranks import auc, column_means, roc_curve
+from bids_ictohub.wording import hertz
+
+
+class SynchronyFigures(Drawing[Settings, SeizureResult, list[SeizureMatch]]):
+    def section(self, case: Case[Settings, SeizureResult]) -> list[Block]:
+        return per_seizure(case, _seizure_figures)
+
+    def group_section(self, patients: list[Summary[list[SeizureMatch]]], settings: Settings) -> list[Block]:
+        seizures = [seizure for patient in patients for seizure in patient.details]
+        blocks = _group_figures(seizures, settings, "all seizures")
+        if spiking := [seizure for seizure in seizures if seizure.spiking]:
+            return blocks + _group_figures(spiking, settings, "seizures with pre-ictal spiking")
+        hint = (
+            "No seizure is labelled with pre-ictal spiking. Add a column preictal_spiking to the events or to "
+            "--seizure-table for that subgroup."
+        )
+        return [*blocks, Text(hint)]
+
+
+def _seizure_figures(case: Case[Settings, SeizureResult], task: Task[Any, SeizureResult]) -> list[Block]:
+    result = task.result
+    axis, band, words = (
+        channel_axis(case, result),
+        band_name(case.settings.headline_band),
+        hertz(case.settings.headline_band),
+    )
+    figure, axes = panels(5, axis.height, gap=0.35, left=1.0, width_ratios=[4, 0.01, 1, 1, 1])
+    if f"total_{band}" in result.courses:
+        channels.time_map(axes[0], axis, result.times, result.courses[f"total_{band}"], result.duration, "")
+        axes[0].set_title(f"total strength, {words}")
+    else:
+        channels.bars(axes[0], axis, result.nodes[f"in_{band}"], "pre-ictal in", names=True)
+    axes[1].set_axis_off()
+    for own, values, title in zip(
+        axes[2:],
+        (result.nodes["total"], result.nodes[f"out_{band}"], index_for(case, task)),
+        ("pre-ictal total", "pre-ictal out", "EI"),
+        strict=True,
+    ):
+        channels.bars(own, axis, values, title)
+    caption = (
+        "Pairs that are synchronised before the onset have long bars; the paper found them to match the "
+        "Epileptogenicity Index. "
+    )
+    blocks: list[Block] = [picture(figure, "Synchrony around the onset", caption + channels.MARKS)]
+    flags = references(case, task)
+    if any(np.isfinite(auc(result.nodes["total"], own)) for own in flags.values()):
+        figure, axes = panels(2, 2.6)
+        for own, (reference, title) in zip(axes, REFERENCES.items(), strict=True):
+            curves = [
+                (measure, values, area)
+                for measure in MEASURES
+                if np.isfinite(area := auc(values := ranking(result, measure, band), flags[reference]))
+            ]
+            for measure, values, area in curves:
+                own.plot(*roc_curve(values, flags[reference]), lw=1.2, label=f"{measure.replace('_', ' ')}: {area:.2f}")
+            if curves:
+                own.plot([0, 1], [0, 1], color=GREY, lw=0.8, ls="--")
+                own.set(
+                    title=title,
+                    xlabel="false positive rate",
+                    ylabel="true positive rate",
+                    xticks=[0, 0.5, 1],
+                    yticks=[0, 0.5, 1],
+                )
+                own.legend(loc="lower right", fontsize=7.5)
+            else:
+                nothing(own, f"no {title} to compare with")
+        blocks.append(
+            picture(
+                figure,
+                f"ROC of pre-ictal strength, {words}",
+                "A curve near the upper left ranks those pairs first; the legend gives its area, and 0.5 is chance.",
+            )
+        )
+    return blocks
+
+
+def _group_figures(seizures: list[SeizureMatch], settings: Settings, which: str) -> list[Block]:
+    figure, axes = panels(2, 7.2, 3)
+    headline = band_name(settings.headline_band)
+    for row, (reference, title) in enumerate(REFERENCES.items()):
+        by_band = {
+            hertz(band): [one.aucs[reference, "total", band_name(band)] for one in seizures]
+            for band in preictal_bands(settings)
+        }
+        by_measure = {
+            measure.replace("_minus_", "−").replace("_over_", "/"): [
+                one.aucs[reference, measure, headline] for one in seizures
+            ]
+            for measure in MEASURES
+        }
+        for own, groups, fixed in (
+            (axes[2 * row], by_band, "total strength"),
+            (axes[2 * row + 1], by_measure, hertz(settings.headline_band)),
+        ):
+            strips(own, groups, "AUC", chance=0.5, cycle=1)
+            own.set(title=f"{title}: {fixed}", ylim=(-0.03, 1.03))
+    for colour, measure in zip(COLOURS, MEASURES[:3], strict=False):
+        axes[4].plot(
+            EI_THRESHOLDS,
+            column_means([one.by_threshold[measure] for one in seizures]),
+            "o-",
+            ms=3,
+            color=colour,
+            label=measure,
+        )
+    axes[4].set(xlabel="threshold of the Epileptogenicity Index", ylabel="mean AUC", ylim=(0, 1.03), xlim=(0, 1))
+    axes[4].legend()
+    strength, index = (np.concatenate([getattr(one, name) for one in seizures]) for name in ("strength", "index"))
+    both = np.isfinite(strength) & np.isfinite(index)
+    counts = np.histogram2d(index[both], strength[both], 10, [(0, 1), (0, 1)])[0]
+    colour_bar(
+        axes[5],
+        axes[5].imshow(np.log10(1 + counts), origin="lower", extent=(0, 1, 0, 1), aspect="auto", vmin=0),
+        "log10(1 + pairs)",
+    )
+    axes[5].set(xlabel="relative total strength", ylabel="Epileptogenicity Index")
+    caption = (
+        "One dot per seizure; above the dashed line, pre-ictal strength ranks the reference's pairs high. Below: the "
+        "AUC as the threshold varies, and all pairs' joint histogram."
+    )
+    return [picture(figure, f"Pre-ictal strength against the references: {which} ({len(seizures)})", caption)]
+
+
+DRAWING = SynchronyFigures()

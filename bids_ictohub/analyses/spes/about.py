@@ -1,0 +1,60 @@
+"""The method in words."""
+
+from bids_ictohub.analyses.describing import About
+from bids_ictohub.analyses.spes.settings import Settings
+
+_COLUMNS = {
+    "matrix": "1 where a pair that holds the source evokes an early response at the target",
+    "outdegree": "Responses that this contact's pairs evoke at nodes, over possible_out",
+    "indegree": "Twice the responses at this contact, over possible_in",
+    "betweenness": "Unnormalised betweenness on the binary graph, over possible_in × possible_out",
+    "in_network": "Whether the contact was stimulated; the others have only an indegree",
+    "pairs": "Analysed pairs that hold this contact",
+    "possible_out": "Measured chances to evoke a response at a node: t_i (e - 2) if none is missing",
+    "possible_in": "Twice the measured chances to respond: 2 (t - t_i) if none is missing",
+    "bidirectional": "Share of linked nodes with links both ways",
+    "activating": "Share of linked nodes that it only activates",
+    "receiving": "Share of linked nodes from which it only receives",
+    "links_to_soz": "Share of its links that end in the onset zone",
+    "chance_to_soz": "Share of the other nodes that lie in the onset zone",
+    "links_to_resected": "Share of its links that end in the resection",
+    "chance_to_resected": "Share of the other nodes that lie in the resection",
+}
+
+
+def describe(column: str) -> str:
+    return _COLUMNS[column]
+
+
+def methods(settings: Settings) -> str:
+    reference = (
+        "" if settings.reference == "none" else f", referenced to the {settings.reference} of the unstimulated contacts"
+    )
+    polarity = "peak of either polarity" if settings.polarity == "both" else f"{settings.polarity} peak"
+    return (
+        f"Unfiltered epochs{reference} were averaged over both polarities for each pair with at least "
+        f"{settings.fewest_pulses} usable pulses, less the median from {settings.baseline[0]:g} to "
+        f"{settings.baseline[1]:g} s; the baseline was shortened where pulses came closer. An early response was "
+        f"a {polarity} {settings.response_window[0] * 1000:g}–{settings.response_window[1] * 1000:g} ms after the "
+        f"pulse, with a prominence of {settings.prominence:g} µV, above {settings.threshold:g} baseline SDs (SD "
+        f"at least {settings.smallest_sd:g} µV) and at most {settings.largest:g} µV. Detection was automatic, "
+        "where the paper checked it by eye. Both contacts of a pair were linked to each responding contact; "
+        "outdegree, indegree and betweenness among the stimulated contacts were normalised by the numbers of "
+        "possible responses, and compared inside and outside the onset zone and the resection by Mann-Whitney "
+        "tests (van Blooijs et al. 2018)."
+    )
+
+
+ABOUT = About(
+    title="Stimulation network",
+    paper="van Blooijs 2018",
+    citations=(
+        "van Blooijs D, Leijten FSS, van Rijen PC, Meijer HGE, Huiskamp GJM. Evoked directional network "
+        "characteristics of epileptogenic tissue derived from single pulse electrical stimulation. Human Brain "
+        "Mapping 39:4611–4622, 2018.",
+    ),
+    score_is="outdegree",
+    needs="stimulation pulses",
+    describe=describe,
+    methods=methods,
+)

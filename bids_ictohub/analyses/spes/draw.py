@@ -1,0 +1,145 @@
+"""The stimulation figures, and the data of the response viewer."""
+
+import base64
+from itertools import product
+
+import numpy as np
+
+from bids_ictohub.analyses.drawing import Drawing, channel_axis
+from bids_ictohub.analyses.evaluating import Case, Summary, per_contact
+from bids_ictohub.analyses.spes.cohort import SUBGROUPS, pooled
+from bids_ictohub.analyses.spes.compute import Responses
+from bids_ictohub.analyses.spes.network import MEASURES
+from bids_ictohub.analyses.spes.patient import Nodes, Samples, samples, tests
+from bids_ictohub.analyses.spes.settings import Settings
+from bids_ictohub.arrays import Array
+from bids_ictohub.dataset.clinical.flags import FLAG_TITLES
+from bids_ictohub.figures import channels, contacts
+from bids_ictohub.figures.blocks import Block, Fold, Grid, Picture, Widget
+from bids_ictohub.figures.canvas import colour_bar, panels, picture
+from bids_ictohub.figures.groups import strips
+
+
+class NetworkFigures(Drawing[Settings, Responses, Nodes]):
+    def section(self, case: Case[Settings, Responses]) -> list[Block]:
+        return [
+            Fold(
+                f"{task.title}: {len(task.result.pairs)} pairs, {sum(task.result.pulses)} pulses",
+                _protocol_blocks(case, task.result),
+                open=task is case.tasks[0],
+            )
+            for task in case.tasks
+        ]
+
+    def group_section(self, patients: list[Summary[Nodes]], settings: Settings) -> list[Block]:
+        groups = {title: pooled(patients, outcomes) for _, title, outcomes in SUBGROUPS}
+        return [
+            _comparison_figure(found, f"Inside against outside: {title}")
+            for title, found in groups.items()
+            if any(len(inside) for inside, _ in found.values())
+        ]
+
+
+def _protocol_blocks(case: Case[Settings, Responses], result: Responses) -> list[Block]:
+    blocks: list[Block] = [_responses(case, result), _measures(case, result)]
+    found = samples(case, result)
+    if rows := [
+        [row.measure.replace("_", " "), row.n, row.effect, row.p, row.p_corrected]
+        for row in tests(found)
+        if np.isfinite(row.p)
+    ]:
+        caption = (
+            "Mann-Whitney tests; an AUC above 0.5 means higher inside. Contacts are not independent, so p is "
+            "optimistic."
+        )
+        blocks += [
+            _comparison_figure(found, "Inside against outside"),
+            Grid("Tests", ["measure and zone", "contacts", "AUC", "p", "p, Holm"], rows, caption),
+        ]
+    return [*blocks, _viewer(case, result)]
+
+
+def _responses(case: Case[Settings, Responses], result: Responses) -> Picture:
+    axis, pairs = channel_axis(case, result), result.pairs
+    figure, (left, right) = panels(2, 4.8, bottom=0.8)
+    left.imshow(
+        np.where(result.detected == 1, 0.45, np.where(result.detected == 0, 0, 0.15)).T,
+        cmap="Greys",
+        vmin=0,
+        vmax=1,
+        aspect="auto",
+    )
+    window = np.array(case.settings.response_window) * 1000
+    colour_bar(
+        left,
+        left.imshow(result.latency.T * 1000, aspect="auto", vmin=window[0], vmax=window[1]),
+        "latency, ms",
+    )
+    axis.label(left)
+    every = -(-len(pairs) // 30)
+    left.set_xticks(range(0, len(pairs), every), ["-".join(pair)[:16] for pair in pairs[::every]], rotation=90, size=6)
+    channels.graph(right, axis, result.matrices[""], most=1500)
+    caption = (
+        "Each column is a stimulated pair, coloured where a contact responds and light grey where it could not. "
+        "Arrows run from stimulated to responding contacts. "
+    )
+    return picture(figure, "Responses and the network", caption + channels.MARKS)
+
+
+def _measures(case: Case[Settings, Responses], result: Responses) -> Picture:
+    shown = case.implantation.implanted
+    layout = contacts.schematic(shown, 4.0)
+    figure, axes = panels(1, 3 * min(contacts.schematic_height(layout), 2.6), 3, left=0.2, bottom=0.1)
+    for own, measure in zip(axes, MEASURES, strict=True):
+        values = per_contact(result.members, result.nodes[measure], [contact.name for contact in shown])
+        contacts.draw_schematic(own, contacts.Dots(shown, values), layout, measure)
+    return picture(
+        figure,
+        "Measures on the grids and leads",
+        f"Bright contacts evoke, receive or relay the most responses. {contacts.LEGEND}",
+    )
+
+
+def _viewer(case: Case[Settings, Responses], result: Responses) -> Widget:
+    # The artefact may leave the frame; the response never does.
+    late = result.wave_times >= case.settings.response_window[0]
+    scale = np.ceil(np.maximum(np.abs(result.waves[..., late]).max(axis=2), 1.3 * result.threshold) + 1e-9)
+    samples = np.clip(np.round(127 * result.waves / scale[..., None]), -127, 127).astype(np.int8)
+
+    def plain(values: Array, digits: int) -> list[float | None]:
+        return [round(value, digits) if np.isfinite(value) else None for value in values.ravel().tolist()]
+
+    data = {
+        "participant": result.participant,
+        "session": case.implantation.session,
+        "protocol": result.protocol,
+        "pairs": result.pairs,
+        "pulses": result.pulses,
+        "names": result.channels,
+        "times": plain(result.wave_times, 5),
+        "window": case.settings.response_window,
+        "waves": base64.b64encode(samples.tobytes()).decode(),
+        "scale": plain(scale, 0),
+        "corrected": np.flatnonzero(result.corrected).tolist(),
+        **{
+            name: plain(getattr(result, name), digits)
+            for name, digits in (("threshold", 0), ("detected", 0), ("latency", 4), ("amplitude", 0))
+        },
+    }
+    return Widget("responses", data)
+
+
+def _comparison_figure(found: Samples, title: str) -> Picture:
+    figure, axes = panels(4, 4.2, 2, bottom=0.3)
+    for own, (flag, measure) in zip(axes, product(FLAG_TITLES, (*MEASURES, "links_to")), strict=True):
+        inside, outside = found[measure, flag]
+        strips(own, {"inside": inside, "outside": outside}, measure if measure in MEASURES else "links ending inside")
+        own.set_title(FLAG_TITLES[flag])
+    return picture(
+        figure,
+        title,
+        "One dot per stimulated contact, with the median and quartiles; the paper found higher degrees inside.",
+    )
+
+
+DRAWING = NetworkFigures()

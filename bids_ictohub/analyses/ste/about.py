@@ -1,0 +1,45 @@
+"""The method in words."""
+
+from bids_ictohub.analyses.describing import About
+from bids_ictohub.analyses.ste.settings import Settings
+from bids_ictohub.wording import hertz
+
+
+def describe(column: str) -> str:
+    if column == "matrix":
+        return "Relative explanation added, in the window of the total hub"
+    if column.startswith("betweenness"):
+        return "Betweenness, with length 1/weight, in the total hub's window, or in the first or last one"
+    if column.endswith("_mean"):
+        return f"Mean {column.removesuffix('_mean')} strength between onset and offset"
+    return f"The {column} strength, a sum of relative explanation added; in the node table, its peak over time"
+
+
+def methods(settings: Settings) -> str:
+    bias = (
+        f"its mean over {settings.shuffles} shuffles of the source"
+        if settings.shuffles
+        else "its exact mean over all shuffles of the source (the paper averages 30)"
+    )
+    return (
+        f"Signals from {settings.margin:g} s before onset to {settings.margin:g} s after offset of seizures "
+        f"longer than {settings.shortest:g} s were filtered to {hertz(settings.band)}, resampled to "
+        f"{settings.rate:g} Hz and referenced to their median. In windows of {settings.window:g} s every "
+        f"{settings.step:g} s, transfer entropy between three-bit symbols (lag {settings.lag} samples) was "
+        f"reduced by {bias} and divided by the target's entropy (Zubler et al. 2014). The in-, out- and total "
+        "hubs are the channel and time of the highest strength. Resected shares were compared between outcomes "
+        "by a two-sided permutation test, exact where feasible."
+    )
+
+
+ABOUT = About(
+    title="Transfer-entropy hubs",
+    paper="Zubler 2014",
+    citations=(
+        "Zubler F, Gast H, Abela E, et al. Detecting functional hubs of ictogenic networks. Brain Topography, 2014. "
+        "doi:10.1007/s10548-014-0370-x",
+    ),
+    score_is="peak out-strength",
+    describe=describe,
+    methods=methods,
+)

@@ -1,0 +1,186 @@
+"""The figures of the transfer-entropy analysis."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from bids_ictohub.analyses.computing import Task
+from bids_ictohub.analyses.drawing import Drawing, channel_axis, per_seizure
+from bids_ictohub.analyses.evaluating import Case, Summary, outcome_groups
+from bids_ictohub.analyses.ste.cohort import binned_courses, with_quiet_margins
+from bids_ictohub.analyses.ste.compute import BINS, KINDS, Hubs
+from bids_ictohub.analyses.ste.patient import SeizureHubs, hub_members, principal_hubs, summarise
+from bids_ictohub.analyses.ste.settings import Settings
+from bids_ictohub.arrays import Array
+from bids_ictohub.figures import channels
+from bids_ictohub.figures.blocks import Block, Grid, Picture
+from bids_ictohub.figures.canvas import BLUE, GREY, ORANGE, nothing, panels, picture
+from bids_ictohub.figures.groups import strips
+from bids_ictohub.statistics.ranks import column_means, mean
+from bids_ictohub.wording import beside_chance, listed
+
+_HUB_MARKERS = {"total": ("*", 15), "out": (">", 8), "in": ("o", 5)}
+
+
+class HubFigures(Drawing[Settings, Hubs, list[SeizureHubs]]):
+    played = "total"
+
+    def starred(self, case: Case[Settings, Hubs]) -> set[str]:
+        return {name for kind in KINDS for members in principal_hubs(case, kind) for name in members}
+
+    def section(self, case: Case[Settings, Hubs]) -> list[Block]:
+        figure = summarise(case).figure
+        zones = ("in_soz", "resected", "resected_or_adjacent")
+        rows = [
+            [
+                kind,
+                listed("-".join(members) for members in principal_hubs(case, kind)) or None,
+                listed("-".join(members) for members in hub_members(case, kind)) or None,
+                *(beside_chance(figure(f"{kind}_hub_{zone}"), figure(f"channels_{zone}")) for zone in zones),
+            ]
+            for kind in KINDS
+        ]
+        columns = [
+            "hub",
+            "principal",
+            "by seizure",
+            "in onset zone (chance)",
+            "resected (chance)",
+            "or adjacent (chance)",
+        ]
+        blocks: list[Block] = [
+            Grid("Hubs", columns, rows, "The principal hub is the most frequent one; several names mean a tie.")
+        ]
+        distances = {f"{a} to {b}": figure(f"{a}_{b}_distance") for a, b in combinations(KINDS, 2)}
+        if case.implantation.spaces:
+            blocks.append(
+                Grid(
+                    "Distances between principal hubs, mm",
+                    list(distances),
+                    [list(distances.values())],
+                    "Where hubs tie for most frequent, the mean over them.",
+                )
+            )
+        return blocks + per_seizure(case, _seizure_figures)
+
+    def group_section(self, patients: list[Summary[list[SeizureHubs]]], settings: Settings) -> list[Block]:
+        seizures = [seizure for patient in patients for seizure in patient.details]
+        groups = (seizures, with_quiet_margins(seizures))
+        bins = {
+            kind: [[seizure.bins[kind] for seizure in group if kind in seizure.bins] for group in groups]
+            for kind in KINDS
+        }
+        courses = {kind: np.concatenate(binned_courses(patients, kind, settings)) for kind in KINDS}
+        return [_resected_shares(patients), _hub_times(bins), _course_figure(courses, settings)]
+
+
+def _seizure_figures(case: Case[Settings, Hubs], task: Task[Any, Hubs]) -> list[Block]:
+    result = task.result
+    axis, duration = channel_axis(case, result), result.duration
+    figure, (left, right) = panels(2, axis.height, gap=0.3)
+    start, stop = result.span
+    channels.traces(left, axis, start, stop, result.envelope, duration)
+    channels.time_map(right, axis, result.times, result.courses["total"], duration, "total strength", names=False)
+    for kind, (marker, size) in _HUB_MARKERS.items():
+        if hub := result.hubs[kind]:
+            style = {
+                "ms": size,
+                "mfc": "white",
+                "mec": "black",
+                "label": f"{kind}: {axis.names[hub.channel][:14]}",
+            }
+            right.plot(result.times[hub.window], hub.channel, marker, clip_on=False, **style)
+    if right.get_legend_handles_labels()[0]:
+        right.legend(
+            loc="lower center",
+            bbox_to_anchor=(0.5, 0.99),
+            ncols=3,
+            handletextpad=0,
+            columnspacing=0.8,
+            borderaxespad=0,
+        )
+    caption = (
+        "Bright places send and receive the most information; the white marks are the hubs, and dashed lines the "
+        "seizure's limits. "
+    )
+    over_time = picture(figure, "Signals and node strength", caption + channels.MARKS)
+
+    figure, (left, right) = panels(2, 4.6, bottom=0.7)
+    hub = result.hubs["total"]
+    channels.matrix(left, axis, result.matrices[""], "relative explanation added")
+    channels.graph(right, axis, result.matrices[""], hub.channel if hub else None)
+    time = result.times[result.courses["total"].max(axis=1).argmax()]
+    caption = (
+        "A bright row drives many channels. Arrows are the 40 strongest links; the star is the total hub, red the "
+        "onset zone and a black rim the resection."
+    )
+    return [over_time, picture(figure, f"The network at the hub time, {time:g} s", caption)]
+
+
+def _resected_shares(patients: list[Summary[list[SeizureHubs]]]) -> Picture:
+    figure, axes = panels(3, 2.8, sharey=True)
+    chances = [mean(values) for values in outcome_groups(patients, "channels_resected")]
+    for own, kind in zip(axes, KINDS, strict=True):
+        groups = dict(zip(("seizure-free", "others"), outcome_groups(patients, f"{kind}_hub_resected"), strict=True))
+        strips(own, groups, f"share of {kind}-hubs resected")
+        own.hlines(chances, [-0.45, 0.55], [0.45, 1.45], color=GREY, ls="--", lw=1)
+        own.set_ylim(-0.05, 1.05)
+    return picture(
+        figure,
+        "Hubs in the resection, by outcome",
+        "One dot per patient. Dashed lines are chance: the resected share of channels in that group.",
+    )
+
+
+def _hub_times(bins: dict[str, list[list[int]]]) -> Picture:
+    figure, axes = panels(3, 2.6, sharey=True, gap=0.4)
+    for own, (kind, (everyone, quiet)) in zip(axes, bins.items(), strict=True):
+        own.axvspan(2.5, 12.5, color="#eeeeee")
+        for values, colour, label, width in ((everyone, BLUE, "all", 0.85), (quiet, ORANGE, "quiet margins", 0.4)):
+            own.bar(
+                range(1, BINS + 1),
+                np.bincount(np.array(values, int), minlength=BINS + 1)[1:],
+                width,
+                color=colour,
+                label=label,
+            )
+        own.set(title=f"{kind}-hub", xlabel="bin", xticks=[1, 3, 6, 9, 12, 14])
+    axes[0].set_ylabel("seizures")
+    axes[0].yaxis.get_major_locator().set_params(integer=True)
+    axes[0].legend()
+    return picture(
+        figure,
+        "When hubs occur",
+        "The grey bins are the seizure. Orange counts only seizures below the 75th percentile of interictal activity.",
+    )
+
+
+def _course_figure(courses: dict[str, Array], settings: Settings) -> Picture:
+    figure, axes = panels(3, 2.6, sharey=True, gap=0.4)
+    for own, (kind, values) in zip(axes, courses.items(), strict=True):
+        if not len(values):
+            nothing(own, f"no seizure lasts {settings.shortest_for_course:g} s")
+            continue
+        own.axvspan(2.5, 12.5, color="#eeeeee")
+        for side, label in enumerate(("the hub", "all channels")):
+            centre = column_means(values[:, side])
+            own.errorbar(
+                range(1, BINS + 1),
+                centre,
+                np.sqrt(column_means((values[:, side] - centre) ** 2)),
+                label=label,
+                marker="o",
+                ms=3,
+                elinewidth=0.6,
+            )
+        own.set(title=f"{kind} strength", xlabel="bin", xticks=[1, 3, 6, 9, 12, 14])
+        own.legend()
+    axes[0].set_ylabel("share of the hub's peak")
+    caption = (
+        "Mean and SD over seizures. The hub is chosen for its strength, so it lies above the others even in noise."
+    )
+    return picture(figure, "Strength through the seizure", caption)
+
+
+DRAWING = HubFigures()

@@ -1,0 +1,45 @@
+"""The method in words."""
+
+from bids_ictohub.analyses.describing import About
+from bids_ictohub.analyses.xcorr.settings import Settings
+from bids_ictohub.wording import hertz, listed
+
+
+def describe(column: str) -> str:
+    if column == "matrix":
+        return "Largest absolute cross-correlation over the window's mean link, averaged over the seizure"
+    correction = "before correction" if column.startswith("raw_") else "less its mean over surrogates"
+    return f"The {column.removeprefix('raw_')} centrality, {correction}; in the node table, its ictal mean"
+
+
+def methods(settings: Settings) -> str:
+    reference = (
+        f"the mean of {listed(settings.reference)}"
+        if settings.reference
+        else "their median (the paper used chosen contacts)"
+    )
+    return (
+        f"Signals were filtered to {hertz(settings.band)}, resampled to {settings.rate:g} Hz and referenced to "
+        f"{reference}. In z-scored windows of {settings.window:g} s, links were the largest absolute "
+        "cross-correlation over all lags, divided by the mean link. Strength, closeness, betweenness and "
+        f"eigenvector centrality (length 1/weight) were reduced by their mean over {settings.surrogates} sets of "
+        f"IAAFT surrogates (Schreiber and Schmitz 1996), made per window with at most {settings.rounds} "
+        f"iterations (Geier et al. 2015). Contacts were focal, nearby (within {settings.nearby} contacts) or "
+        "other; in each of five ictal bins and one bin on each side, the category with the highest third "
+        "quartile was the most important."
+    )
+
+
+ABOUT = About(
+    title="Surrogate-corrected centralities",
+    paper="Geier 2015",
+    citations=(
+        "Geier C, Bialonski S, Elger CE, Lehnertz K. How important is the seizure onset zone for seizure dynamics? "
+        "Seizure 25:160–166, 2015.",
+        "Schreiber T, Schmitz A. Improved surrogate data for nonlinearity tests. Physical Review Letters 77:635–638, "
+        "1996.",
+    ),
+    score_is="corrected ictal strength",
+    describe=describe,
+    methods=methods,
+)

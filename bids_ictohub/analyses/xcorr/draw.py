@@ -1,0 +1,112 @@
+"""The figures of the corrected centralities."""
+
+from typing import Any
+
+import numpy as np
+
+from bids_ictohub.analyses.computing import Task
+from bids_ictohub.analyses.drawing import Drawing, channel_axis, per_seizure
+from bids_ictohub.analyses.evaluating import Case, Summary
+from bids_ictohub.analyses.xcorr.compute import BINS, INDICES, Centrality
+from bids_ictohub.analyses.xcorr.patient import CATEGORIES, INDEX_PAIRS, SeizureWins, categories, summarise
+from bids_ictohub.analyses.xcorr.settings import Settings
+from bids_ictohub.arrays import Array
+from bids_ictohub.figures import channels
+from bids_ictohub.figures.blocks import Block, Grid, Picture
+from bids_ictohub.figures.canvas import BLUE, GREY, RED, nothing, panels, picture
+from bids_ictohub.figures.groups import correlation_matrix
+from bids_ictohub.statistics.ranks import column_means, known
+from bids_ictohub.wording import percent
+
+CATEGORY_COLOURS = (RED, BLUE, GREY)
+
+
+class CentralityFigures(Drawing[Settings, Centrality, list[SeizureWins]]):
+    def section(self, case: Case[Settings, Centrality]) -> list[Block]:
+        summary = summarise(case)
+        shares = [
+            percent(summary.figure(name))
+            for name in (*(f"focal_wins_{index}" for index in INDICES), "chance_focal_wins")
+        ]
+        table = Grid(
+            "Ictal bins in which the onset zone is the most important category", [*INDICES, "chance"], [shares]
+        )
+        return [table, *per_seizure(case, _seizure_figures)]
+
+    def group_section(self, patients: list[Summary[list[SeizureWins]]], settings: Settings) -> list[Block]:
+        seizures = [seizure for patient in patients for seizure in patient.details]
+        wins = column_means([seizure.wins for seizure in seizures])
+        chance = column_means([seizure.chance for seizure in seizures])
+        correlations = column_means([seizure.correlations for seizure in seizures])
+        return [_win_figure(wins, chance), _correlation_figure(dict(zip(INDEX_PAIRS, correlations, strict=True)))]
+
+
+def _seizure_figures(case: Case[Settings, Centrality], task: Task[Any, Centrality]) -> list[Block]:
+    result = task.result
+    category, axis = categories(case, result), channel_axis(case, result)
+    figure, axes = panels(2, max(axis.height, 4), 4, gap=1.4, between=0.15)
+    grid = axes[0].get_gridspec()
+    for own in axes[::2]:
+        own.remove()
+    channels.time_map(
+        figure.add_subplot(grid[:, 0]),
+        axis,
+        result.times,
+        result.courses["strength"],
+        result.duration,
+        "corrected strength",
+    )
+    groups = [
+        (name, category == place, colour)
+        for place, (name, colour) in enumerate(zip(CATEGORIES, CATEGORY_COLOURS, strict=True))
+    ]
+    groups = [group for group in groups if group[1].any()] or [("all contacts", np.ones(len(category), bool), "black")]
+    for own, index in zip(axes[1::2], INDICES, strict=True):
+        for name, chosen, colour in groups:
+            top = np.flatnonzero(chosen)[np.nan_to_num(result.nodes[index][chosen]).argmax()]
+            own.plot(result.times, result.courses[index][:, top], color=colour, lw=1.2, label=name)
+        own.set(ylabel=index, xticks=[] if own is not axes[-1] else own.get_xticks()[1:-1])
+        own.locator_params(axis="y", nbins=2)
+    channels.mark_seizure(axes[-1], result.duration, "black")
+    axes[1].legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, borderaxespad=0)
+    caption = (
+        "Above 0, a contact is more central than its spectrum alone explains. The lines follow each category's most "
+        "central contact. "
+    )
+    return [picture(figure, "Centrality through the seizure", caption + channels.MARKS)]
+
+
+def _win_figure(shares: Array, chance: Array) -> Picture:
+    figure, axes = panels(4, 2.7, sharey=True, gap=0.25)
+    for own, index, values in zip(axes, INDICES, shares, strict=True):
+        if not len(known(values)):
+            nothing(own, "no onset zone")
+            continue
+        for category, colour, marker, column, level in zip(
+            CATEGORIES, CATEGORY_COLOURS, "osD", values.T, chance, strict=True
+        ):
+            own.plot(column, marker=marker, ms=3.5, color=colour, label=category)
+            own.axhline(level, color=colour, lw=0.8, ls="--")
+        own.set_xticks(range(len(BINS)), BINS)
+        own.set(title=index, xlabel="bin", ylim=(-0.03, 1.03))
+        if own is axes[0]:
+            own.set_ylabel("share of seizures")
+            own.legend()
+    return picture(
+        figure,
+        "The most important category",
+        "How often each category has the highest third quartile; dashed lines are chance, given the categories' sizes.",
+    )
+
+
+def _correlation_figure(means: dict[tuple[str, str], float]) -> Picture:
+    figure, (axes,) = panels(1, 2.2, left=1.2)
+    correlation_matrix(axes, INDICES, means)
+    return picture(
+        figure,
+        "Agreement between the indices",
+        "Mean correlation of a contact's time courses; near 1, two indices tell the same.",
+    )
+
+
+DRAWING = CentralityFigures()

@@ -1,0 +1,86 @@
+"""One entry of the store as a file: any dataclass of arrays and plain values, with what made it."""
+
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+from functools import cache
+from pathlib import Path
+from typing import Any, Generic, TypeVar, get_type_hints
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from bids_ictohub import FORMAT_VERSION
+from bids_ictohub.arrays import Array
+from bids_ictohub.derivatives.formats import check_format, entry_from_format_1
+from bids_ictohub.revisions import REVISION
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Entry(Generic[Value]):
+    """A value, or the reason why there is none."""
+
+    value: Value | None = None
+    skipped: str = ""
+    failure: str = ""
+    # The digest of the computing code; empty in format 1.
+    code: str = ""
+    revision: int = REVISION
+    with_networks: bool = False
+
+    def to_bytes(self) -> bytes:
+        about = {one.name: getattr(self, one.name) for one in fields(self)} | {"format_version": FORMAT_VERSION}
+        arrays: dict[str, Array] = {}
+        if self.value is not None:
+            about["value"] = {}
+            for name, kind in _field_types(type(self.value)).items():
+                content = getattr(self.value, name)
+                if kind == Array:
+                    arrays[f"arrays.{name}"] = content
+                elif kind == dict[str, Array]:
+                    arrays |= {f"{name}.{key}": array for key, array in content.items()}
+                else:
+                    about["value"][name] = content
+        return packed({"about": np.frombuffer(json.dumps(about, default=asdict).encode(), np.uint8), **arrays})
+
+
+def packed(arrays: dict[str, Any]) -> bytes:
+    buffer = io.BytesIO()
+    np.savez(buffer, **arrays)
+    return buffer.getvalue()
+
+
+def read_entry(path: Path, kind: type[Value], with_networks: bool = False) -> Entry[Value] | None:
+    """`None` if the file is absent or damaged, in which case its work is simply done again."""
+    try:
+        with path.open("rb") as file, np.load(file) as stored:
+            about = json.loads(stored["about"].tobytes())
+            version = about.pop("format_version")
+            check_format(version, path)
+            arrays = {key: stored[key] for key in stored.files if with_networks or not key.startswith("networks.")}
+        if version == 1:
+            about, arrays = entry_from_format_1(about, arrays)
+        plain = about.pop("value")
+        return Entry(None if plain is None else _rebuilt(kind, plain, arrays), **about)
+    except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+        return None
+
+
+def _rebuilt(kind: type[Value], plain: Mapping[str, Any], arrays: Mapping[str, Array]) -> Value:
+    values: dict[str, Any] = {}
+    for name, own in _field_types(kind).items():
+        if own == dict[str, Array]:
+            values[name] = {key.partition(".")[2]: one for key, one in arrays.items() if key.startswith(f"{name}.")}
+        elif f"arrays.{name}" in arrays:
+            values[name] = arrays[f"arrays.{name}"]
+        elif name in plain:
+            values[name] = _adapter(own).validate_python(plain[name])
+    return kind(**values)
+
+
+_field_types: Any = cache(get_type_hints)
+_adapter: Any = cache(TypeAdapter)

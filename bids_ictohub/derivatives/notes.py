@@ -1,0 +1,51 @@
+"""The notes that reading a participant gave, and the table of all notes."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from bids_ictohub.dataset.layout import entities
+from bids_ictohub.dataset.records import Implantation, Participant, Recording
+from bids_ictohub.derivatives.inventory import SESSION
+from bids_ictohub.derivatives.table import Table
+from bids_ictohub.notes import Note, error, warning
+from bids_ictohub.wording import listed
+
+
+def seizure_title(recording: Recording, number: int) -> str:
+    shown = " ".join(f"{key}-{value}" for key, value in entities(recording.name).items() if key not in ("sub", "ses"))
+    return f"{shown or recording.name}, seizure {number}"
+
+
+def participant_notes(participant: Participant) -> list[Note]:
+    """Those that concern no single session."""
+    notes = list(participant.notes)
+    if participant.outcome.note:
+        notes.append(warning("outcome", participant.outcome.note, "outcome"))
+    return notes
+
+
+def implantation_notes(implantation: Implantation) -> list[Note]:
+    notes = list(implantation.notes)
+    for recording in implantation.recordings:
+        if problem := recording.problem or recording.signal_problem:
+            notes.append(error("unreadable-recording", problem))
+        notes += [note.about(recording.name) for note in recording.notes]
+        for number, seizure in enumerate(recording.seizures, 1):
+            notes += [warning("seizure-limits", text, seizure_title(recording, number)) for text in seizure.notes]
+    return [replace(note, session=implantation.session) for note in notes]
+
+
+def note_table(notes: Iterable[Note]) -> Table:
+    descriptions = {
+        "note": "What was assumed, left out or found doubtful, with what it concerns",
+        "kind": "A short name that like notes share",
+        "severity": "error: a result is missing. warning: one may mislead. info: an ordinary assumption or exclusion",
+        **SESSION,
+        "concerns": "Lines of files, recordings, seizures or contacts, with semicolons",
+        "analyses": "The analyses that it holds for; n/a if for all",
+    }
+    rows = [
+        (str(note), note.kind, note.severity.word, note.session, "; ".join(note.concerns), listed(note.analyses))
+        for note in notes
+    ]
+    return Table.of_rows(descriptions, rows)

@@ -1,0 +1,57 @@
+"""What a participant's run used. Later runs inherit it, and `load` shows it."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from bids_ictohub.dataset.corrections.reading import Corrections
+from bids_ictohub.dataset.records import Header
+from bids_ictohub.derivatives.folder import VERSIONS, OutputFolder, provenance_path
+from bids_ictohub.derivatives.formats import notes_from_format_1
+from bids_ictohub.errors import DataError
+from bids_ictohub.notes import Note
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """Its keys in the file are these names in camel case."""
+
+    # By analysis, since runs of different analyses may have used different seeds.
+    random_seeds: dict[str, int] = field(default_factory=dict)
+    analyses: tuple[str, ...] = ()
+    save_networks: bool = False
+    sources: tuple[str, ...] = ()
+    recordings: tuple[str, ...] = ()
+    derivatives: tuple[str, ...] = ()
+    settings: dict[str, Any] = field(default_factory=dict)
+    notes: tuple[Note, ...] = ()
+    # By recording: its header, or why it has none.
+    headers: dict[str, Header | str] = field(default_factory=dict)
+    corrections: Corrections = field(default_factory=dict)
+
+    def write(self, output: OutputFolder, participant: str) -> None:
+        content = {_key(name): value for name, value in asdict(self).items()}
+        output.write_json(provenance_path(participant), VERSIONS | content)
+
+
+_ADAPTER = TypeAdapter(Provenance)
+
+
+def _key(name: str) -> str:
+    return name.title().replace("_", "")
+
+
+def read_provenance(output: OutputFolder, participant: str) -> Provenance | None:
+    path = provenance_path(participant)
+    stored = output.read_json(path)
+    if stored is None:
+        return None
+    if stored.get("FormatVersion") == 1:
+        stored["Notes"] = notes_from_format_1(stored.get("Notes", []))
+    values = {name: stored[_key(name)] for name in Provenance.__annotations__ if _key(name) in stored}
+    try:
+        return _ADAPTER.validate_python(values)
+    except ValidationError as error:
+        damaged = _key(str(error.errors()[0]["loc"][0]))
+        raise DataError(f"{path.name}: {damaged} is damaged. Delete the file and run the participant level.") from None

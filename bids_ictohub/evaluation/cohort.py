@@ -1,0 +1,117 @@
+"""The cohort: who enters which comparison, and the statistics over them."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from bids_ictohub import analyses
+from bids_ictohub.analyses.evaluating import GroupResult, Summary
+from bids_ictohub.derivatives.store import fingerprint
+from bids_ictohub.evaluation.headline import headline_statistics
+from bids_ictohub.evaluation.member import Member
+from bids_ictohub.evaluation.notes import outdated_note
+from bids_ictohub.evaluation.scores import CONSENSUS
+from bids_ictohub.notes import Note, Severity, grouped, warning
+from bids_ictohub.revisions import corrections_since
+from bids_ictohub.settings import Settings
+from bids_ictohub.statistics.inference import Statistic, describe
+
+
+@dataclass
+class Cohort:
+    members: list[Member]
+    settings: Settings
+    # The settings and the oldest revision under which each analysis is pooled.
+    pooled: dict[str, Settings] = field(default_factory=dict)
+    revisions: dict[str, int] = field(default_factory=dict)
+    results: dict[str, GroupResult] = field(default_factory=dict)
+    statistics: list[tuple[str, Statistic]] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+
+    def summaries(self, score: str) -> list[Summary[Any]]:
+        return [member.summaries[score] for member in self.members if score in member.summaries]
+
+    @property
+    def scores(self) -> list[str]:
+        return [*self.pooled, CONSENSUS] if self.pooled else []
+
+    @property
+    def outdated(self) -> list[str]:
+        """The scores that rest on results from before a correction."""
+        names = [name for name, revision in self.revisions.items() if corrections_since(revision, name)]
+        return [*names, CONSENSUS] if names else []
+
+
+def evaluate_cohort(members: list[Member], settings: Settings, notes: list[Note]) -> Cohort:
+    cohort = Cohort(members, settings, notes=list(notes))
+    for name in analyses.NAMES:
+        _pool(cohort, name)
+    _note_differences(cohort)
+    cohort.statistics = headline_statistics({name: cohort.summaries(name) for name in cohort.scores})
+    for pair in dict.fromkeys(pair for member in members for pair in member.agreement):
+        values = (member.agreement.get(pair, math.nan) for member in members if set(pair) <= member.summaries.keys())
+        row = describe(f"agreement_with_{pair[1]}", "patient", values, "mean rank correlation", 0)
+        cohort.statistics.append((pair[0], row))
+    for name, own in cohort.pooled.items():
+        result = cohort.results[name] = analyses.evaluation_of(name).group(cohort.summaries(name), own.of(name))
+        cohort.statistics += [(name, row) for row in result.statistics]
+        cohort.notes += [replace(note, analyses=(name,)) for note in result.notes]
+    cohort.notes = grouped(cohort.notes)
+    return cohort
+
+
+def _pool(cohort: Cohort, name: str) -> None:
+    """Keep the patients with the newest results and, of those, the most common settings. Say who is left out."""
+    having = [member for member in cohort.members if name in member.summaries]
+    if not having:
+        return
+    steps = (name, *analyses.evaluation_of(name).depends_on)
+    faults = {
+        member.id: sum(
+            len(corrections_since(member.revisions[step], step)) for step in steps if step in member.revisions
+        )
+        for member in having
+    }
+    older = [member for member in having if faults[member.id] > min(faults.values())]
+    having = _without(cohort, name, having, older, "outdated, while the rest are newer")
+    keys = {member.id: fingerprint(*map(_settings(member).of, (*steps, "signals"))) for member in having}
+    common = Counter(keys.values()).most_common(1)[0][0]
+    differing = [member for member in having if keys[member.id] != common]
+    having = _without(cohort, name, having, differing, "computed with other settings than the rest")
+
+    cohort.pooled[name] = _settings(having[0])
+    cohort.revisions[name] = min(member.revisions[name] for member in having)
+    notes = [outdated_note(fault) for fault in corrections_since(cohort.revisions[name], name)]
+    if len({code for member in having for code in member.codes[name]}) > 1:
+        text = "The results come from different versions of the code. Run the participant level again."
+        notes.append(warning("mixed-code", text))
+    cohort.notes += [replace(note, analyses=(name,)) for note in notes]
+
+
+def _settings(member: Member) -> Settings:
+    assert member.settings is not None
+    return member.settings
+
+
+def _without(cohort: Cohort, name: str, having: list[Member], leaving: list[Member], reason: str) -> list[Member]:
+    for member in leaving:
+        text = f"Left out, as {reason}. Run the participant level again."
+        cohort.notes.append(Note("not-pooled", Severity.WARNING, text, (member.id,), (name,)))
+        for score in (name, CONSENSUS):
+            member.summaries.pop(score, None)
+            member.left_out[score] = reason
+    return [member for member in having if name in member.summaries]
+
+
+def _note_differences(cohort: Cohort) -> None:
+    analysed = [member for member in cohort.members if member.summaries]
+    for member in analysed:
+        if missing := [name for name in cohort.pooled if name not in (*member.summaries, *member.left_out)]:
+            member.left_out |= dict.fromkeys(missing, "not run")
+            text = "Some analyses were not run, so the consensus rests on other methods."
+            cohort.notes.append(warning("partly-run", text, member.id))
+    for section in ("dataset", "limits", "anatomy"):
+        if len({fingerprint(_settings(member).of(section)) for member in analysed}) > 1:
+            text = f"The participants' settings under [{section}] differ; see their provenance files."
+            cohort.notes.append(warning("mixed-settings", text))

@@ -1,0 +1,58 @@
+"""The group's two tables."""
+
+from dataclasses import astuple
+
+from bids_ictohub.derivatives.inventory import OUTCOME, outcome_cells
+from bids_ictohub.derivatives.table import Table
+from bids_ictohub.evaluation.cohort import Cohort
+from bids_ictohub.wording import listed
+
+
+def participant_table(cohort: Cohort) -> Table:
+    figures = {
+        (name, key): figure.meaning
+        for name in cohort.scores
+        for summary in cohort.summaries(name)
+        for key, figure in summary.figures.items()
+    }
+    columns = {
+        **OUTCOME,
+        "session": "The implantation that counts",
+        "included": "In the comparison of the headline scores' AUCs between outcomes",
+        "reason": "Why not, and which analyses are missing",
+        **{f"{name}_{key}": meaning for (name, key), meaning in figures.items()},
+    }
+    rows = [
+        [
+            *outcome_cells(member.id, member.outcome, cohort.settings.dataset.seizure_free),
+            member.session,
+            not member.standing,
+            "; ".join(member.account),
+            *(member.figure(*key) for key in figures),
+        ]
+        for member in cohort.members
+    ]
+    outdated = [listed(name for name in cohort.outdated if name in member.summaries) for member in cohort.members]
+    return Table.of_rows(columns, rows).marked_outdated(outdated)
+
+
+def statistics_table(cohort: Cohort) -> Table:
+    columns = {
+        "analysis": "Analysis, or the unvalidated consensus",
+        "measure": "What is tested or described",
+        "test": "permutation, rank-sum, signed-rank, anova or descriptive",
+        "unit": "What n counts. Only patients are independent; the other units give the papers' pooled tests",
+        "n": "Units with a value",
+        "effect": "See effect_is",
+        "p": "Two-sided",
+        "p_corrected": "Within the test's family, by Holm's or, where the paper does so, Bonferroni's method",
+        "p_one_sided": "For an effect above chance",
+        "ci_low": "Lower end of the 95 % percentile bootstrap interval over patients, unless the note names another",
+        "ci_high": "Its upper end",
+        "chance": "The effect that chance would give",
+        "effect_is": "The meaning of effect",
+        "note": "Group sizes, or what is missing",
+    }
+    rows = [(name, *astuple(row)) for name, row in cohort.statistics]
+    outdated = [name if name in cohort.outdated else "" for name, _ in cohort.statistics]
+    return Table.of_rows(columns, rows).marked_outdated(outdated)

@@ -1,0 +1,104 @@
+"""One participant as the cohort sees them: their figures, and why they are in or out."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from bids_ictohub.analyses import about_of, evaluation_of
+from bids_ictohub.analyses.evaluating import Figure, Summary
+from bids_ictohub.dataset.records import Outcome
+from bids_ictohub.evaluation.patient import Patient
+from bids_ictohub.evaluation.scores import EVALUATION
+from bids_ictohub.notes import Note, Severity, grouped, info, warning
+from bids_ictohub.settings import Settings
+from bids_ictohub.wording import listed
+
+
+@dataclass
+class Member:
+    """It keeps no result, so that the group level's memory does not grow with them."""
+
+    id: str
+    outcome: Outcome
+    settings: Settings | None = None
+    seeds: list[int] = field(default_factory=list)
+    session: str = ""
+    # By score.
+    summaries: dict[str, Summary[Any]] = field(default_factory=dict)
+    agreement: dict[tuple[str, str], float] = field(default_factory=dict)
+    left_out: dict[str, str] = field(default_factory=dict)
+    # Why there is nothing at all.
+    absent: str = ""
+    notes: list[Note] = field(default_factory=list)
+    # The optional steps that shaped the results; by analysis, its oldest revision and its digests of the code.
+    steps: set[str] = field(default_factory=set)
+    revisions: dict[str, int] = field(default_factory=dict)
+    codes: dict[str, set[str]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, patient: Patient) -> "Member":
+        """The last implantation with results counts, preferably one with a known resection."""
+        participant = patient.participant
+        member = cls(participant.id, participant.outcome, patient.settings, patient.seeds)
+        member.notes = [note for note in grouped(participant.notes) if note.severity is not Severity.INFO]
+        if not patient.sessions:
+            member.absent = "no iEEG recording"
+            return member
+        session = max(
+            reversed(patient.sessions),
+            key=lambda session: (bool(session.cases), bool(session.implantation.flagged("resected"))),
+        )
+        member.session, member.agreement = session.implantation.session, session.scores.agreement
+        member.outcome = participant.outcome_after(member.session)
+        member.steps, member.revisions = session.steps, session.revisions
+        if len(patient.sessions) > 1:
+            member.notes.append(
+                info("session", f"only ses-{member.session} of {len(patient.sessions)} sessions counts")
+            )
+        if failed := sum(bool(task.entry.failure) for task in session.tasks):
+            member.notes.append(warning("failed", f"{failed} of {len(session.tasks)} tasks failed or are not computed"))
+        for name in patient.analyses:
+            tasks = session.tasks_of(name)
+            member.codes[name] = {task.entry.code for task in tasks if task.is_done and task.entry.code}
+            if name not in session.cases:
+                member.left_out[name] = tasks[0].reason if tasks else f"no {about_of(name).needs}"
+        if not session.cases:
+            member.absent = f"no result: {listed(dict.fromkeys(member.left_out.values()), 2)}"
+            return member
+        for name, values in session.scores.evaluation.items():
+            figures, details = {key: Figure(value, EVALUATION[key]) for key, value in values.items()}, None
+            if name in session.cases and (own := evaluation_of(name).summarise(session.cases[name])):
+                figures, details = figures | own.figures, own.details
+            member.summaries[name] = Summary(figures, details, member.id, member.seizure_free)
+        return member
+
+    @property
+    def seizure_free(self) -> bool | None:
+        return self.outcome.seizure_free if self.outcome.resective else None
+
+    def figure(self, score: str, figure: str) -> float:
+        return self.summaries[score].figure(figure) if score in self.summaries else math.nan
+
+    @property
+    def standing(self) -> str:
+        """Why the patient is not in the comparison of outcomes; empty if they are."""
+        if self.absent or not self.summaries:
+            return self.absent or "no result can be pooled with the rest"
+        if not self.outcome.resective:
+            return f"no resection ({self.outcome.therapy or 'no surgery'})"
+        if self.outcome.seizure_free is None:
+            return "outcome unknown"
+        if not any(math.isfinite(self.figure(name, "auc_resected")) for name in self.summaries):
+            return "resection unknown, or no scored contact on one side of it"
+        return ""
+
+    @property
+    def account(self) -> list[str]:
+        """Their standing, the scores that they lack, and their notes."""
+        lines = [self.standing] if self.standing else []
+        by_reason: dict[str, list[str]] = {}
+        for name, reason in self.left_out.items():
+            by_reason.setdefault(reason, []).append(name)
+        if not self.absent:
+            lines += [f"without {listed(names)}: {reason}" for reason, names in by_reason.items()]
+        return lines + [str(note) for note in self.notes]

@@ -1,0 +1,64 @@
+"""All notes on one patient: from reading, from the tasks, and on the scores."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from bids_ictohub.analyses.computing import Task
+from bids_ictohub.dataset.clinical.flags import FLAG_TITLES
+from bids_ictohub.derivatives.notes import implantation_notes, participant_notes
+from bids_ictohub.errors import DataError
+from bids_ictohub.evaluation.patient import NOT_COMPUTED, Patient, Session
+from bids_ictohub.notes import Note, Severity, error, grouped, info, warning
+from bids_ictohub.signals.selection import source_of
+
+_UNSTABLE = 0.3
+
+
+def patient_notes(patient: Patient) -> list[Note]:
+    """Grouped, and the gravest first."""
+    notes = participant_notes(patient.participant)
+    for session in patient.sessions:
+        own = [*session.anatomy.notes, *_channel_notes(session, patient), *_score_notes(session)]
+        problems = {recording.problem or recording.signal_problem for recording in session.implantation.recordings}
+        for task in session.tasks:
+            # An unreadable recording has its own note, which every one of its tasks would repeat.
+            if not task.entry.failure or task.entry.failure not in problems:
+                own += [replace(note.about(task.title), analyses=(task.analysis,)) for note in _of_task(task, patient)]
+        notes += implantation_notes(session.implantation)
+        notes += [replace(note, session=session.implantation.session) for note in own]
+    return grouped(notes)
+
+
+def outdated_note(fault: str) -> Note:
+    return warning("outdated", f"Outdated result. {fault} Run the participant level again.")
+
+
+def _of_task(task: Task[Any, Any], patient: Patient) -> list[Note]:
+    if task.entry.failure == NOT_COMPUTED:
+        severity = Severity.ERROR if task.analysis in patient.expected else Severity.WARNING
+        return [Note("not-computed", severity, NOT_COMPUTED)]
+    if task.entry.failure:
+        return [error("failed", f"Failed: {task.entry.failure}")]
+    if task.entry.skipped:
+        return [warning("skipped", f"Skipped: {task.entry.skipped}")]
+    return [*map(outdated_note, task.outdated), *task.notes, *task.result.notes]
+
+
+def _channel_notes(session: Session, patient: Patient) -> Iterator[Note]:
+    for recording in session.implantation.recordings:
+        with suppress(DataError):
+            _, notes = source_of(recording, session.implantation, patient.settings.signals)
+            yield from (note.about(recording.name) for note in notes)
+
+
+def _score_notes(session: Session) -> Iterator[Note]:
+    implantation = session.implantation
+    if sum(len(recording.seizures) for recording in implantation.recordings) == 1:
+        yield warning("one-seizure", "One seizure only: stability is unknown.")
+    if unstable := [name for name, figures in session.scores.evaluation.items() if figures["stability"] < _UNSTABLE]:
+        yield replace(warning("unstable", "The ranking is unstable across seizures."), analyses=tuple(unstable))
+    for flag, title in FLAG_TITLES.items():
+        if not implantation.flagged(flag):
+            yield info("unknown-zone", f"The {title} is unknown.")

@@ -1,0 +1,83 @@
+"""One participant with their tasks, from before the first is computed to the finished scores."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from bids_ictohub.analyses import evaluation_of
+from bids_ictohub.analyses.computing import Task
+from bids_ictohub.analyses.evaluating import Case
+from bids_ictohub.anatomy.localise import Anatomy
+from bids_ictohub.dataset.corrections.reading import Corrections
+from bids_ictohub.dataset.records import FOUND_IN_SIGNAL, Implantation, Participant
+from bids_ictohub.evaluation.scores import CONSENSUS, Scores
+from bids_ictohub.revisions import corrections_since
+from bids_ictohub.settings import Settings
+
+NOT_COMPUTED = "not computed for the present inputs and settings. Run the participant level with this analysis."
+
+
+@dataclass
+class Session:
+    implantation: Implantation
+    anatomy: Anatomy
+    tasks: list[Task[Any, Any]] = field(default_factory=list)
+    # Only analyses with at least one result.
+    cases: dict[str, Case[Any, Any]] = field(default_factory=dict)
+
+    def tasks_of(self, analysis: str) -> list[Task[Any, Any]]:
+        return [task for task in self.tasks if task.analysis == analysis]
+
+    @cached_property
+    def scores(self) -> Scores:
+        return Scores.of(self.implantation, self.cases)
+
+    @property
+    def revisions(self) -> dict[str, int]:
+        """By analysis, that of its oldest result."""
+        return {name: min(task.entry.revision for task in case.tasks) for name, case in self.cases.items()}
+
+    @property
+    def outdated(self) -> dict[str, list[str]]:
+        """By score, the faults that have been corrected since its results were computed."""
+        faults = {name: own for name, age in self.revisions.items() if (own := corrections_since(age, name))}
+        if faults:
+            faults[CONSENSUS] = ["It includes outdated scores."]
+        return faults
+
+    @property
+    def steps(self) -> set[str]:
+        """The optional steps that shaped the results, which the methods text must describe."""
+        seizures = (seizure for recording in self.implantation.recordings for seizure in recording.seizures)
+        taken = {
+            "estimated": any(seizure.offset_source in FOUND_IN_SIGNAL for seizure in seizures),
+            "masks": any(contact.resection_distance is not None for contact in self.implantation.contacts.values()),
+            "registered": any(alignment.used for alignment in self.anatomy.alignments),
+        }
+        return {step for step, was_taken in taken.items() if was_taken}
+
+
+@dataclass(frozen=True)
+class Patient:
+    participant: Participant
+    settings: Settings
+    seeds: list[int]
+    # Those that are shown, and those among them whose results this run is expected to have.
+    analyses: tuple[str, ...]
+    expected: tuple[str, ...]
+    sessions: list[Session]
+
+    def join_labels(self, corrections: Corrections) -> None:
+        """Once the tasks hold their results, set them beside the labels and the user's corrections."""
+        for session in self.sessions:
+            done = {name: [task for task in session.tasks_of(name) if task.is_done] for name in self.analyses}
+            for name in filter(done.get, self.analyses):
+                evaluation = evaluation_of(name)
+                others = {
+                    other: {task.identity: task.result for task in done.get(other, [])}
+                    for other in evaluation.depends_on
+                }
+                case = Case(session.implantation, self.settings.of(name), done[name], others)
+                session.cases[name] = evaluation.revise(case, self.participant, corrections)
+            revised = {(name, task.identity): task for name, case in session.cases.items() for task in case.tasks}
+            session.tasks = [revised.get((task.analysis, task.identity), task) for task in session.tasks]

@@ -1,0 +1,76 @@
+"""One participant's tables of scores."""
+
+import numpy as np
+import pandas as pd
+
+from bids_ictohub import analyses
+from bids_ictohub.derivatives.inventory import SESSION
+from bids_ictohub.derivatives.table import Table
+from bids_ictohub.evaluation.patient import Patient, Session
+from bids_ictohub.evaluation.scores import CONSENSUS, CONSENSUS_CAVEAT, EVALUATION
+from bids_ictohub.wording import listed
+
+
+def patient_tables(patient: Patient) -> dict[str, Table]:
+    """By the suffix of their files."""
+    sessions = patient.sessions
+    tables = {
+        "scores.tsv": score_table(sessions),
+        "evaluation.tsv": _evaluation_table(sessions),
+        "agreement.tsv": _agreement_table(sessions),
+    }
+    for name in patient.analyses:
+        cases = [session.cases[name] for session in sessions if name in session.cases]
+        tables |= analyses.evaluation_of(name).participant_tables(cases)
+    return tables
+
+
+def score_table(sessions: list[Session]) -> Table:
+    abouts = {name: analyses.about_of(name) for name in analyses.NAMES if any(name in own.cases for own in sessions)}
+    meanings = {name: f"{about.title}: {about.score_is}, averaged over seizures" for name, about in abouts.items()}
+    meanings[CONSENSUS] = CONSENSUS_CAVEAT
+    descriptions = {
+        **SESSION,
+        "name": "Contact; it gets the mean of its bipolar pairs",
+        **meanings,
+        "methods": "Scores behind this contact's consensus",
+    }
+    frames = [
+        pd.DataFrame(
+            {
+                "session": scores.session,
+                "name": [contact.name for contact in scores.contacts],
+                **{name: scores.values.get(name, np.nan) for name in meanings},
+                "methods": scores.method_counts,
+            }
+        )
+        for scores in (session.scores for session in sessions)
+    ]
+    frame = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=list(descriptions))
+    outdated = [listed(session.outdated) for session in sessions for _ in session.scores.contacts]
+    return Table(frame, descriptions, list(meanings)).marked_outdated(outdated)
+
+
+def _evaluation_table(sessions: list[Session]) -> Table:
+    rows, outdated = [], []
+    for session in sessions:
+        for name, figures in session.scores.evaluation.items():
+            rows.append((session.implantation.session, name, *(figures[column] for column in EVALUATION)))
+            outdated.append(name if name in session.outdated else "")
+    descriptions = {**SESSION, "score": "Analysis, or the unvalidated consensus", **EVALUATION}
+    return Table.of_rows(descriptions, rows).marked_outdated(outdated)
+
+
+def _agreement_table(sessions: list[Session]) -> Table:
+    rows, outdated = [], []
+    for session in sessions:
+        for pair, correlation in session.scores.agreement.items():
+            rows.append((session.implantation.session, *pair, correlation))
+            outdated.append(listed(name for name in pair if name in session.outdated))
+    descriptions = {
+        **SESSION,
+        "score": "One analysis",
+        "other": "Another",
+        "correlation": "Spearman's, over the contacts that both score",
+    }
+    return Table.of_rows(descriptions, rows).marked_outdated(outdated)

@@ -1,0 +1,1 @@
+"""The notebook API: `analyse` one seizure, or `load` a finished run."""

@@ -1,0 +1,32 @@
+"""Corrections that change results. What was made before one still opens, marked as outdated."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Correction:
+    # Analyses, other stored steps, or `evaluation` for what is worked out from the scores.
+    steps: tuple[str, ...]
+    # What is wrong with the earlier results.
+    fault: str
+
+
+# Only ever append: an entry's place is its revision. Release 1 is revision 1.
+CORRECTIONS: tuple[Correction, ...] = ()
+REVISION = 1 + len(CORRECTIONS)
+EVALUATION = "evaluation"
+
+
+def corrections_since(revision: int, step: str) -> list[str]:
+    """The faults of what this step made at that revision."""
+    return [correction.fault for correction in CORRECTIONS[revision - 1 :] if step in correction.steps]
+
+
+def revision_stamp(revisions: Mapping[str, int]) -> dict[str, Any]:
+    """For the sidecar of a file that shows results of these analyses and revisions."""
+    stamp: dict[str, Any] = {"ResultRevisions": dict(revisions)}
+    if faults := {name: own for name, revision in revisions.items() if (own := corrections_since(revision, name))}:
+        stamp["Outdated"] = faults
+    return stamp

@@ -1,0 +1,119 @@
+"""What the user asked for, checked against the dataset before any work starts."""
+
+import difflib
+from argparse import Namespace
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from bids_ictohub import analyses
+from bids_ictohub.dataset.clinical.outcomes import dataset_outcomes, participant_id
+from bids_ictohub.dataset.corrections.reading import Corrections, read_corrections
+from bids_ictohub.dataset.layout import Layout, Selection
+from bids_ictohub.dataset.records import Outcome
+from bids_ictohub.derivatives.folder import OutputFolder
+from bids_ictohub.errors import DataError, MissingInputError, NoMatchError
+from bids_ictohub.notes import Note
+from bids_ictohub.settings import Settings, read_config, resolve
+from bids_ictohub.wording import listed
+
+_TABLES = ("seizure", "contact", "outcome", "response")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    layout: Layout
+    output: OutputFolder
+    selection: Selection
+    # What the settings file sets, and that over the defaults.
+    config: dict[str, Any]
+    settings: Settings
+    analyses: tuple[str, ...]
+    participants: list[str]
+    # Listed in participants.tsv, but without a folder.
+    without_data: list[str]
+    # These two by participant.
+    outcomes: dict[str, Outcome]
+    corrections: dict[str, Corrections]
+    derivatives: tuple[Path, ...]
+    random_seed: int
+    reports_only: bool
+    save_networks: bool
+    verbose: bool
+    notes: list[Note]
+
+    def outcome_of(self, participant: str, settings: Settings) -> Outcome:
+        """Inherited settings may read participants.tsv otherwise than this run's."""
+        if settings.dataset == self.settings.dataset:
+            return self.outcomes.get(participant, Outcome())
+        return dataset_outcomes(self.layout.root, settings.dataset, []).get(participant, Outcome())
+
+    def only(self, participant: str) -> "Plan":
+        """What a worker needs to read one participant."""
+        return replace(
+            self,
+            participants=[participant],
+            outcomes={participant: self.outcomes.get(participant, Outcome())},
+            corrections={participant: self.corrections.get(participant, {})},
+        )
+
+
+def make_plan(arguments: Namespace) -> Plan:
+    for folder in (arguments.bids_dir, *arguments.derivatives):
+        if not folder.is_dir():
+            raise MissingInputError(
+                f"{folder} is not a folder. Check the path; in a container, check that it is mounted."
+            )
+    config = read_config(arguments.config_file) if arguments.config_file else {}
+    settings, layout, notes = resolve(config), Layout(arguments.bids_dir.absolute()), list[Note]()
+    selection = Selection.from_arguments(arguments.session_label, arguments.task_id, arguments.bids_filter_file)
+    if not (with_folder := layout.participants()):
+        raise DataError(f"{arguments.bids_dir} holds no sub-* folder. Give the top folder of an iEEG-BIDS dataset.")
+    outcomes = dataset_outcomes(layout.root, settings.dataset, notes)
+    known = list(dict.fromkeys([*with_folder, *outcomes]))
+    wanted = [participant_id(label) for label in arguments.participant_label]
+    for name in wanted:
+        if name not in (known if arguments.analysis_level == "group" else with_folder):
+            nearest = difflib.get_close_matches(name, with_folder, 1, 0)[0]
+            raise NoMatchError(
+                f"{name} has no folder in {arguments.bids_dir} (nearest: {nearest}). Check --participant-label."
+            )
+    chosen = [name for name in known if name in (wanted or known) and selection.allows_participant(name)]
+    participants = [name for name in chosen if name in with_folder]
+    if selection.allowed or not wanted:
+        _require_a_recording(arguments.bids_dir, layout, participants, selection)
+    tables = {kind: getattr(arguments, f"{kind}_table") for kind in _TABLES}
+    corrections = read_corrections(tables, known, participants, settings.dataset, notes)
+    output = OutputFolder(arguments.output_dir.absolute())
+    output.claim(layout.root)
+    return Plan(
+        layout=layout,
+        output=output,
+        selection=selection,
+        config=config,
+        settings=settings,
+        analyses=tuple(name for name in analyses.NAMES if name in (arguments.analyses or analyses.NAMES)),
+        participants=participants,
+        without_data=[name for name in chosen if name not in with_folder],
+        outcomes=outcomes,
+        corrections=corrections,
+        derivatives=tuple(path.absolute() for path in arguments.derivatives),
+        random_seed=arguments.random_seed,
+        reports_only=arguments.reports_only,
+        save_networks=arguments.save_networks,
+        verbose=arguments.verbose,
+        notes=notes,
+    )
+
+
+def _require_a_recording(folder: Path, layout: Layout, participants: list[str], selection: Selection) -> None:
+    if any(layout.recordings(name, selection) for name in participants):
+        return
+    if selection.allowed:
+        filters = listed(f"{key} {'/'.join(map(str, values))}" for key, values in selection.allowed.items())
+        raise NoMatchError(
+            f"No recording in {folder} matches {filters}. Check the filters; --dry-run without them lists what there is."
+        )
+    raise DataError(
+        f"{folder} holds no iEEG recording. Expected sub-*/[ses-*/]ieeg/*_ieeg.edf, .vhdr, .set, .mefd or .nwb."
+    )
