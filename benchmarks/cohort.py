@@ -61,6 +61,7 @@ def stages(arguments):
     """Run the app in this process, and print the CPU time of its parts."""
     from bids_ictohub import analyses
     from bids_ictohub.cli import main
+    from bids_ictohub.reports import participant
     from bids_ictohub.signals.reading import Stretch
     from bids_ictohub.signals.segment import Segment
     from bids_ictohub.workflow import publish
@@ -83,11 +84,11 @@ def stages(arguments):
         setattr(owner, name, wrapper)
 
     for name in analyses.NAMES:
-        timed(analyses.load(name), "compute", name)
+        timed(analyses.computation_of(name), "compute", name)
     timed(Stretch, "read_bands", "reading and filtering")
     timed(Segment, "median_referenced", "reading and filtering")
     timed(publish, "export", "tables")
-    timed(publish, "participant_page", "reports")
+    timed(participant, "participant_page", "reports")
     main(arguments)
     total = time.process_time()
     spent["imports and the rest"] = total - sum(spent.values())

@@ -10,10 +10,10 @@ import numpy as np
 from scipy import ndimage
 
 from bids_ictohub import analyses
-from bids_ictohub.analyses.protocol import Member, Summary
-from bids_ictohub.analyses.scores import Scores
+from bids_ictohub.analyses.evaluating import Figure, Summary
 from bids_ictohub.dataset.records import Contact
-from bids_ictohub.reports.cohort import headline_statistics
+from bids_ictohub.evaluation.headline import headline_statistics
+from bids_ictohub.evaluation.scores import Scores
 from bids_ictohub.statistics.inference import holm, rank_sum
 
 
@@ -33,7 +33,7 @@ def rejection_rates(cohorts, patients=16):
         for scores, free in zip(cohort, rng.permutation(patients) < 9, strict=True):
             for name, figures in scores.evaluation.items():
                 members[name].append(
-                    Member("", bool(free), Summary({key: (value, "") for key, value in figures.items()}))
+                    Summary({key: Figure(value, "") for key, value in figures.items()}, None, "", bool(free))
                 )
         rows = [row for _, row in headline_statistics(members)]
         values, flags = np.hstack([(one.values["ste"], one.flags("resected")) for one in cohort])

@@ -25,6 +25,7 @@ from bids_ictohub.dataset.records import GOOD, Header, Implantation, Outcome, Pa
 from bids_ictohub.errors import IctohubError
 from bids_ictohub.notes import warning
 
+NO_MARKER = "no-seizure-marker"
 # Gives a recording's header, with annotations if asked; `None` where signals are not to be read.
 HeaderSource = Callable[[Recording, bool], Header | None]
 
@@ -173,7 +174,7 @@ def _check_seizures(implantation: Implantation, conventions: Conventions) -> Non
         recording.seizures = [within_recording(seizure, recording.duration) for seizure in recording.seizures]
         if not recording.seizures and is_ictal(recording.task, conventions) and not recording.seizures_given:
             text = "No seizure marker in this ictal recording. Give its limits with --seizure-table."
-            recording.notes.append(warning("no-seizure-marker", text))
+            recording.notes.append(warning(NO_MARKER, text))
         limits = tuple((seizure.onset, seizure.offset) for seizure in recording.seizures)
         identity = recording.header.signature.split(" ")[:2] if recording.header else [recording.duration]
         twin = seen.setdefault((limits, *identity), recording.name)

@@ -33,7 +33,8 @@ class Entry(Generic[Value]):
     with_networks: bool = False
 
     def to_bytes(self) -> bytes:
-        about = {one.name: getattr(self, one.name) for one in fields(self)} | {"format_version": FORMAT_VERSION}
+        about = {one.name: getattr(self, one.name) for one in fields(self)}
+        about["format_version"] = FORMAT_VERSION
         arrays: dict[str, Array] = {}
         if self.value is not None:
             about["value"] = {}

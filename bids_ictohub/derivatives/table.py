@@ -85,7 +85,6 @@ def read_frame(file: Path | io.StringIO) -> pd.DataFrame:
         na_values=[MISSING],
         keep_default_na=False,
         dtype=dict.fromkeys(_TEXT_COLUMNS.split(), str),
-        float_precision="round_trip",
         low_memory=False,
     )
     for name, column in frame.items():

@@ -14,7 +14,9 @@ from bids_ictohub import workflow  # noqa: F401  It prepares the caches, before 
 from bids_ictohub.analyses import NAMES, about_of, computation_of
 from bids_ictohub.analyses.seizure import SeizureComputation
 from bids_ictohub.dataset.clinical.outcomes import dataset_outcomes
+from bids_ictohub.dataset.clinical.seizures import SAME_SEIZURE, within_recording
 from bids_ictohub.dataset.from_raw import participant_from_raw
+from bids_ictohub.dataset.inventory import NO_MARKER
 from bids_ictohub.dataset.layout import Layout, entities, recording_name
 from bids_ictohub.dataset.records import Outcome, Participant, Recording, Seizure
 from bids_ictohub.derivatives.folder import OutputFolder

@@ -112,7 +112,7 @@ def _require_a_recording(folder: Path, layout: Layout, participants: list[str], 
     if selection.allowed:
         filters = listed(f"{key} {'/'.join(map(str, values))}" for key, values in selection.allowed.items())
         raise NoMatchError(
-            f"No recording in {folder} matches {filters}. Check the filters; --dry-run without them lists what there is."
+            f"No recording in {folder} matches {filters}. Check the filters; --dry-run without them lists all."
         )
     raise DataError(
         f"{folder} holds no iEEG recording. Expected sub-*/[ses-*/]ieeg/*_ieeg.edf, .vhdr, .set, .mefd or .nwb."

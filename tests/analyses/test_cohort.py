@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from bids_ictohub.analyses.protocol import Member, Summary
+from bids_ictohub import FORMAT_VERSION
+from bids_ictohub.analyses.evaluating import Summary
 from bids_ictohub.analyses.ste import cohort as ste_cohort
 from bids_ictohub.analyses.ste.patient import SeizureHubs
 from bids_ictohub.analyses.ste.settings import Settings
@@ -50,7 +51,10 @@ def test_every_table_describes_its_columns_and_version(cohort):
     tables = [path for path in cohort[1].rglob("*.tsv") if "relmat" not in path.name]
     for path in tables:
         sidecar, lines = json.loads(path.with_suffix(".json").read_text()), path.read_text().splitlines()
-        assert all(sidecar[name]["Description"] for name in lines[0].split("\t")) and sidecar["FormatVersion"] == 1
+        assert (
+            all(sidecar[name]["Description"] for name in lines[0].split("\t"))
+            and sidecar["FormatVersion"] == FORMAT_VERSION
+        )
         assert {line.count("\t") for line in lines} == {lines[0].count("\t")}
         assert not {"", "nan", "inf", "None", "True"} & {cell for line in lines for cell in line.split("\t")}
     assert len(tables) > 50
@@ -62,7 +66,7 @@ def test_hub_times_across_patients():
             SeizureHubs({"in": 0, "out": at % 2}, {"out": number}, {}, 10, 30, at, False, {"in": 1, "out": 1})
             for at, number in enumerate(bins)
         ]
-        return Member("", None, Summary({}, seizures))
+        return Summary({}, seizures)
 
     bins = [[3, 4, 3, 5, 1], [9, 12, 13, 8, 9], [1, 1]]
     found = {row.measure: row for row in ste_cohort.group(list(map(member, bins)), Settings()).statistics}

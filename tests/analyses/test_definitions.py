@@ -6,16 +6,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bids_ictohub.analyses.dtf.compute import outdegree, upper_cluster
+from bids_ictohub.analyses.evaluating import Case, per_contact
 from bids_ictohub.analyses.h2.compute import links
-from bids_ictohub.analyses.protocol import Case, per_contact
-from bids_ictohub.analyses.scores import Scores
 from bids_ictohub.analyses.spes.network import destinations, network
 from bids_ictohub.analyses.ste.compute import heterogeneity, time_bins
-from bids_ictohub.analyses.xcorr.categories import categories, seizure_wins
-from bids_ictohub.analyses.xcorr.compute import INDICES
+from bids_ictohub.analyses.xcorr.compute import INDICES, Centrality
+from bids_ictohub.analyses.xcorr.patient import categories, seizure_wins
 from bids_ictohub.analyses.xcorr.settings import Settings
 from bids_ictohub.dataset.records import Contact, Implantation
-from bids_ictohub.derivatives.result import Result
+from bids_ictohub.evaluation.scores import Scores
 
 
 def test_time_bins_and_heterogeneity():
@@ -64,11 +63,12 @@ def test_two_clusters_are_the_best_split(values):
 def test_categories_and_their_winner():
     contacts = {f"A{n}": Contact(f"A{n}", "A", n, (0, n), soz=n < 2) for n in range(7)}
     values = np.array([[1.0, 5, 0, 6, 0, 0, 7], [1, 5, 0, 1, 0, 0, 7]])
-    result = Result(
-        [(name,) for name in contacts],
-        dict.fromkeys(INDICES, values[0]),
+    result = Centrality(
+        members=[(name,) for name in contacts],
+        nodes=dict.fromkeys(INDICES, values[0]),
         courses=dict.fromkeys(INDICES, values),
-        arrays={"bins": np.array([1, 2])},
+        bins=np.array([1, 2]),
+        duration=10,
     )
     case = Case(Implantation("", contacts), Settings(), [])
     found = seizure_wins(case, result)

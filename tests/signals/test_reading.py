@@ -52,7 +52,7 @@ def test_unusable_channels_are_named(tmp_path):
     segment = stretch(tmp_path, data, 250, 10, -5, 5).read((1, 40))
     assert segment.members == [("A1",), ("A6",), ("A7",)]
     faults = ["flat: A0", "a copy of A1: A2", "clipped: A3", "not finite: A4", "flat for a second or more: A5"]
-    assert list(segment.notes) == [f"Left out, {fault}." for fault in faults]
+    assert list(map(str, segment.notes)) == [f"Left out, {fault}." for fault in faults]
 
 
 def test_a_gap_shortens_the_stretch_and_keeps_the_channels(tmp_path):
@@ -60,6 +60,6 @@ def test_a_gap_shortens_the_stretch_and_keeps_the_channels(tmp_path):
     data[:, 250 * 45 :] = 0
     found = stretch(tmp_path, data, 250, 20, -10, 35)
     segment = found.read((1, 40))
-    assert len(segment.members) == 3 and 23 <= segment.stop <= 25 and "blank" in segment.notes[0]
+    assert len(segment.members) == 3 and 23 <= segment.stop <= 25 and "blank" in segment.notes[0].text
     with pytest.raises(Unsuitable, match="blank on all channels at the onset"):
         Stretch(found.source, 50, -20, 5, -20, 5).read((1, 40))

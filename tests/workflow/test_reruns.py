@@ -32,7 +32,7 @@ def test_only_what_changed_is_redone(computed, root, out, tmp_path, monkeypatch)
     add_recording(root, "sub-01_task-ictal_run-2", seed=9)
     assert computed(*TWO) == 2
     assert computed(*TWO, *config(tmp_path, "[ei]\nbias = 1")) == 2
-    monkeypatch.setattr(tasks, "code_version", lambda name: name)
+    monkeypatch.setattr(tasks, "code_version", lambda name: f"other {name}")
     assert computed("--analyses", "ste") == 2
     assert {"ste", "ei"} <= rows(out, "*_scores.tsv")[0].keys()
 

@@ -20,11 +20,8 @@ class DischargeFigures(Drawing[Settings, Discharge, list[bool]]):
 
     def group_section(self, patients: list[Summary[list[bool]]], settings: Settings) -> list[Block]:
         detected = [seizure for patient in patients for seizure in patient.details]
-        return [
-            Text(
-                f"A fast discharge was detected in {sum(detected)} of {len(detected)} seizures; the others have no index."
-            )
-        ]
+        found = f"A fast discharge was detected in {sum(detected)} of {len(detected)} seizures"
+        return [Text(f"{found}; the others have no index.")]
 
 
 def _seizure_figures(case: Case[Settings, Discharge], task: Task[Any, Discharge]) -> list[Block]:

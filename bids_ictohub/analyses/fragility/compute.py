@@ -16,7 +16,7 @@ def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator
     course = np.array([neural_fragility(window, ridge=settings.ridge, points=settings.points) for window in windows])
     notes = list(segment.notes)
     if windows.length <= len(segment.members):
-        text = f"A window has {windows.length} samples for {len(segment.members)} channels, so the penalty shapes the model."
+        text = f"With {windows.length} samples for {len(segment.members)} channels, the penalty shapes the model."
         notes.append(warning("few-samples", text))
     return SeizureResult(
         members=segment.members,

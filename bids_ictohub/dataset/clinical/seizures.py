@@ -14,7 +14,7 @@ from bids_ictohub.options import matches_any
 
 LABEL_COLUMNS = ("trial_type", "value", "label", "description", "event", "event_type")
 # Onset markers this close, in seconds, with no end between them, are opinions about one seizure.
-_SAME_SEIZURE = 60.0
+SAME_SEIZURE = 60.0
 # Shorter durations belong to the marker, not to the seizure.
 _SHORTEST_DURATION = 1.0
 # A bare `start` or `end` this near the file's own is about the file.
@@ -125,15 +125,15 @@ def _duration_of(row: Row) -> float:
 def _belongs(marker: _Marker, episode: _Episode, later: list[_Marker]) -> bool:
     best, end = min(onset.meaning for onset in episode.onsets), episode.end
     if end is not None:
-        late_alarm = marker.meaning == Meaning.ALARM and best < Meaning.ALARM and marker.time - end <= _SAME_SEIZURE
+        late_alarm = marker.meaning == Meaning.ALARM and best < Meaning.ALARM and marker.time - end <= SAME_SEIZURE
         return marker.time < end or late_alarm
     gap = marker.time - episode.onsets[-1].time
     if marker.meaning == best:
-        return gap <= _SAME_SEIZURE
+        return gap <= SAME_SEIZURE
     # A weaker marker between an onset and its end lies inside that seizure.
     closing = next((one for one in later if one.meaning >= Meaning.OFFSET or one.meaning <= best), None)
     inside = marker.meaning > best and closing is not None and closing.meaning >= Meaning.OFFSET
-    return gap <= 2 * _SAME_SEIZURE or (inside and gap <= 10 * _SAME_SEIZURE)
+    return gap <= 2 * SAME_SEIZURE or (inside and gap <= 10 * SAME_SEIZURE)
 
 
 def _seizure(episode: _Episode) -> Seizure:
