@@ -6,7 +6,7 @@ from bids_ictohub.analyses import computation_of
 from bids_ictohub.analyses.computing import Task
 from bids_ictohub.console import explain, say, show_notes
 from bids_ictohub.derivatives.entry import Entry
-from bids_ictohub.derivatives.folder import report_path
+from bids_ictohub.derivatives.folder import provenance_path, report_path
 from bids_ictohub.errors import DataError, ExitCode, MissingInputError
 from bids_ictohub.evaluation.notes import patient_notes
 from bids_ictohub.evaluation.patient import Patient
@@ -27,6 +27,12 @@ class _Tally(NamedTuple):
 
 
 def participant_level(plan: Plan, workers: Workers) -> ExitCode:
+    if plan.reports_only and not any(
+        (plan.output.root / provenance_path(label)).exists() for label in plan.participants
+    ):
+        raise MissingInputError(
+            f"{plan.output.root} holds no results of these participants. Run without --reports-only first."
+        )
     ready: list[tuple[Job, Patient]] = []
     pending: list[Work] = []
     broken: dict[str, BaseException] = {}
@@ -37,10 +43,6 @@ def participant_level(plan: Plan, workers: Workers) -> ExitCode:
             job, patient, tasks = opened
             ready.append((job, patient))
             pending += [(job, task) for task in tasks]
-    if plan.reports_only and not ready and not broken:
-        raise MissingInputError(
-            f"{plan.output.root} holds no results of these participants. Run without --reports-only first."
-        )
 
     for (job, task), fault in workers.map(run_task, _in_order(pending), "analysing", memory_of):
         if fault is not None:

@@ -1,6 +1,6 @@
 import openpyxl
 import pytest
-from bids_ictohub.derivatives.sheet import Sheet
+from bids_ictohub.derivatives.table import Table
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -62,7 +62,7 @@ def test_what_is_ambiguous_is_refused_with_its_line(tmp_path, text, message):
 
 @given(st.text("=+-@,;'\"<b>A1é", min_size=1, max_size=8).filter(lambda text: text[0] not in "'\""))
 def test_our_tables_read_back_and_hold_no_formula(tmp_path_factory, name):
-    path, text = tmp_path_factory.mktemp("sheet") / "t.tsv", Sheet({"name": "", "x": ""}, [[name, -1.5]]).text()
+    path, text = tmp_path_factory.mktemp("sheet") / "t.tsv", Table.of_rows({"name": "", "x": ""}, [[name, -1.5]]).text()
     path.write_text(text, encoding="utf-8")
     assert values(path) == [(name, -1.5, None)]
     assert text.splitlines()[1].lstrip('"')[0] not in "=+@"

@@ -41,12 +41,13 @@ def read_corrections(
             if not table.columns:
                 raise DataError(f"{path.name} is empty. Give a table with a header, or leave out --{kind}-table.")
             rows = table.rows
-            if not rows:
+            is_inventory = kind == "seizure" and {"seizure", "onset_source"} <= set(table.columns)
+            if not rows and not (is_inventory and "sub" in entities(path.name)):
                 notes.append(warning("empty-table", "The table has no rows.", path.name))
             if kind != "response" and (unused := _unused_columns(table.columns, kind, conventions)):
                 text = f"The columns {listed(unused)} are not used; docs/data.md lists those that are."
                 notes.append(warning("unused-columns", text, path.name))
-            if kind == "seizure" and {"seizure", "onset_source"} <= set(table.columns):
+            if is_inventory:
                 blank = [Row(path.name, 1, {})] if "sub" in entities(path.name) else []
                 rows = [replace(row, cells={**row.cells, COMPLETE: "yes"}) for row in rows or blank]
             strangers = []
