@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+EVALUATION = "evaluation"
+
 
 @dataclass(frozen=True)
 class Correction:
@@ -14,9 +16,14 @@ class Correction:
 
 
 # Only ever append: an entry's place is its revision. Release 1 is revision 1.
-CORRECTIONS: tuple[Correction, ...] = ()
+CORRECTIONS: tuple[Correction, ...] = (
+    Correction(
+        (EVALUATION,),
+        "Its signed-rank tests reject far too often for sparse scores, and its consensus favours contacts that few "
+        "methods score.",
+    ),
+)
 REVISION = 1 + len(CORRECTIONS)
-EVALUATION = "evaluation"
 
 
 def corrections_since(revision: int, step: str) -> list[str]:

@@ -29,7 +29,8 @@ class Settings(Options):
 
 
 _SECTIONS: dict[str, Any] = {
-    name: (kind := analyses.settings_type(name), Field(default_factory=kind)) for name in analyses.NAMES
+    name: (kind := analyses.settings_type(name), Field(default_factory=kind))
+    for name in (*analyses.NAMES, analyses.AMPLITUDE)
 }
 AllSettings = create_model("AllSettings", __base__=Settings, __module__=__name__, **_SECTIONS)
 

@@ -18,6 +18,8 @@ NAMES = (
     "spes",
     "fragility",
 )
+# A baseline: it has settings and a computation, and runs beside any analysis of seizures.
+AMPLITUDE = "amplitude"
 
 
 def settings_type(name: str) -> Any:

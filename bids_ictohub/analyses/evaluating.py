@@ -10,12 +10,14 @@ import numpy as np
 from bids_ictohub.analyses.computing import R, S, Task
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.corrections.reading import Corrections
-from bids_ictohub.dataset.records import Implantation, Participant
+from bids_ictohub.dataset.records import Contact, Implantation, Participant
 from bids_ictohub.derivatives.result import Result
 from bids_ictohub.derivatives.table import Table
 from bids_ictohub.notes import Note
 from bids_ictohub.statistics.inference import Statistic
 from bids_ictohub.statistics.ranks import column_means
+from bids_ictohub.statistics.shift import turned
+from bids_ictohub.wording import natural_key
 
 Details = TypeVar("Details")
 
@@ -41,6 +43,29 @@ class Case(Generic[S, R]):
         stated = [[getattr(self.implantation.contacts[name], flag) for name in contacts] for contacts in members]
         return np.array([1.0 if True in values else np.nan if None in values else 0.0 for values in stated])
 
+    def turned_flags(self, members: Sequence[tuple[str, ...]], flag: str) -> Array:
+        """`[offset, channel]`: `flags` with the zone turned along the contacts that any result scores.
+
+        All results share these offsets, so a figure over seizures turns as one. Offset 0 is `flags` itself.
+        """
+        scored = {name for result in self.results for contacts in result.members for name in contacts}
+        contacts = [contact for name, contact in self.implantation.contacts.items() if name in scored]
+        names = [contacts[index].name for index in in_lead_order(contacts)]
+        stated = self.flags([(name,) for name in names], flag)
+        known = np.isfinite(stated)
+        by_contact = np.full((max(known.sum(), 1), len(names)), np.nan)
+        if known.any():
+            by_contact[:, known] = turned(stated[known])
+        place = {name: index for index, name in enumerate(names)}
+        first, last = (by_contact[:, [place[contacts[end]] for contacts in members]] for end in (0, -1))
+        return np.where((first == 1) | (last == 1), 1.0, first + last)
+
+
+def in_lead_order(contacts: Sequence[Contact]) -> list[int]:
+    """Their indices by lead, and by position on it: the order in which the shift test turns a zone."""
+    keys = [(natural_key(one.lead), one.cell or (math.inf, 0), natural_key(one.name)) for one in contacts]
+    return sorted(range(len(contacts)), key=keys.__getitem__)
+
 
 def per_contact(members: Sequence[tuple[str, ...]], values: Array, names: Sequence[str]) -> Array:
     """Values `[channel, …]` as `[contact, …]`: a contact gets the mean of its channels, or NaN."""
@@ -56,6 +81,8 @@ class Figure(NamedTuple):
 
     value: float
     meaning: str
+    # For the shift test: the figure with its zone turned through every offset, starting with the value itself.
+    turns: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -67,9 +94,15 @@ class Summary(Generic[Details]):
     participant: str = ""
     # `None` if unknown, or if the treatment was no resection.
     seizure_free: bool | None = None
+    # The patient's `therapy` and `implant` type.
+    kinds: Mapping[str, str] = field(default_factory=dict)
 
     def figure(self, name: str) -> float:
         return self.figures[name].value if name in self.figures else math.nan
+
+    def turns(self, name: str) -> Array:
+        turns = self.figures[name].turns if name in self.figures else None
+        return np.empty(0) if turns is None else turns
 
 
 def outcome_groups(patients: Sequence[Summary[Any]], name: str) -> tuple[list[float], list[float]]:

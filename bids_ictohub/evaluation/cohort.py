@@ -8,6 +8,7 @@ from typing import Any
 from bids_ictohub import analyses
 from bids_ictohub.analyses.evaluating import GroupResult, Summary
 from bids_ictohub.derivatives.store import fingerprint
+from bids_ictohub.evaluation.baselines import BASELINES
 from bids_ictohub.evaluation.headline import headline_statistics
 from bids_ictohub.evaluation.member import Member
 from bids_ictohub.evaluation.notes import outdated_note
@@ -16,6 +17,8 @@ from bids_ictohub.notes import Note, Severity, grouped, warning
 from bids_ictohub.revisions import corrections_since
 from bids_ictohub.settings import Settings
 from bids_ictohub.statistics.inference import Statistic, describe
+
+METHODS, BASELINE, OWN = "method", "baseline", "your own"
 
 
 @dataclass
@@ -33,8 +36,22 @@ class Cohort:
         return [member.summaries[score] for member in self.members if score in member.summaries]
 
     @property
+    def families(self) -> dict[str, list[str]]:
+        """The scores that are corrected together. Families without a score are left out."""
+        families = {
+            METHODS: [*self.pooled, CONSENSUS] if self.pooled else [],
+            BASELINE: [name for name in BASELINES if self.summaries(name)],
+            OWN: list(dict.fromkeys(name for member in self.members for name in member.given)),
+        }
+        return {family: names for family, names in families.items() if names}
+
+    @property
     def scores(self) -> list[str]:
-        return [*self.pooled, CONSENSUS] if self.pooled else []
+        return [name for names in self.families.values() for name in names]
+
+    def rows(self, measure: str) -> dict[str, Statistic]:
+        """One measure's statistics, by score."""
+        return {name: row for name, row in self.statistics if row.measure == measure}
 
     @property
     def outdated(self) -> list[str]:
@@ -48,7 +65,8 @@ def evaluate_cohort(members: list[Member], settings: Settings, notes: list[Note]
     for name in analyses.NAMES:
         _pool(cohort, name)
     _note_differences(cohort)
-    cohort.statistics = headline_statistics({name: cohort.summaries(name) for name in cohort.scores})
+    for names in cohort.families.values():
+        cohort.statistics += headline_statistics({name: cohort.summaries(name) for name in names})
     for pair in dict.fromkeys(pair for member in members for pair in member.agreement):
         values = (member.agreement.get(pair, math.nan) for member in members if set(pair) <= member.summaries.keys())
         row = describe(f"agreement_with_{pair[1]}", "patient", values, "mean rank correlation", 0)
@@ -105,13 +123,18 @@ def _without(cohort: Cohort, name: str, having: list[Member], leaving: list[Memb
 
 
 def _note_differences(cohort: Cohort) -> None:
-    analysed = [member for member in cohort.members if member.summaries]
+    analysed = [member for member in cohort.members if member.scores]
+    for baseline in BASELINES:
+        lacking = [member.id for member in analysed if baseline not in member.baselines]
+        if lacking:
+            text = f"There is no {baseline} baseline, so adjusted AUCs still hold whatever {baseline} explains."
+            cohort.notes.append(warning("no-baseline", text, *(lacking if len(lacking) < len(analysed) else ())))
     for member in analysed:
         if missing := [name for name in cohort.pooled if name not in (*member.summaries, *member.left_out)]:
             member.left_out |= dict.fromkeys(missing, "not run")
             text = "Some analyses were not run, so the consensus rests on other methods."
             cohort.notes.append(warning("partly-run", text, member.id))
-    for section in ("dataset", "limits", "anatomy"):
+    for section in ("dataset", "limits", "anatomy", analyses.AMPLITUDE):
         if len({fingerprint(_settings(member).of(section)) for member in analysed}) > 1:
             text = f"The participants' settings under [{section}] differ; see their provenance files."
             cohort.notes.append(warning("mixed-settings", text))

@@ -20,8 +20,14 @@ def participant_table(cohort: Cohort) -> Table:
         "session": "The implantation that counts",
         "included": "In the comparison of the headline scores' AUCs between outcomes",
         "reason": "Why not, and which analyses are missing",
-        **{f"{name}_{key}": meaning for (name, key), meaning in figures.items()},
     }
+    for (name, key), meaning in figures.items():
+        # A user's score `h2_total` must not take the place of h2's own `total_auc_soz`.
+        column = f"{name}_{key}"
+        while column in columns:
+            column = f"own_{column}"
+        columns[column] = meaning
+    columns["implant"] = "ecog or seeg, by the kind of most contacts"
     rows = [
         [
             *outcome_cells(member.id, member.outcome, cohort.settings.dataset.seizure_free),
@@ -29,6 +35,7 @@ def participant_table(cohort: Cohort) -> Table:
             not member.standing,
             "; ".join(member.account),
             *(member.figure(*key) for key in figures),
+            member.kinds.get("implant"),
         ]
         for member in cohort.members
     ]
@@ -38,9 +45,9 @@ def participant_table(cohort: Cohort) -> Table:
 
 def statistics_table(cohort: Cohort) -> Table:
     columns = {
-        "analysis": "Analysis, or the unvalidated consensus",
+        "analysis": "An analysis, the unvalidated consensus, a baseline or a score of your own",
         "measure": "What is tested or described",
-        "test": "permutation, rank-sum, signed-rank, anova or descriptive",
+        "test": "shift, permutation, rank-sum, signed-rank, anova or descriptive",
         "unit": "What n counts. Only patients are independent; the other units give the papers' pooled tests",
         "n": "Units with a value",
         "effect": "See effect_is",

@@ -3,37 +3,52 @@
 from typing import Any
 
 from bids_ictohub.analyses.evaluating import Summary, outcome_groups
-from bids_ictohub.evaluation.scores import CONSENSUS
-from bids_ictohub.statistics.inference import Statistic, against_chance, by_outcome, describe, holm
+from bids_ictohub.analyses.outcomes import by_outcome_and_kind
+from bids_ictohub.statistics.inference import Statistic, by_outcome, describe, holm
 from bids_ictohub.statistics.ranks import mean
+from bids_ictohub.statistics.shift import shift_test
+
+BY_OUTCOME = "resection_auc_by_outcome"
+AUCS = {
+    "auc_soz": "mean AUC",
+    "auc_resected": "mean AUC",
+    "auc_soz_adjusted": "mean AUC, adjusted for the baselines",
+    "auc_resected_adjusted": "mean AUC, adjusted for the baselines",
+}
 
 
-def headline_statistics(by_score: dict[str, list[Summary[Any]]]) -> list[tuple[str, Statistic]]:
-    """Each family of tests is corrected by Holm's method over the scores."""
-    families = [
-        [
-            by_outcome("resection_auc_by_outcome", *outcome_groups(patients, "auc_resected"), ranked=True, chance=0.5)
-            for patients in by_score.values()
-        ]
+def headline_statistics(family: dict[str, list[Summary[Any]]]) -> list[tuple[str, Statistic]]:
+    """The rows of one family of scores. Each measure is corrected by Holm's method over these scores."""
+    by_measure: dict[str, dict[str, Statistic]] = {}
+    for name, patients in family.items():
+        for row in _tests(patients, len(family)):
+            by_measure.setdefault(row.measure, {})[name] = row
+    rows = [item for own in by_measure.values() for item in zip(own, holm(own.values()), strict=True)]
+    return rows + [(name, row) for name, patients in family.items() for row in _descriptions(patients)]
+
+
+def _tests(patients: list[Summary[Any]], family: int) -> list[Statistic]:
+    options: dict[str, Any] = {"ranked": True, "chance": 0.5, "family": family}
+    return [
+        by_outcome(BY_OUTCOME, *outcome_groups(patients, "auc_resected"), **options),
+        *(
+            shift_test(figure, (patient.turns(figure) for patient in patients), meaning, family)
+            for figure, meaning in AUCS.items()
+        ),
+        by_outcome(f"{BY_OUTCOME}_adjusted", *outcome_groups(patients, "auc_resected_adjusted"), **options),
+        *by_outcome_and_kind(BY_OUTCOME, patients, "auc_resected", **options),
     ]
-    for figure in ("auc_soz", "auc_resected"):
-        families.append(
-            [against_chance(figure, _values(patients, figure), "mean AUC", 0.5) for patients in by_score.values()]
-        )
-    rows = [item for family in families for item in zip(by_score, holm(family), strict=True)]
-    for name, patients in by_score.items():
-        if name != CONSENSUS:
-            stability = _values(patients, "stability")
-            rows.append(
-                (name, describe("stability", "patient", stability, "mean rank correlation between seizures", 0))
-            )
-        for zone in ("in_soz", "resected"):
-            shares, chance = _values(patients, f"top_{zone}"), mean(_values(patients, f"chance_{zone}"))
-            rows.append(
-                (name, describe(f"top_{zone}", "patient", shares, "share of the highest tenth of contacts", chance))
-            )
-    return rows
 
 
-def _values(patients: list[Summary[Any]], figure: str) -> list[float]:
-    return [patient.figure(figure) for patient in patients]
+def _descriptions(patients: list[Summary[Any]]) -> list[Statistic]:
+    def values(figure: str) -> list[float]:
+        return [patient.figure(figure) for patient in patients]
+
+    rows = []
+    if mean(values("units")) >= 0:
+        rows.append(describe("stability", "patient", values("stability"), "mean rank correlation between seizures", 0))
+    for zone in ("in_soz", "resected"):
+        meaning = "share of the highest tenth of contacts"
+        rows.append(describe(f"top_{zone}", "patient", values(f"top_{zone}"), meaning, mean(values(f"chance_{zone}"))))
+    meaning = "mean rank correlation with amplitude"
+    return [*rows, describe("amplitude_correlation", "patient", values("amplitude_correlation"), meaning, 0)]

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from bids_ictohub.analyses import about_of, evaluation_of
-from bids_ictohub.analyses.evaluating import Figure, Summary
+from bids_ictohub.analyses.evaluating import Summary
 from bids_ictohub.dataset.records import Outcome
+from bids_ictohub.evaluation.baselines import BASELINES
+from bids_ictohub.evaluation.kinds import implant_kind, therapy_kind
 from bids_ictohub.evaluation.patient import Patient
-from bids_ictohub.evaluation.scores import EVALUATION
+from bids_ictohub.evaluation.scores import CONSENSUS
 from bids_ictohub.notes import Note, Severity, grouped, info, warning
 from bids_ictohub.settings import Settings
 from bids_ictohub.wording import listed
@@ -23,6 +25,10 @@ class Member:
     settings: Settings | None = None
     seeds: list[int] = field(default_factory=list)
     session: str = ""
+    kinds: dict[str, str] = field(default_factory=dict)
+    # The names of the user's own scores, and of the baselines that could be computed.
+    given: list[str] = field(default_factory=list)
+    baselines: list[str] = field(default_factory=list)
     # By score.
     summaries: dict[str, Summary[Any]] = field(default_factory=dict)
     agreement: dict[tuple[str, str], float] = field(default_factory=dict)
@@ -46,7 +52,11 @@ class Member:
             return member
         session = max(
             reversed(patient.sessions),
-            key=lambda session: (bool(session.cases), bool(session.implantation.flagged("resected"))),
+            key=lambda session: (
+                bool(session.cases),
+                bool(session.given),
+                bool(session.implantation.flagged("resected")),
+            ),
         )
         member.session, member.agreement = session.implantation.session, session.scores.agreement
         member.outcome = participant.outcome_after(member.session)
@@ -62,19 +72,28 @@ class Member:
             member.codes[name] = {task.entry.code for task in tasks if task.is_done and task.entry.code}
             if name not in session.cases:
                 member.left_out[name] = tasks[0].reason if tasks else f"no {about_of(name).needs}"
-        if not session.cases:
+        if not session.has_scores:
             member.absent = f"no result: {listed(dict.fromkeys(member.left_out.values()), 2)}"
             return member
-        for name, values in session.scores.evaluation.items():
-            figures, details = {key: Figure(value, EVALUATION[key]) for key, value in values.items()}, None
+        member.kinds = {"therapy": therapy_kind(member.outcome.therapy), "implant": implant_kind(session.implantation)}
+        member.given, member.baselines = list(session.given), session.scores.baselines
+        for name, figures in session.scores.figures.items():
+            if (name == CONSENSUS and not session.cases) or (name in BASELINES and name not in member.baselines):
+                continue
+            details = None
             if name in session.cases and (own := evaluation_of(name).summarise(session.cases[name])):
                 figures, details = figures | own.figures, own.details
-            member.summaries[name] = Summary(figures, details, member.id, member.seizure_free)
+            member.summaries[name] = Summary(figures, details, member.id, member.seizure_free, member.kinds)
         return member
 
     @property
     def seizure_free(self) -> bool | None:
         return self.outcome.seizure_free if self.outcome.resective else None
+
+    @property
+    def scores(self) -> list[str]:
+        """Those that are pooled, without the baselines."""
+        return [name for name in self.summaries if name not in BASELINES]
 
     def figure(self, score: str, figure: str) -> float:
         return self.summaries[score].figure(figure) if score in self.summaries else math.nan
@@ -82,13 +101,13 @@ class Member:
     @property
     def standing(self) -> str:
         """Why the patient is not in the comparison of outcomes; empty if they are."""
-        if self.absent or not self.summaries:
+        if self.absent or not self.scores:
             return self.absent or "no result can be pooled with the rest"
         if not self.outcome.resective:
             return f"no resection ({self.outcome.therapy or 'no surgery'})"
         if self.outcome.seizure_free is None:
             return "outcome unknown"
-        if not any(math.isfinite(self.figure(name, "auc_resected")) for name in self.summaries):
+        if not any(math.isfinite(self.figure(name, "auc_resected")) for name in self.scores):
             return "resection unknown, or no scored contact on one side of it"
         return ""
 

@@ -9,6 +9,7 @@ from bids_ictohub.analyses.computing import Task
 from bids_ictohub.dataset.clinical.flags import FLAG_TITLES
 from bids_ictohub.derivatives.notes import implantation_notes, participant_notes
 from bids_ictohub.errors import DataError
+from bids_ictohub.evaluation.baselines import DENSITY
 from bids_ictohub.evaluation.patient import NOT_COMPUTED, Patient, Session
 from bids_ictohub.notes import Note, Severity, error, grouped, info, warning
 from bids_ictohub.signals.selection import source_of
@@ -57,8 +58,14 @@ def _score_notes(session: Session) -> Iterator[Note]:
     implantation = session.implantation
     if sum(len(recording.seizures) for recording in implantation.recordings) == 1:
         yield warning("one-seizure", "One seizure only: stability is unknown.")
-    if unstable := [name for name, figures in session.scores.evaluation.items() if figures["stability"] < _UNSTABLE]:
+    scores = session.scores
+    if unstable := [name for name in scores.by_unit if scores.evaluation[name]["stability"] < _UNSTABLE]:
         yield replace(warning("unstable", "The ranking is unstable across seizures."), analyses=tuple(unstable))
+    for task in session.baseline_tasks:
+        if task.inputs is not None and not task.is_done:
+            yield Note("no-baseline", Severity.WARNING, f"No baseline: {task.reason}", (task.title,), (task.analysis,))
+    if session.has_scores and DENSITY not in scores.baselines:
+        yield info("no-baseline", "Without positions there is no density baseline, and AUCs are not adjusted for it.")
     for flag, title in FLAG_TITLES.items():
         if not implantation.flagged(flag):
             yield info("unknown-zone", f"The {title} is unknown.")

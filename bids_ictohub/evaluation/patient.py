@@ -4,15 +4,20 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from bids_ictohub.analyses import evaluation_of
+import numpy as np
+
+from bids_ictohub.analyses import AMPLITUDE, evaluation_of
 from bids_ictohub.analyses.computing import Task
-from bids_ictohub.analyses.evaluating import Case
+from bids_ictohub.analyses.evaluating import Case, per_contact
 from bids_ictohub.anatomy.localise import Anatomy
+from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.corrections.reading import Corrections
 from bids_ictohub.dataset.records import FOUND_IN_SIGNAL, Implantation, Participant
+from bids_ictohub.derivatives.result import Result
 from bids_ictohub.evaluation.scores import CONSENSUS, Scores
 from bids_ictohub.revisions import corrections_since
 from bids_ictohub.settings import Settings
+from bids_ictohub.statistics.ranks import varies
 
 NOT_COMPUTED = "not computed for the present inputs and settings. Run the participant level with this analysis."
 
@@ -22,6 +27,9 @@ class Session:
     implantation: Implantation
     anatomy: Anatomy
     tasks: list[Task[Any, Any]] = field(default_factory=list)
+    # Those of the amplitude baseline, and the user's own scores in the order of `implantation.implanted`.
+    baseline_tasks: list[Task[Any, Any]] = field(default_factory=list)
+    given: dict[str, Array] = field(default_factory=dict)
     # Only analyses with at least one result.
     cases: dict[str, Case[Any, Any]] = field(default_factory=dict)
 
@@ -30,7 +38,23 @@ class Session:
 
     @cached_property
     def scores(self) -> Scores:
-        return Scores.of(self.implantation, self.cases)
+        by_unit = {
+            name: self._by_contact(evaluation_of(name).scored(case), evaluation_of(name).headline)
+            for name, case in self.cases.items()
+        }
+        amplitudes = self._by_contact([task.result for task in self.baseline_tasks if task.is_done], AMPLITUDE)
+        return Scores(self.implantation.session, self.implantation.implanted, by_unit, amplitudes, self.given)
+
+    @property
+    def has_scores(self) -> bool:
+        return bool(self.cases or self.given)
+
+    def _by_contact(self, results: list[Result], measure: str) -> Array:
+        """`[result, contact]`, of the results that rank the contacts."""
+        names = [contact.name for contact in self.implantation.implanted]
+        rows = [per_contact(result.members, result.nodes[measure], names) for result in results]
+        rows = [row for row in rows if varies(row)]
+        return np.reshape(rows, (len(rows), len(names)))
 
     @property
     def revisions(self) -> dict[str, int]:

@@ -6,6 +6,7 @@ import pandas as pd
 from bids_ictohub import analyses
 from bids_ictohub.derivatives.inventory import SESSION
 from bids_ictohub.derivatives.table import Table
+from bids_ictohub.evaluation.baselines import BASELINES
 from bids_ictohub.evaluation.patient import Patient, Session
 from bids_ictohub.evaluation.scores import CONSENSUS, CONSENSUS_CAVEAT, EVALUATION
 from bids_ictohub.wording import listed
@@ -29,11 +30,13 @@ def score_table(sessions: list[Session]) -> Table:
     abouts = {name: analyses.about_of(name) for name in analyses.NAMES if any(name in own.cases for own in sessions)}
     meanings = {name: f"{about.title}: {about.score_is}, averaged over seizures" for name, about in abouts.items()}
     meanings[CONSENSUS] = CONSENSUS_CAVEAT
+    further = BASELINES | {name: "From --score-table" for session in sessions for name in session.given}
     descriptions = {
         **SESSION,
         "name": "Contact; it gets the mean of its bipolar pairs",
         **meanings,
         "methods": "Scores behind this contact's consensus",
+        **further,
     }
     frames = [
         pd.DataFrame(
@@ -42,22 +45,30 @@ def score_table(sessions: list[Session]) -> Table:
                 "name": [contact.name for contact in scores.contacts],
                 **{name: scores.values.get(name, np.nan) for name in meanings},
                 "methods": scores.method_counts,
+                **{name: scores.values.get(name, np.nan) for name in further},
             }
         )
         for scores in (session.scores for session in sessions)
     ]
     frame = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=list(descriptions))
     outdated = [listed(session.outdated) for session in sessions for _ in session.scores.contacts]
-    return Table(frame, descriptions, list(meanings)).marked_outdated(outdated)
+    return Table(frame, descriptions, {*meanings, *BASELINES}).marked_outdated(outdated)
 
 
 def _evaluation_table(sessions: list[Session]) -> Table:
     rows, outdated = [], []
     for session in sessions:
         for name, figures in session.scores.evaluation.items():
-            rows.append((session.implantation.session, name, *(figures[column] for column in EVALUATION)))
+            rows.append(
+                (session.implantation.session, name, *figures.values(), listed(session.scores.adjusted_for(name)))
+            )
             outdated.append(name if name in session.outdated else "")
-    descriptions = {**SESSION, "score": "Analysis, or the unvalidated consensus", **EVALUATION}
+    descriptions = {
+        **SESSION,
+        "score": "An analysis, the unvalidated consensus, a baseline or a score of your own",
+        **EVALUATION,
+        "adjusted_for": "The baselines that could be computed; without any, the adjusted AUC is the plain one",
+    }
     return Table.of_rows(descriptions, rows).marked_outdated(outdated)
 
 

@@ -1,24 +1,29 @@
-"""One implantation's headline scores side by side: consensus, agreement, stability and AUCs."""
+"""One implantation's scores side by side: the methods, their consensus, the baselines and the user's own."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 
-from bids_ictohub import analyses
-from bids_ictohub.analyses.evaluating import Case, per_contact
+from bids_ictohub.analyses import AMPLITUDE
+from bids_ictohub.analyses.evaluating import Figure, in_lead_order
 from bids_ictohub.arrays import Array
-from bids_ictohub.dataset.records import Contact, Implantation
-from bids_ictohub.statistics.ranks import auc, column_means, mean, percentile_ranks, rank_correlation, varies
+from bids_ictohub.dataset.records import Contact
+from bids_ictohub.derivatives.result import no_values
+from bids_ictohub.evaluation.baselines import BASELINES, DENSITY, density
+from bids_ictohub.statistics.ranks import column_means, mean, percentile_ranks, rank_correlation, varies
+from bids_ictohub.statistics.shift import patient_p
+from bids_ictohub.statistics.zones import auc_turns
 
 CONSENSUS = "consensus"
 CONSENSUS_CAVEAT = (
     "The consensus is the mean percentile rank of the headline scores. It is descriptive and has not been validated."
 )
 _TOP_SHARE = 0.1
+_P = "One-sided p: the share of turns of the zone along the leads that give at least this {}AUC"
+_ADJUSTED = "{}, less what the baselines explain of both the score and the zone; 0.5 if the score adds nothing"
 
 EVALUATION = {
     "units": "Seizures or stimulation sets behind the score",
@@ -29,46 +34,68 @@ EVALUATION = {
     "auc_resected": "1 when resected contacts score highest; 0.5 by chance",
     "top_resected": "Share of the highest tenth of contacts that was resected",
     "chance_resected": "Share of all scored contacts that was",
+    "auc_soz_p": _P.format(""),
+    "auc_resected_p": _P.format(""),
+    "auc_soz_adjusted": _ADJUSTED.format("auc_soz"),
+    "auc_soz_adjusted_p": _P.format("adjusted "),
+    "auc_resected_adjusted": _ADJUSTED.format("auc_resected"),
+    "auc_resected_adjusted_p": _P.format("adjusted "),
+    "amplitude_correlation": "Rank correlation of the score with the amplitude baseline",
 }
+
+
+def consensus(methods: Array) -> Array:
+    """The mean percentile rank of `methods[method, contact]`.
+
+    A method without a value for a contact counts as the middle there, or one method alone could put it on top. A
+    contact with under half of the methods has no consensus.
+    """
+    if not len(methods):
+        return np.full(methods.shape[1], np.nan)
+    ranks = np.array([percentile_ranks(values) for values in methods])
+    is_covered = 2 * np.isfinite(ranks).sum(axis=0) >= len(methods)
+    return np.where(is_covered, np.nan_to_num(ranks, nan=0.5).mean(axis=0), np.nan)
 
 
 @dataclass(frozen=True)
 class Scores:
     session: str
     contacts: list[Contact]
-    # `[seizure or stimulation set, contact]`, by analysis.
+    # `[seizure or stimulation set, contact]`: by analysis, and of the amplitude baseline.
     by_unit: dict[str, Array]
-
-    @classmethod
-    def of(cls, implantation: Implantation, cases: dict[str, Case[Any, Any]]) -> "Scores":
-        contacts = implantation.implanted
-        names, by_unit = [contact.name for contact in contacts], {}
-        for name, case in cases.items():
-            evaluation = analyses.evaluation_of(name)
-            rows = [
-                per_contact(result.members, result.nodes[evaluation.headline], names)
-                for result in evaluation.scored(case)
-            ]
-            by_unit[name] = np.array([row for row in rows if varies(row)]).reshape(-1, len(names))
-        return cls(implantation.session, contacts, by_unit)
+    amplitudes: Array = field(default_factory=no_values)
+    # The user's own, by name.
+    given: dict[str, Array] = field(default_factory=dict)
 
     @cached_property
     def values(self) -> dict[str, Array]:
-        """Each analysis's mean over its units, then the consensus."""
+        """Each analysis's mean over its units, the consensus, the two baselines, then the user's scores."""
+        count = len(self.contacts)
         means = {name: column_means(rows) for name, rows in self.by_unit.items()}
-        ranks = np.reshape([percentile_ranks(values) for values in means.values()], (len(means), len(self.contacts)))
-        return {**means, CONSENSUS: column_means(ranks)}
+        varying = [values for values in means.values() if varies(values)]
+        ranking = np.reshape(varying, (len(varying), count))
+        # The user's scores count only where no method does, so that adding them changes no method's figures.
+        counted = ranking if len(ranking) else np.reshape(list(self.given.values()), (len(self.given), count))
+        scored = np.isfinite(counted).sum(axis=0) > 0
+        baselines = {
+            AMPLITUDE: column_means(self.amplitudes) if len(self.amplitudes) else np.full(count, np.nan),
+            DENSITY: density(self.contacts, scored),
+        }
+        return {**means, CONSENSUS: consensus(ranking), **baselines, **self.given}
 
     @property
     def methods(self) -> list[str]:
         """The analyses that rank the contacts."""
-        return [name for name, rows in self.by_unit.items() if len(rows)]
+        return [name for name in self.by_unit if varies(self.values[name])]
+
+    @property
+    def baselines(self) -> list[str]:
+        """Those that rank the contacts."""
+        return [name for name in BASELINES if varies(self.values[name])]
 
     @property
     def method_counts(self) -> Array:
-        return sum(
-            (np.isfinite(self.values[name]).astype(int) for name in self.methods), np.zeros(len(self.contacts), int)
-        )
+        return sum((np.isfinite(self.values[name]) for name in self.methods), np.zeros(len(self.contacts), int))
 
     def flags(self, flag: str) -> Array:
         values = np.array([getattr(contact, flag) for contact in self.contacts], dtype=float)
@@ -88,17 +115,58 @@ class Scores:
         return {(a, b): rank_correlation(self.values[a], self.values[b]) for a, b in combinations(self.methods, 2)}
 
     @cached_property
-    def evaluation(self) -> dict[str, dict[str, float]]:
-        """The figures in `EVALUATION`, by score."""
-        table = {}
+    def figures(self) -> dict[str, dict[str, Figure]]:
+        """Those in `EVALUATION`, by score. Each AUC has its turns."""
+        flags = {flag: self.flags(flag) for flag in ("soz", "resected")}
+        turns = {flag: self._auc_turns(zone) for flag, zone in flags.items()}
+        has_amplitude, table = AMPLITUDE in self.baselines, {}
         for name, values in self.values.items():
-            rows = self.by_unit.get(name, np.empty(0))
-            figures = [
-                len(rows) if name != CONSENSUS else math.nan,
-                mean(rank_correlation(a, b) for a, b in combinations(rows, 2)),
-            ]
-            for flags in (self.flags("soz"), self.flags("resected")):
-                flags = flags if (flags[np.isfinite(values)] == 1).any() else flags * np.nan
-                figures += [auc(values, flags), mean(flags[self.top(name)]), mean(flags[np.isfinite(values)])]
-            table[name] = dict(zip(EVALUATION, figures, strict=True))
+            found, own_turns, top = dict.fromkeys(EVALUATION, math.nan), {}, self.top(name)
+            if name in self.by_unit or name == AMPLITUDE:
+                rows = self.by_unit.get(name, self.amplitudes)
+                found |= {
+                    "units": len(rows),
+                    "stability": mean(rank_correlation(*pair) for pair in combinations(rows, 2)),
+                }
+            if has_amplitude and name != AMPLITUDE:
+                found["amplitude_correlation"] = rank_correlation(values, self.values[AMPLITUDE])
+            for flag, zone in (("soz", "in_soz"), ("resected", "resected")):
+                scored = flags[flag][np.isfinite(values)]
+                if (scored == 1).any():
+                    found |= {f"top_{zone}": mean(flags[flag][top]), f"chance_{zone}": mean(scored)}
+                for suffix, aucs in turns[flag].get(name, {}).items():
+                    own_turns[key := f"auc_{flag}{suffix}"] = aucs
+                    found |= {key: float(aucs[0]), f"{key}_p": patient_p(aucs)}
+            table[name] = {key: Figure(value, EVALUATION[key], own_turns.get(key)) for key, value in found.items()}
         return table
+
+    @cached_property
+    def evaluation(self) -> dict[str, dict[str, float]]:
+        """The values of `figures`."""
+        return {name: {key: figure.value for key, figure in own.items()} for name, own in self.figures.items()}
+
+    def adjusted_for(self, name: str) -> list[str]:
+        """A baseline is adjusted for the other one."""
+        return [baseline for baseline in self.baselines if baseline != name]
+
+    def _auc_turns(self, zone: Array) -> dict[str, dict[str, Array]]:
+        """By score, the turns of its plain and its `_adjusted` AUC. Scores of the same contacts are done together."""
+        order, baselines = np.array(in_lead_order(self.contacts), int), self.baselines
+        batches: dict[tuple[bytes, tuple[str, ...]], list[str]] = {}
+        for name, values in self.values.items():
+            ring = order[np.isfinite(values[order]) & np.isfinite(zone[order])]
+            if varies(values[ring]) and varies(zone[ring]):
+                others = tuple(baseline for baseline in baselines if baseline != name)
+                batches.setdefault((ring.tobytes(), others), []).append(name)
+        found = {}
+        for (places, others), names in batches.items():
+            ring = np.frombuffer(places, int)
+            scores = np.array([self.values[name][ring] for name in names])
+            plain = auc_turns(scores, zone[ring])
+            adjusted = auc_turns(scores, zone[ring], np.array([self.values[name][ring] for name in others]))
+            for row, name in enumerate(names):
+                found[name] = {"": plain[row]}
+                # A lone baseline's plain AUC would read as if it added something.
+                if others or name not in BASELINES:
+                    found[name]["_adjusted"] = adjusted[row]
+        return found

@@ -148,4 +148,4 @@ class Run:
             return frame
         owners = pd.Series(owner, frame.index) if owner else frame["participant_id"]
         marks = owners.map({name: self._outdated_scores(name) or None for name in owners.unique()})
-        return frame.assign(outdated=marks) if marks.notna().any() else frame
+        return frame.copy().assign(outdated=marks) if marks.notna().any() else frame

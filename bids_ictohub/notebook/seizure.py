@@ -69,7 +69,8 @@ def analyse(
         (session,) = patient.sessions
         # The recording's other seizures have set the margins, and are not analysed.
         session.tasks = [task for task in session.tasks if task.seizure == seizure]
-        for task in session.tasks:
+        session.baseline_tasks = [task for task in session.baseline_tasks if task.seizure == seizure]
+        for task in (*session.tasks, *session.baseline_tasks):
             if task.inputs is not None:
                 run_task((job, task))
         result = AnalysedSeizure(collect(job, patient))

@@ -93,7 +93,7 @@ def _resection_card(scores: Scores) -> Card:
 def side_by_side(session: Session) -> list[Block]:
     scores, rows = session.scores, []
     for name, figures in scores.evaluation.items():
-        what = "descriptive, not validated" if name == CONSENSUS else analyses.about_of(name).score_is
+        what = analyses.about_of(name).score_is if name in scores.by_unit else "descriptive, not validated"
         highest = listed(scores.contacts[index].name for index in scores.top(name)[:3]) or None
         shares = [beside_chance(figures[f"top_{zone}"], figures[f"chance_{zone}"]) for zone in ("in_soz", "resected")]
         rows.append(

@@ -13,7 +13,7 @@ from bids_ictohub.arrays import Array
 from bids_ictohub.statistics.ranks import known, mean, superiority, varies
 
 Values = Iterable[float] | Array
-_MOST_EXACT, _DRAWS, _BOOTSTRAPS = 200_000, 20_000, 2_000
+MOST_EXACT, _DRAWS, _BOOTSTRAPS = 200_000, 20_000, 2_000
 
 
 @dataclass(frozen=True)
@@ -41,44 +41,70 @@ def describe(measure: str, unit: str, values: Values, effect_is: str = "mean", c
     )
 
 
-@lru_cache(maxsize=4)
-def _assignments(total: int, chosen: int) -> tuple[Array, bool]:
+@lru_cache(maxsize=16)
+def _assignments(total: int, chosen: int, draws: int) -> tuple[Array, bool]:
     """Every way to pick the first group, or a fixed random sample of them."""
-    if math.comb(total, chosen) <= _MOST_EXACT:
+    if math.comb(total, chosen) <= MOST_EXACT:
         return np.fromiter(chain.from_iterable(combinations(range(total), chosen)), np.int32).reshape(-1, chosen), True
-    return np.random.default_rng(0).random((_DRAWS, total)).argsort(axis=1)[:, :chosen].astype(np.int32), False
+    return np.random.default_rng(0).random((draws, total)).argsort(axis=1)[:, :chosen].astype(np.int32), False
 
 
-def permutation_p(first: Array, second: Array) -> tuple[float, float, bool]:
-    """For the difference in means: two-sided p, one-sided p that `first` is higher, and whether they are exact."""
-    pooled = np.concatenate([first, second])
-    centred = pooled - pooled.mean()
-    picks, exact = _assignments(len(pooled), len(first))
-    sums, observed, slack = centred[picks].sum(axis=1), centred[: len(first)].sum(), 1e-9 * np.abs(pooled).max()
+def draws_for(family: int) -> int:
+    """Enough for p to get well below 0.05 after a correction over this many tests."""
+    return max(_DRAWS, 100 * family)
+
+
+def group_sums(values: Array, chosen: int, draws: int) -> tuple[Array, bool]:
+    """The sum of each way to choose so many values, or of random ways; and whether these are all."""
+    picks, exact = _assignments(len(values), chosen, draws)
+    return values[picks].sum(axis=1), exact
+
+
+def tail_shares(null: Array, observed: float, slack: float, exact: bool) -> tuple[float, float]:
+    """The two-sided and the upper p of a statistic centred on 0. A sampled null counts the observed value too."""
     two, one = (
-        (np.count_nonzero(hits) + (not exact)) / (len(sums) + (not exact))
-        for hits in (np.abs(sums) >= abs(observed) - slack, sums >= observed - slack)
+        (np.count_nonzero(hits) + (not exact)) / (len(null) + (not exact))
+        for hits in (np.abs(null) >= abs(observed) - slack, null >= observed - slack)
     )
-    return float(two), float(one), exact
+    return float(two), float(one)
+
+
+def permutation_p(values: Array, first: int, family: int = 1) -> tuple[float, float, int]:
+    """For the mean of the `first` values against the rest: two-sided p, p that it is higher, and the draws if any."""
+    centred = values - values.mean()
+    for draws in dict.fromkeys([_DRAWS, draws_for(family)]):
+        sums, exact = group_sums(centred, first, draws)
+        two, one = tail_shares(sums, centred[:first].sum(), 1e-9 * np.abs(values).max(), exact)
+        if exact or two > 0.002:
+            break
+    return two, one, 0 if exact else draws
+
+
+def outcome_effect_is(ranked: bool) -> str:
+    return "AUC for seizure freedom" if ranked else "mean of seizure-free less that of the others"
 
 
 def by_outcome(
-    measure: str, free: Values, others: Values, *, ranked: bool = False, chance: float = math.nan
+    measure: str, free: Values, others: Values, *, ranked: bool = False, chance: float = math.nan, family: int = 1
 ) -> Statistic:
     """Seizure-free patients against the rest, by their means or, if `ranked`, by an AUC."""
     first, second = known(free), known(others)
-    effect_is = "AUC for seizure freedom" if ranked else "mean of seizure-free less that of the others"
+    effect_is = outcome_effect_is(ranked)
     row = Statistic(measure, "permutation", "patient", len(first) + len(second), chance=chance, effect_is=effect_is)
     groups = f"{len(first)} seizure-free, {len(second)} not"
     if not len(first) or not len(second):
         return replace(row, note=f"needs patients of both outcomes with this figure; has {groups}")
     ranks = stats.rankdata(np.concatenate([first, second]))
-    p, one_sided, exact = permutation_p(*(np.split(ranks, [len(first)]) if ranked else (first, second)))
+    p, one_sided, draws = permutation_p(ranks if ranked else np.concatenate([first, second]), len(first), family)
     effect = superiority(first, second) if ranked else float(first.mean() - second.mean())
     row = replace(
-        row, effect=effect, p=p, p_one_sided=one_sided, note=f"{groups}; {'exact' if exact else f'{_DRAWS} draws'}"
+        row, effect=effect, p=p, p_one_sided=one_sided, note=f"{groups}; {f'{draws} draws' if draws else 'exact'}"
     )
-    low, high = _bootstrap(first, second, ranked) if min(len(first), len(second)) >= 3 else (0.0, 0.0)
+    low = high = 0.0
+    if min(len(first), len(second)) >= 3:
+        low, high = np.percentile(
+            bootstrap_effects(first, second, ranked, np.random.default_rng(0)), [2.5, 97.5]
+        ).tolist()
     if low < high:
         return replace(row, ci_low=low, ci_high=high)
     # Tiny or perfectly separated groups would give the bootstrap an interval of no width.
@@ -88,14 +114,15 @@ def by_outcome(
     return replace(row, note=f"{row.note}; too few or too uniform for an interval")
 
 
-def _bootstrap(first: Array, second: Array, ranked: bool) -> tuple[float, float]:
-    rng = np.random.default_rng(0)
-    a, b = (rng.choice(group, (_BOOTSTRAPS, len(group))) for group in (first, second))
-    draws = (
-        np.sign(a[:, :, None] - b[:, None]).mean(axis=(1, 2)) / 2 + 0.5 if ranked else a.mean(axis=1) - b.mean(axis=1)
-    )
-    low, high = np.percentile(draws, [2.5, 97.5])
-    return float(low), float(high)
+def bootstrap_effects(first: Array, second: Array, ranked: bool, rng: np.random.Generator) -> Array:
+    """The AUC, or the difference in means, of resampled groups."""
+    a, b = (rng.choice(len(group), (_BOOTSTRAPS, len(group))) for group in (first, second))
+    if not ranked:
+        return first[a].mean(axis=1) - second[b].mean(axis=1)
+    # Each value's wins over a resample of the other group follow from how often that holds each of its values.
+    counts = np.bincount((b + len(second) * np.arange(_BOOTSTRAPS)[:, None]).ravel(), minlength=b.size).reshape(b.shape)
+    wins = counts @ np.sign(first - second[:, None])
+    return np.take_along_axis(wins, a, axis=1).sum(axis=1) / (len(first) * len(second)) / 2 + 0.5
 
 
 def _score_interval(area: float, first: int, second: int) -> tuple[float, float]:
@@ -118,7 +145,10 @@ def rank_sum(measure: str, unit: str, higher: Values, lower: Values, effect_is: 
 
 
 def against_chance(measure: str, values: Values, effect_is: str, chance: float = 0.0) -> Statistic:
-    """Wilcoxon's signed-rank test of one value per patient."""
+    """Wilcoxon's signed-rank test of one difference per patient.
+
+    It needs a null that is symmetric, as between two bands. A figure against its chance level needs the shift test.
+    """
     finite = known(values)
     row = Statistic(measure, "signed-rank", "patient", len(finite), mean(finite), chance=chance, effect_is=effect_is)
     if len(finite) < 2:

@@ -19,6 +19,7 @@ from bids_ictohub.derivatives.notes import note_table
 from bids_ictohub.derivatives.table import Table
 from bids_ictohub.evaluation.patient import Patient, Session
 from bids_ictohub.evaluation.patient_tables import patient_tables
+from bids_ictohub.evaluation.scores import CONSENSUS
 from bids_ictohub.notes import Note, grouped
 from bids_ictohub.revisions import revision_stamp
 from bids_ictohub.workflow.job import Job
@@ -99,8 +100,8 @@ def _images(job: Job, session: Session) -> Iterator[File]:
         points = np.array([contact.position or (np.nan,) * 3 for contact in scores.contacts])
         space = "".join(filter(str.isalnum, implantation.spaces[0].name))
         stem = place.path.name if space == NATIVE else f"{place.path.name}_space-{space}"
-        for name, values in scores.values.items():
-            if volume := score_volume(points, values):
+        for name in (*scores.by_unit, CONSENSUS):
+            if volume := score_volume(points, scores.values[name]):
                 about = {
                     "Description": f"The column {name} of scores.tsv, as a ball around each contact",
                     "Space": space,

@@ -50,7 +50,7 @@ def group_level(plan: Plan, workers: Workers) -> ExitCode:
     _write(plan, cohort)
     show_notes({"": cohort.notes, **{member.id: member.notes for member in ordered}})
     say(
-        f"{sum(bool(member.summaries) for member in ordered)} of {len(ordered)} participants have results; "
+        f"{sum(bool(member.scores) for member in ordered)} of {len(ordered)} participants have results; "
         f"{sum(not member.standing for member in ordered)} enter the comparison of outcomes."
     )
     say(f"Report: {plan.output.root / report_path('group')}")

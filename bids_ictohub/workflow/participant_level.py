@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from bids_ictohub.analyses import computation_of
+from bids_ictohub.analyses import AMPLITUDE, computation_of
 from bids_ictohub.analyses.computing import Task
 from bids_ictohub.console import explain, say, show_notes
 from bids_ictohub.derivatives.entry import Entry
@@ -55,7 +55,7 @@ def participant_level(plan: Plan, workers: Workers) -> ExitCode:
             broken[job.participant] = tally
         else:
             tallies[job.participant] = tally
-    return _conclude(plan, tallies, broken, len(pending))
+    return _conclude(plan, tallies, broken, [task.analysis for _, task in pending])
 
 
 def _open(plan: Plan) -> tuple[Job, Patient, list[Task[Any, Any]]] | None:
@@ -65,7 +65,8 @@ def _open(plan: Plan) -> tuple[Job, Patient, list[Task[Any, Any]]] | None:
         return None
     patient = prepare(job, read_participant(job))
     job.write_provenance(patient.participant)
-    return job, patient, [task for session in patient.sessions for task in session.tasks if is_pending(job, task)]
+    tasks = [task for session in patient.sessions for task in (*session.tasks, *session.baseline_tasks)]
+    return job, patient, [task for task in tasks if is_pending(job, task)]
 
 
 def _in_order(pending: list[Work]) -> list[Work]:
@@ -88,15 +89,18 @@ def _finish(item: tuple[Job, Patient]) -> _Tally:
     return _Tally(sum(task.is_done for task in tasks), sum(bool(task.entry.skipped) for task in tasks), notes)
 
 
-def _conclude(plan: Plan, tallies: dict[str, _Tally], broken: dict[str, BaseException], computed: int) -> ExitCode:
+def _conclude(
+    plan: Plan, tallies: dict[str, _Tally], broken: dict[str, BaseException], computed: list[str]
+) -> ExitCode:
     notes = {label: tallies[label].notes for label in plan.participants if label in tallies}
     notes |= {label: [error("failed", explain(fault, plan.verbose))] for label, fault in broken.items()}
     show_notes({"": plan.notes, **notes})
     failures = sum(note.severity is Severity.ERROR for own in notes.values() for note in own)
     done, skipped = sum(tally.done for tally in tallies.values()), sum(tally.skipped for tally in tallies.values())
+    baselines = computed.count(AMPLITUDE)
     say(
         f"{counted(done, 'result')}, {skipped} skipped as unsuitable, {counted(failures, 'failure')}; "
-        f"{counted(computed, 'task')} computed in this run."
+        f"{counted(len(computed) - baselines, 'task')} computed in this run, and {counted(baselines, 'baseline')}."
     )
     if tallies:
         label = next(iter(tallies)) if len(tallies) == 1 else "sub-*"

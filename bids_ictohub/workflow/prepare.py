@@ -5,14 +5,15 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from bids_ictohub.analyses import computation_of
+from bids_ictohub.analyses import AMPLITUDE, computation_of
+from bids_ictohub.analyses.computing import Task
 from bids_ictohub.anatomy.coregistration import Registration
 from bids_ictohub.anatomy.files import find_images
 from bids_ictohub.anatomy.localise import localise
 from bids_ictohub.dataset.clinical.stimulation import exclude_by_context
 from bids_ictohub.dataset.formats.headers import has_changed, read_header
 from bids_ictohub.dataset.inventory import load_participant
-from bids_ictohub.dataset.records import Header, Participant, Recording
+from bids_ictohub.dataset.records import Header, Implantation, Participant, Recording
 from bids_ictohub.derivatives.entry import Entry
 from bids_ictohub.derivatives.store import fingerprint
 from bids_ictohub.errors import DataError
@@ -52,28 +53,33 @@ def prepare(job: Job, participant: Participant) -> Patient:
             exclude_by_context(recording)
         others = all_sessions - {implantation.session}
         anatomy = localise(implantation, images, others, job.settings.anatomy, partial(_registration, job))
-        tasks = [
-            task
-            for name in job.analyses
-            for task in computation_of(name).tasks(implantation, job.settings.of(name), job.settings.signals)
-        ]
-        sessions.append(Session(implantation, anatomy, tasks))
+        tasks = [task for name in job.analyses for task in _tasks(job, name, implantation)]
+        baseline_tasks = _tasks(job, AMPLITUDE, implantation) if any(task.seizure for task in tasks) else []
+        sessions.append(Session(implantation, anatomy, tasks, baseline_tasks))
     seeds = sorted(set(job.seeds.values()))
     return Patient(participant, job.settings, seeds, job.analyses, job.to_compute or job.analyses, sessions)
 
 
 def collect(job: Job, prepared: Patient) -> Patient:
     """The patient with their stored results. Only those whose definition still holds are found."""
-    sessions = []
-    for session in prepared.sessions:
-        tasks = [
+
+    def finished(tasks: list[Task[Any, Any]]) -> list[Task[Any, Any]]:
+        return [
             task if task.inputs is None else replace(task, entry=stored_entry(job, task) or Entry(failure=NOT_COMPUTED))
-            for task in session.tasks
+            for task in tasks
         ]
-        sessions.append(Session(session.implantation, session.anatomy, tasks))
+
+    sessions = [
+        replace(session, tasks=finished(session.tasks), baseline_tasks=finished(session.baseline_tasks), cases={})
+        for session in prepared.sessions
+    ]
     patient = replace(prepared, sessions=sessions)
     patient.join_labels(job.corrections)
     return patient
+
+
+def _tasks(job: Job, name: str, implantation: Implantation) -> list[Task[Any, Any]]:
+    return computation_of(name).tasks(implantation, job.settings.of(name), job.settings.signals)
 
 
 def _header(job: Job, recording: Recording, with_markers: bool) -> Header | None:

@@ -9,7 +9,7 @@ import numpy as np
 from filelock import FileLock
 from threadpoolctl import threadpool_limits
 
-from bids_ictohub.analyses import computation_of
+from bids_ictohub.analyses import AMPLITUDE, computation_of
 from bids_ictohub.analyses.computing import Task
 from bids_ictohub.caches import cache_root
 from bids_ictohub.console import explain
@@ -24,7 +24,7 @@ Work = tuple[Job, Task[Any, Any]]
 
 def _keys(job: Job, task: Task[Any, Any]) -> list[str]:
     """Today's key, then that of format 1, which also held the settings that only evaluate."""
-    settings, seed = job.settings.of(task.analysis), job.seeds[task.analysis]
+    settings, seed = job.settings.of(task.analysis), job.seeds.get(task.analysis, 0)
     return list(dict.fromkeys(fingerprint(task.inputs, own, seed) for own in (settings.for_computing(), settings)))
 
 
@@ -35,12 +35,13 @@ def stored_entry(job: Job, task: Task[Any, Any], with_networks: bool = False) ->
 
 
 def is_pending(job: Job, task: Task[Any, Any]) -> bool:
-    if task.inputs is None or task.analysis not in job.to_compute:
+    is_wanted = bool(job.to_compute) if task.analysis == AMPLITUDE else task.analysis in job.to_compute
+    if task.inputs is None or not is_wanted:
         return False
     entry = stored_entry(job, task)
     if entry is None or entry.failure or not is_current(entry, task.analysis, code_version(task.analysis)):
         return True
-    return job.save_networks and not entry.with_networks
+    return job.save_networks and task.analysis != AMPLITUDE and not entry.with_networks
 
 
 def save_entry(job: Job, task: Task[Any, Any], entry: Entry[Any]) -> None:
@@ -65,7 +66,7 @@ def _compile(name: str) -> None:
 def run_task(work: Work) -> None:
     job, task = work
     name = task.analysis
-    rng = np.random.default_rng([job.seeds[name], int(fingerprint(name, task.identity), 16)])
+    rng = np.random.default_rng([job.seeds.get(name, 0), int(fingerprint(name, task.identity), 16)])
     try:
         _compile(name)
         with threadpool_limits(1):

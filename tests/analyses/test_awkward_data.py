@@ -47,7 +47,15 @@ def test_a_very_short_seizure_without_a_margin(root, out):
         "shorter than one window",
     )
     assert all(reason in page(out) for reason in reasons)
-    assert list(rows(out, "*_scores.tsv")[0]) == ["session", "name", "fragility", "consensus", "methods"]
+    assert list(rows(out, "*_scores.tsv")[0]) == [
+        "session",
+        "name",
+        "fragility",
+        "consensus",
+        "methods",
+        "amplitude",
+        "density",
+    ]
 
 
 def test_three_channels(root, out):

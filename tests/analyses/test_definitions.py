@@ -105,7 +105,7 @@ def test_scores_and_consensus():
     np.testing.assert_array_equal(per_contact([("a", "b"), ("b", "c")], np.array([1.0, 3]), "abcd"), [1, 2, 3, np.nan])
     contacts = [Contact(name, resected=name == "c") for name in "abc"]
     scores = Scores("", contacts, {"ste": np.array([[1.0, 2, 3], [1, 4, 3]]), "ei": np.array([[np.nan, 0, 1]])})
-    assert scores.values["consensus"].tolist() == [0, 0.375, 0.875]
+    assert scores.values["consensus"].tolist() == [0.25, 0.375, 0.875]
     figures = scores.evaluation["ste"]
     assert (figures["stability"], figures["auc_resected"], figures["chance_resected"]) == pytest.approx(
         (0.5, 0.75, 1 / 3)

@@ -1,10 +1,10 @@
 import openpyxl
 import pytest
-from bids_ictohub.derivatives.table import Table
 from hypothesis import given
 from hypothesis import strategies as st
 
 from bids_ictohub.dataset.formats.tables import read_table
+from bids_ictohub.derivatives.table import Table
 from bids_ictohub.errors import DataError
 
 PLAIN = "name\tx\tsoz\nµ1\t1.5\tyes\nB'2\t-20.125\tno\n"

@@ -19,7 +19,14 @@ class Corrected:
 
 
 # Corrections to what is derived from stored results. They show when tables are rebuilt, and when computing afresh.
-IN_TABLES: list[Corrected] = []
+IN_TABLES: list[Corrected] = [
+    Corrected(
+        "group/statistics.tsv",
+        "test effect p p_corrected p_one_sided chance effect_is note",
+        rows={"test": "signed-rank", "measure": "auc_*"},
+        reason="The signed-rank test against chance rejects far too often for sparse scores; the shift test does not.",
+    ),
+]
 
 # Corrections to an analysis itself. They show only when computing afresh: stored results keep their numbers.
 IN_COMPUTATIONS: list[Corrected] = []

@@ -1,0 +1,8 @@
+from bids_ictohub.options import Options, Positive
+
+
+class Settings(Options):
+    """The amplitude baseline: each contact's SD over the seizures, as referenced."""
+
+    high_pass: Positive = 0.5
+    """Cut-off in Hz, so that drift does not count."""

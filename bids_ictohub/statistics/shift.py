@@ -1,0 +1,74 @@
+"""The shift test: turn a zone along the contacts, which keeps its size and its runs, and see what a figure becomes.
+
+A patient's *turns* are the figure under every offset. The first, offset 0, is the observed one.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from bids_ictohub.arrays import Array
+from bids_ictohub.statistics.inference import Statistic, draws_for
+from bids_ictohub.statistics.ranks import mean
+
+_TOLERANCE = 1e-9
+_FIRST_DRAWS = 2_000
+# With this many random cohorts beyond the observed one, p is known well enough, and far from significant.
+_ENOUGH = 200
+
+
+def turned(values: Array) -> Array:
+    """`[offset, place]`: the values turned circularly through every offset."""
+    places = np.arange(len(values))
+    return values[places - places[:, None]]
+
+
+def patient_p(turns: Array) -> float:
+    """The share of offsets that give at least the observed figure: one-sided, and never below 1 / offsets."""
+    if not len(turns) or not math.isfinite(turns[0]):
+        return math.nan
+    return float(np.mean(turns[np.isfinite(turns)] >= turns[0] - _TOLERANCE))
+
+
+def shift_test(measure: str, patients: Iterable[Array], effect_is: str, family: int = 1) -> Statistic:
+    """Whether a figure differs from its null mean, from each patient's turns.
+
+    The statistic is t, the mean over the SD of that difference, against t under one random offset per patient. The
+    two-sided p doubles the tail on the side of t's sign, so it always speaks of the direction of effect less chance.
+    `family` is the number of tests that will be corrected together, which sets how small p can get.
+    """
+    turns = [own[np.isfinite(own)] for own in patients if len(own) and math.isfinite(own[0])]
+    effect, chance = mean(own[0] for own in turns), mean(own.mean() for own in turns)
+    row = Statistic(measure, "shift", "patient", len(turns), effect, chance=chance, effect_is=effect_is)
+    if len(turns) < 2:
+        return replace(row, note=f"needs two patients with this figure; has {len(turns)}")
+    centred = [np.round(own - own.mean(), 12) for own in turns]
+    observed = _t_order(centred, np.zeros((len(turns), 1), int))[0]
+    for draws in (_FIRST_DRAWS, draws_for(family)):
+        null = _t_order(centred, _offsets(tuple(map(len, turns)), draws))
+        above = np.count_nonzero(null >= observed - _TOLERANCE)
+        below = np.count_nonzero(null <= observed + _TOLERANCE)
+        beyond = above if observed > 0 else below if observed < 0 else draws
+        if beyond >= _ENOUGH:
+            break
+    p = min(1.0, 2 * (beyond + 1) / (draws + 1))
+    return replace(row, p=float(p), p_one_sided=float(above + 1) / (draws + 1), note=f"{draws} draws")
+
+
+def _t_order(centred: list[Array], offsets: Array) -> Array:
+    """Σd / √Σd² for each column of offsets. It rises with t, and stays finite where the SD is 0."""
+    total, squares = np.zeros((2, offsets.shape[1]))
+    for own, chosen in zip(centred, offsets, strict=True):
+        values = own.take(chosen)
+        total += values
+        squares += values * values
+    return total / np.sqrt(np.maximum(squares, 1e-300))
+
+
+@lru_cache(maxsize=8)
+def _offsets(counts: tuple[int, ...], draws: int) -> Array:
+    """`[patient, draw]`, the same for every test of these patients."""
+    return np.random.default_rng(0).integers(np.array(counts)[:, None], size=(len(counts), draws), dtype=np.int32)
