@@ -32,17 +32,26 @@ class Profile:
     grid: bool
     stimulation: bool = False
     images: bool = False
+    # Only a label: the treated zone is made in the same way.
+    therapy: str = "resection"
 
 
+# Seven of each outcome, so that a difference can survive Holm's correction over eight scores.
 PROFILES = (
     Profile(2, True, True, stimulation=True, images=True),
     Profile(5, False, False),
-    Profile(5, True, False),
-    Profile(2, False, True, stimulation=True),
-    Profile(2, True, True),
-    Profile(2, False, False),
-    Profile(2, False, True),
+    Profile(5, True, False, therapy="ablation"),
+    Profile(1, False, True, stimulation=True),
+    Profile(1, True, True),
+    Profile(1, False, False, therapy="ablation"),
+    Profile(1, False, True),
     Profile(0, True, False, stimulation=True),
+    Profile(1, True, False, therapy="ablation"),
+    Profile(1, False, False, therapy="ablation"),
+    Profile(1, True, True),
+    Profile(1, False, True),
+    Profile(1, True, False, therapy="ablation"),
+    Profile(1, False, False, therapy="ablation"),
 )
 
 
@@ -56,11 +65,12 @@ def simulate_cohort(root: Path, seed: int = 0, profiles: tuple[Profile, ...] = P
         )
         patient.write()
         outcome, engel = ("S", "IA") if profile.seizure_free else ("F", "IIIA")
-        rows[patient.id] = (outcome, engel, patient.implant.names[patient.driver])
+        rows[patient.id] = (outcome, engel, patient.implant.names[patient.driver], profile.therapy)
     meanings = {
         "outcome": "Simulated success (S) or failure (F)",
         "engel": "Simulated Engel class",
         "planted_driver": "The contact that drives the seizures",
+        "therapy": "Simulated treatment",
     }
     add_columns(root / "participants.tsv", pd.DataFrame.from_dict(rows, "index", columns=list(meanings)), meanings)
     (root / "README").write_text(
