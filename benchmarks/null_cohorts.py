@@ -1,49 +1,135 @@
-"""How often the tests reject in simulated cohorts with no true effect. Run `python -m benchmarks.null_cohorts`.
+"""How often the cohort's tests reject, on ds004100's real implants and zones. Run `python -m benchmarks.null_cohorts`.
 
-Each of 16 patients has 20 to 80 contacts, a contiguous resection, and seven scores that are smooth along the
-contacts and correlated with each other, but unrelated to the resection and the outcome.
+Scores are simulated, without regard to the zones; signals are not. Outcomes are shuffled within each therapy.
 """
 
+import argparse
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
+from scipy import stats
+from scipy.spatial import distance
 
-from bids_ictohub import analyses
-from bids_ictohub.analyses.evaluating import Figure, Summary
-from bids_ictohub.dataset.records import Contact
-from bids_ictohub.evaluation.headline import headline_statistics
+from benchmarks.running import SIDECARS
+from bids_ictohub.analyses.evaluating import Summary, in_lead_order, outcome_groups
+from bids_ictohub.dataset.clinical.conventions import Conventions
+from bids_ictohub.dataset.clinical.outcomes import dataset_outcomes
+from bids_ictohub.dataset.inventory import load_participant
+from bids_ictohub.dataset.layout import Layout
+from bids_ictohub.dataset.records import GOOD
+from bids_ictohub.evaluation.baselines import density
+from bids_ictohub.evaluation.headline import AUCS
+from bids_ictohub.evaluation.kinds import therapy_kind
 from bids_ictohub.evaluation.scores import Scores
-from bids_ictohub.statistics.inference import holm, rank_sum
+from bids_ictohub.statistics.inference import against_chance, by_outcome
+from bids_ictohub.statistics.shift import shift_test
+from bids_ictohub.statistics.strata import by_outcome_within
+
+_SMOOTHING = 10.0
 
 
-def null_patient(rng):
-    count = rng.integers(20, 81)
-    resected = np.roll(np.arange(count) < rng.integers(4, count // 2), rng.integers(count))
-    contacts = [Contact(str(at), soz=bool(flag), resected=bool(flag)) for at, flag in enumerate(resected)]
-    fields = ndimage.gaussian_filter1d(rng.standard_normal((8, 1, count)), 3, mode="wrap")
-    return Scores("", contacts, dict(zip(analyses.NAMES, fields[0] + fields[1:], strict=True)))
+def real_implants(root, most=None):
+    """The good contacts and the outcome of each patient with a resection among those contacts."""
+    layout, outcomes, found = Layout(root), dataset_outcomes(root, Conventions(), []), []
+    for label in layout.participants()[:most]:
+        contacts = load_participant(layout, label, Conventions()).implantations[0].implanted
+        contacts = [contact for contact in contacts if contact.status == GOOD]
+        if any(contact.resected for contact in contacts):
+            found.append(([contacts[index] for index in in_lead_order(contacts)], outcomes[label]))
+    return found
 
 
-def rejection_rates(cohorts, patients=16):
-    """By test: the share of p below 0.05, and the share of cohorts with any corrected p below 0.05."""
-    rng, single, family = np.random.default_rng(0), defaultdict(list), defaultdict(list)
-    for _ in range(cohorts):
-        cohort, members = [null_patient(rng) for _ in range(patients)], defaultdict(list)
-        for scores, free in zip(cohort, rng.permutation(patients) < 9, strict=True):
-            for name, figures in scores.evaluation.items():
-                members[name].append(
-                    Summary({key: Figure(value, "") for key, value in figures.items()}, None, "", bool(free))
-                )
-        rows = [row for _, row in headline_statistics(members)]
-        values, flags = np.hstack([(one.values["ste"], one.flags("resected")) for one in cohort])
-        rows += holm([rank_sum("pooled contacts", "contact", values[flags == 1], values[flags == 0], "")])
-        for measure in ("resection_auc_by_outcome", "auc_resected", "pooled contacts"):
-            single[measure] += [row.p < 0.05 for row in rows if row.measure == measure]
-            family[measure].append(any(row.p_corrected < 0.05 for row in rows if row.measure == measure))
-    return {measure: (np.mean(single[measure]), np.mean(family[measure])) for measure in single}
+def independent(contacts, count, rng):
+    return rng.standard_normal((count, len(contacts)))
+
+
+def three_in_a_row(contacts, count, rng):
+    starts = rng.integers(len(contacts), size=(count, 1))
+    return ((np.arange(len(contacts)) - starts) % len(contacts) < 3) * rng.random((count, len(contacts)))
+
+
+def smooth(contacts, count, rng):
+    """Of unit variance at every contact, so that crowded ones stand out no more than others."""
+    points = np.array([contact.position or (np.nan,) * 3 for contact in contacts])
+    mixing = np.nan_to_num(np.exp(-0.5 * (distance.cdist(points, points) / _SMOOTHING) ** 2))
+    np.fill_diagonal(mixing, 1)
+    return independent(contacts, count, rng) @ (mixing / np.linalg.norm(mixing, axis=0))
+
+
+def smooth_peaks(contacts, count, rng):
+    values = smooth(contacts, count, rng)
+    return values * (values > np.quantile(values, 0.92, axis=1, keepdims=True))
+
+
+def crowding(contacts, count, rng):
+    crowded = stats.zscore(density(contacts, np.ones(len(contacts), bool)), nan_policy="omit")
+    return np.nan_to_num(crowded) + smooth(contacts, count, rng)
+
+
+KINDS = {
+    "independent noise": independent,
+    "zero but for three in a row": three_in_a_row,
+    "smooth in space": smooth,
+    "smooth, zero below its top 8 %": smooth_peaks,
+    "density plus smooth noise": crowding,
+}
+
+
+def simulated_patients(implants, kind, cohorts, rng, shift=0.0):
+    """`[cohort][patient]`, through the evaluation that a user's scores get. `shift` SDs are added in the resection."""
+    columns = []
+    for contacts, outcome in implants:
+        values = kind(contacts, cohorts, rng)
+        values += shift * values.std(axis=1, keepdims=True) * [bool(contact.resected) for contact in contacts]
+        figures = Scores("", contacts, {}, given={str(at): row for at, row in enumerate(values)}).figures
+        kinds = {"therapy": therapy_kind(outcome.therapy)}
+        own = ({key: figures[str(at)][key] for key in AUCS} for at in range(cohorts))
+        columns.append([Summary(kept, None, "", outcome.seizure_free, kinds) for kept in own])
+    return list(zip(*columns, strict=True))
+
+
+def _shuffled_within_therapy(patients, rng):
+    groups = defaultdict(list)
+    for patient in patients:
+        groups[patient.kinds["therapy"]].append(patient)
+    return [
+        [
+            replace(own, seizure_free=group[at].seizure_free)
+            for own, at in zip(group, rng.permutation(len(group)), strict=True)
+        ]
+        for group in groups.values()
+    ]
+
+
+def rejection_rates(cohorts, size, rng, outcomes=True):
+    """By test, the share of cohorts of `size` patients with p below 0.05."""
+    found = defaultdict(list)
+    for everyone in cohorts:
+        patients = [everyone[at] for at in sorted(rng.permutation(len(everyone))[:size])]
+        for figure in AUCS:
+            found[figure].append(shift_test(figure, (patient.turns(figure) for patient in patients), "").p)
+        aucs = [patient.figure("auc_resected") for patient in patients]
+        found["signed-rank, for comparison"].append(against_chance("", aucs, "", 0.5).p)
+        if outcomes:
+            groups = [outcome_groups(group, "auc_resected") for group in _shuffled_within_therapy(patients, rng)]
+            found["outcome within therapy"].append(by_outcome_within("", groups, ranked=True).p)
+            free = sum(len(group[0]) for group in groups)
+            found["outcome"].append(by_outcome("", *np.split(rng.permutation(aucs), [free]), ranked=True).p)
+    return {test: float(np.mean(np.array(ps) < 0.05)) for test, ps in found.items()}
 
 
 if __name__ == "__main__":
-    for measure, (single, family) in rejection_rates(1000).items():
-        print(f"{measure:28} {single:.1%} of tests, {family:.1%} of cohorts after Holm")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cohorts", type=int, default=1000)
+    count, generator = parser.parse_args().cohorts, np.random.default_rng(0)
+    real = real_implants(SIDECARS / "ds004100")
+    for title, draw in KINDS.items():
+        null = simulated_patients(real, draw, count, generator)
+        for patients in (10, 56):
+            rates = rejection_rates(null, patients, generator)
+            print(f"{title}, {patients} patients:", ", ".join(f"{test} {rate:.1%}" for test, rate in rates.items()))
+        shifted = simulated_patients(real, draw, count // 5, generator, shift=0.5)
+        rates = rejection_rates(shifted, 56, generator, outcomes=False)
+        print(f"  half an SD more in the resection: found in {rates['auc_resected']:.1%},", end=" ")
+        print(f"adjusted {rates['auc_resected_adjusted']:.1%}", flush=True)

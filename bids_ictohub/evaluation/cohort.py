@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from bids_ictohub import analyses
@@ -35,9 +36,9 @@ class Cohort:
     def summaries(self, score: str) -> list[Summary[Any]]:
         return [member.summaries[score] for member in self.members if score in member.summaries]
 
-    @property
+    @cached_property
     def families(self) -> dict[str, list[str]]:
-        """The scores that are corrected together. Families without a score are left out."""
+        """The scores that are corrected together, once pooling is done. Families without a score are left out."""
         families = {
             METHODS: [*self.pooled, CONSENSUS] if self.pooled else [],
             BASELINE: [name for name in BASELINES if self.summaries(name)],

@@ -25,6 +25,8 @@ class Member:
     settings: Settings | None = None
     seeds: list[int] = field(default_factory=list)
     session: str = ""
+    # Not where only a score table was evaluated.
+    has_page: bool = False
     kinds: dict[str, str] = field(default_factory=dict)
     # The names of the user's own scores, and of the baselines that could be computed.
     given: list[str] = field(default_factory=list)
@@ -46,6 +48,7 @@ class Member:
         """The last implantation with results counts, preferably one with a known resection."""
         participant = patient.participant
         member = cls(participant.id, participant.outcome, patient.settings, patient.seeds)
+        member.has_page = bool(patient.analyses)
         member.notes = [note for note in grouped(participant.notes) if note.severity is not Severity.INFO]
         if not patient.sessions:
             member.absent = "no iEEG recording"

@@ -18,6 +18,7 @@ _TOLERANCE = 1e-9
 _FIRST_DRAWS = 2_000
 # With this many random cohorts beyond the observed one, p is known well enough, and far from significant.
 _ENOUGH = 200
+_FEWEST_FOR_INTERVAL = 5
 
 
 def turned(values: Array) -> Array:
@@ -45,6 +46,11 @@ def shift_test(measure: str, patients: Iterable[Array], effect_is: str, family: 
     row = Statistic(measure, "shift", "patient", len(turns), effect, chance=chance, effect_is=effect_is)
     if len(turns) < 2:
         return replace(row, note=f"needs two patients with this figure; has {len(turns)}")
+    if len(turns) >= _FEWEST_FOR_INTERVAL:
+        observed_figures = np.array([own[0] for own in turns])
+        resampled = observed_figures[_offsets((len(turns),) * len(turns), _FIRST_DRAWS)].mean(axis=0)
+        low, high = np.percentile(resampled, [2.5, 97.5]).tolist()
+        row = replace(row, ci_low=low, ci_high=high) if low < high else row
     centred = [np.round(own - own.mean(), 12) for own in turns]
     observed = _t_order(centred, np.zeros((len(turns), 1), int))[0]
     for draws in (_FIRST_DRAWS, draws_for(family)):

@@ -5,7 +5,6 @@ from hypothesis import strategies as st
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
-from benchmarks.null_cohorts import rejection_rates
 from bids_ictohub.statistics.inference import Statistic, against_chance, bonferroni, by_outcome, holm, rank_sum
 from bids_ictohub.statistics.ranks import auc, percentile_ranks, roc_curve, sole_maximum
 
@@ -60,9 +59,3 @@ def test_ties_and_empty_groups_invent_nothing():
     assert np.isnan(percentile_ranks(np.ones(4))).all() and np.isnan(auc(np.ones(4), np.array([1, 0, 0, 1])))
     for row in (by_outcome("x", [1], []), rank_sum("x", "seizure", [1, 1], [1], ""), against_chance("x", [1], "")):
         assert np.isnan(row.p) and row.note
-
-
-def test_cohorts_without_an_effect_are_rejected_at_the_nominal_rate():
-    rates = rejection_rates(cohorts=60)
-    assert 0.01 < rates["resection_auc_by_outcome"][0] < 0.09 and 0.01 < rates["auc_resected"][0] < 0.09
-    assert rates["pooled contacts"][0] > 0.2

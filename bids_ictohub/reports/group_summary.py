@@ -1,0 +1,237 @@
+"""The first screen of the cohort's page: which scores find a zone, add to the baselines, and tell the outcome."""
+
+import math
+
+import numpy as np
+
+from bids_ictohub.analyses.evaluating import outcome_groups
+from bids_ictohub.dataset.clinical.flags import FLAG_TITLES
+from bids_ictohub.evaluation.cohort import BASELINE, METHODS, OWN, Cohort
+from bids_ictohub.evaluation.headline import AUCS, BY_OUTCOME
+from bids_ictohub.evaluation.scores import CONSENSUS_CAVEAT
+from bids_ictohub.evaluation.verdicts import LEVEL, Verdict, verdict
+from bids_ictohub.figures.blocks import Block, Card, Cards, Grid, Picture, Text
+from bids_ictohub.figures.canvas import BLUE, GREY, ORANGE, nothing, panels, picture
+from bids_ictohub.figures.groups import strips
+from bids_ictohub.reports.quality import grave_notes, marked, outdated_banner
+from bids_ictohub.statistics.inference import Statistic
+from bids_ictohub.wording import listed, shown
+
+# Figures show at most this many of the user's own scores; the tables have all.
+_MOST_OWN = 6
+_MOST_NAMED = 10
+
+
+def summary_blocks(cohort: Cohort) -> list[Block]:
+    cards = [_who(cohort), _finds_zone(cohort), _adds(cohort), _separates(cohort)]
+    caption = f"Named at p < {LEVEL:g} after Holm's correction, with the patient as the unit. {CONSENSUS_CAVEAT}"
+    blocks: list[Block] = [*outdated_banner(cohort.outdated), Cards(cards), Text(caption)]
+    if not cohort.scores:
+        blocks.append(Text("No participant has a result; the reasons are under Patients.", caution=True))
+    elif any(row.n for measure in AUCS for row in cohort.rows(measure).values()):
+        blocks.append(_forest(cohort))
+    return blocks + grave_notes(cohort.notes)
+
+
+def zone_blocks(cohort: Cohort) -> list[Block]:
+    caption = (
+        "Mean AUC over patients, and the shift test's p after Holm's correction within each family. The adjusted AUC "
+        "is what remains once amplitude and contact density are taken out; a baseline is adjusted for the other one."
+    )
+    columns = ["score", "family", "patients", "AUC", "95 % interval", "p", "adjusted AUC", "95 % interval", "p"]
+    blocks: list[Block] = []
+    for flag, zone in FLAG_TITLES.items():
+        plain, adjusted = cohort.rows(f"auc_{flag}"), cohort.rows(f"auc_{flag}_adjusted")
+        rows = [
+            [marked(name, cohort.outdated), family, plain[name].n, *_cells(plain[name]), *_cells(adjusted[name])]
+            for family, names in cohort.families.items()
+            for name in names
+        ]
+        if any(row.n for row in plain.values()):
+            blocks.append(Grid(f"Finding the {zone}", columns, rows, caption))
+    return blocks
+
+
+def outcome_blocks(cohort: Cohort) -> list[Block]:
+    if all(member.standing for member in cohort.members):
+        return []
+    plain, adjusted = cohort.rows(BY_OUTCOME), cohort.rows(f"{BY_OUTCOME}_adjusted")
+    rows = [
+        [
+            *(marked(name, cohort.outdated), family, plain[name].n, *_cells(plain[name])),
+            *(adjusted[name].effect, adjusted[name].p_corrected, plain[name].note),
+        ]
+        for family, names in cohort.families.items()
+        for name in names
+    ]
+    columns = [
+        "score",
+        "family",
+        "patients",
+        "AUC for outcome",
+        "95 % interval",
+        "p",
+        "of the adjusted AUC",
+        "p",
+        "note",
+    ]
+    caption = (
+        "The AUC for outcome is the chance that a seizure-free patient's resection holds higher scores than another "
+        "patient's; 0.5 is chance. Each p is after Holm's correction within its family."
+    )
+    return [_outcome_figure(cohort), Grid("Scores against the outcome", columns, rows, caption), *_by_kind(cohort)]
+
+
+def _cells(row: Statistic) -> list[object]:
+    return [row.effect, f"{row.ci_low:.2f}–{row.ci_high:.2f}" if math.isfinite(row.ci_low) else None, row.p_corrected]
+
+
+def _kind_measures(cohort: Cohort) -> list[str]:
+    measures = dict.fromkeys(row.measure for _, row in cohort.statistics if row.measure.startswith(f"{BY_OUTCOME}_"))
+    return [measure for measure in measures if measure != f"{BY_OUTCOME}_adjusted"]
+
+
+def _by_kind(cohort: Cohort) -> list[Block]:
+    by_measure = {measure: cohort.rows(measure) for measure in _kind_measures(cohort)}
+    if not by_measure:
+        return []
+
+    def cell(row: Statistic | None) -> str | None:
+        return f"{row.effect:.2f} (p {shown(row.p_corrected)}, n {row.n})" if row and math.isfinite(row.p) else None
+
+    titles = [measure.removeprefix(f"{BY_OUTCOME}_").replace("_", " ") for measure in by_measure]
+    rows = [
+        [marked(name, cohort.outdated), *(cell(own.get(name)) for own in by_measure.values())] for name in cohort.scores
+    ]
+    caption = (
+        "Therapies and implant types differ in outcome, so a score can seem to tell the outcome by telling them apart. "
+        "The columns headed within compare each patient only with others of their kind."
+    )
+    return [Grid("AUC for outcome in a mixed cohort", ["score", *titles], rows, caption)]
+
+
+def _named(found: Verdict) -> str:
+    return listed([*found.above, *(f"{name} (reversed)" for name in found.below)], _MOST_NAMED) or "none"
+
+
+def _answer(cohort: Cohort, question: str, measure: str, lacking: str, details: list[str]) -> Card:
+    """The methods' verdict, or the user's scores' where there are only those."""
+    verdicts = {family: verdict(cohort, measure, family) for family in (METHODS, OWN)}
+    tested = [family for family, found in verdicts.items() if found.tested]
+    if not tested:
+        return Card(question, "Cannot be tested", [lacking], caution=True)
+    first = verdicts[tested[0]]
+    if len(tested) > 1:
+        details = [f"Your own scores: {_named(verdicts[OWN])}.", *details]
+    if first.too_few:
+        why = f"No result could reach p < {LEVEL:g} after correction. The effects and intervals are below."
+        return Card(question, "Too few patients to tell", [why, *details], caution=True)
+    if first.above or first.below:
+        return Card(question, _named(first), details)
+    return Card(question, "None, after correction", ["That is no evidence of absence in a small cohort.", *details])
+
+
+def _scores_named(cohort: Cohort, measure: str) -> str:
+    verdicts = [verdict(cohort, measure, family) for family in (METHODS, OWN)]
+    if not any(found.tested for found in verdicts):
+        return "cannot be tested"
+    return "; ".join(_named(found) for found in verdicts if found.above or found.below) or "none"
+
+
+def _who(cohort: Cohort) -> Card:
+    outcomes = [member.seizure_free for member in cohort.members if not member.standing]
+    details = [
+        f"{len(outcomes)} enter the comparison of outcomes: {outcomes.count(True)} seizure-free, "
+        f"{outcomes.count(False)} not.",
+        "Everyone is accounted for under Patients.",
+    ]
+    scored = sum(bool(member.scores) for member in cohort.members)
+    return Card("Who has scores?", f"{scored} of {len(cohort.members)} participants", details)
+
+
+def _finds_zone(cohort: Cohort) -> Card:
+    rows = cohort.rows("auc_soz")
+    reached = [f"{name} {rows[name].effect:.2f}" for name in cohort.families.get(BASELINE, []) if rows[name].n]
+    details = [f"The AUC to beat is that of the baselines: {listed(reached)}."] if reached else []
+    lacking = "It needs two patients with a known onset zone."
+    return _answer(cohort, "Which scores find the onset zone?", "auc_soz", lacking, details)
+
+
+def _adds(cohort: Cohort) -> Card:
+    baselines = cohort.families.get(BASELINE, [])
+    if not baselines:
+        lacking = "Amplitude needs a participant run on seizures, and density needs the contacts' positions."
+        return Card("Which add to the baselines?", "Cannot be tested", [lacking], caution=True)
+    flags = [flag for flag in FLAG_TITLES if any(row.n > 1 for row in cohort.rows(f"auc_{flag}").values())] or ["soz"]
+    details = [f"For the {FLAG_TITLES[flag]}: {_scores_named(cohort, f'auc_{flag}_adjusted')}." for flag in flags[1:]]
+    question = f"Which add to {' and '.join(baselines)}, for the {FLAG_TITLES[flags[0]]}?"
+    lacking = "It needs two patients with a known onset zone or resection."
+    return _answer(cohort, question, f"auc_{flags[0]}_adjusted", lacking, details)
+
+
+def _separates(cohort: Cohort) -> Card:
+    details = []
+    if within := [measure for measure in _kind_measures(cohort) if "_within_" in measure]:
+        kinds = within[-1].partition("_within_")[2].replace("_", " ")
+        details.append(f"Within each {kinds}: {_scores_named(cohort, within[-1])}.")
+    if (baselines := verdict(cohort, BY_OUTCOME, BASELINE)).tested:
+        details.append(f"Of the baselines: {_named(baselines)}.")
+    lacking = (
+        "It needs seizure-free and other patients with a known resection. Give them with --outcome-table and "
+        "--contact-table."
+    )
+    return _answer(cohort, "Which scores separate the outcomes?", BY_OUTCOME, lacking, details)
+
+
+def _drawn(cohort: Cohort) -> list[str]:
+    """The first of the user's scores, not the best: the best of many would look better than it is."""
+    families = cohort.families
+    return [*families.get(METHODS, []), *families.get(OWN, [])[:_MOST_OWN], *families.get(BASELINE, [])]
+
+
+def _forest(cohort: Cohort) -> Picture:
+    names, baselines = _drawn(cohort), cohort.families.get(BASELINE, [])
+    figure, axes = panels(2, 1.0 + 0.27 * len(names), left=1.35, gap=0.3, sharey=True)
+    for own, (flag, zone) in zip(axes, FLAG_TITLES.items(), strict=True):
+        if not any(row.n for row in cohort.rows(f"auc_{flag}").values()):
+            nothing(own, f"no {zone} is known")
+            continue
+        own.axhspan(len(names) - len(baselines) - 0.5, len(names) - 0.5, color="#eeeeee")
+        own.axvline(0.5, color=GREY, lw=0.8, ls="--")
+        for suffix, colour, marker, lift in (("", BLUE, "o", -0.15), ("_adjusted", ORANGE, "D", 0.15)):
+            rows = cohort.rows(f"auc_{flag}{suffix}")
+            for place, row in enumerate(rows[name] for name in names):
+                own.plot([row.ci_low, row.ci_high], [place + lift] * 2, color=colour, lw=1.2)
+                filling = colour if row.p_corrected < LEVEL else "white"
+                own.plot(row.effect, place + lift, marker, ms=5, color=colour, mfc=filling)
+        own.set(title=zone, xlabel="mean AUC", xlim=(-0.02, 1.02), ylim=(len(names) - 0.5, -0.5))
+        own.set_yticks(range(len(names)), [marked(name[:18], cohort.outdated) for name in names])
+        own.tick_params(labelleft=own is axes[0] or not axes[0].axison)
+    caption = (
+        "Blue circles: the mean AUC with its 95 % interval. Orange diamonds: the same, adjusted for the baselines in "
+        f"the grey band. A filled mark has p < {LEVEL:g} after correction."
+    )
+    if len(names) < len(cohort.scores):
+        caption += f" Only the first {_MOST_OWN} of your scores are drawn; the tables have all."
+    return picture(figure, "Every score beside the baselines", caption)
+
+
+def _outcome_figure(cohort: Cohort) -> Picture:
+    names = _drawn(cohort)
+    figure, (axes,) = panels(1, 3.0, bottom=0.35)
+    groups = {
+        f"{name} {side}": values
+        for name in names
+        for side, values in enumerate(outcome_groups(cohort.summaries(name), "auc_resected"))
+    }
+    strips(axes, groups, "AUC, resected against spared", chance=0.5)
+    axes.set_xticks(np.arange(len(names)) * 2 + 0.5, [name[:10] for name in names], size=8 if len(names) < 13 else 6.5)
+    axes.set_ylim(-0.03, 1.03)
+    for colour, label in ((BLUE, "seizure-free (left)"), (ORANGE, "not seizure-free (right)")):
+        axes.plot([], [], "o", color=colour, label=label)
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, borderaxespad=0)
+    caption = (
+        "One dot per patient; a useful score is high in seizure-free patients and low in the others. The dashed line "
+        "is chance."
+    )
+    return picture(figure, "Did the resection hold the highest scores?", caption)
