@@ -1,18 +1,42 @@
 """The simulated cohort: its planted truths, and the group's tables against the participants'."""
 
 import json
+from dataclasses import replace
 
-import numpy as np
 import pytest
 from scipy import stats
 
 from bids_ictohub import FORMAT_VERSION
-from bids_ictohub.analyses.evaluating import Summary
-from bids_ictohub.analyses.ste import cohort as ste_cohort
-from bids_ictohub.analyses.ste.patient import SeizureHubs
-from bids_ictohub.analyses.ste.settings import Settings
+from bids_ictohub.analyses.computing import Task
+from bids_ictohub.analyses.evaluating import Case
+from bids_ictohub.dataset.records import Contact, Implantation, Seizure
+from bids_ictohub.derivatives.entry import Entry
 from bids_ictohub.workflow.validator import validation_errors
 from tests.datasets_made import rows
+
+
+def lead(count, soz=(), resected=()):
+    """One lead, A0 to A<count - 1>, with zones given by position."""
+    contacts = [Contact(f"A{at}", "A", at, (0, at), soz=at in soz, resected=at in resected) for at in range(count)]
+    return Implantation("", {contact.name: contact for contact in contacts})
+
+
+def case_of(implantation, settings, results, spiking=(), **others):
+    """Hand-made results as a case. `spiking` holds seizures' indices, and `others` other analyses' results."""
+    tasks = [
+        Task("", "", str(at), seizure=Seizure(0, 30, "", preictal_spiking=at in spiking), entry=Entry(result))
+        for at, result in enumerate(results)
+    ]
+    others = {name: {str(at): result for at, result in enumerate(own)} for name, own in others.items()}
+    return Case(implantation, settings, tasks, others)
+
+
+def summary_of(evaluation, case, **about):
+    return replace(evaluation.summarise(case), **about)
+
+
+def by_measure(group, unit=None):
+    return {row.measure: row for row in group.statistics if unit in (None, row.unit)}
 
 
 def test_input_and_output_pass_the_validator(cohort):
@@ -58,18 +82,3 @@ def test_every_table_describes_its_columns_and_version(cohort):
         assert {line.count("\t") for line in lines} == {lines[0].count("\t")}
         assert not {"", "nan", "inf", "None", "True"} & {cell for line in lines for cell in line.split("\t")}
     assert len(tables) > 50
-
-
-def test_hub_times_across_patients():
-    def member(bins):
-        seizures = [
-            SeizureHubs({"in": 0, "out": at % 2}, {"out": number}, {}, 10, 30, at, False, {"in": 1, "out": 1})
-            for at, number in enumerate(bins)
-        ]
-        return Summary({}, seizures)
-
-    bins = [[3, 4, 3, 5, 1], [9, 12, 13, 8, 9], [1, 1]]
-    found = {row.measure: row for row in ste_cohort.group(list(map(member, bins)), Settings()).statistics}
-    assert (found["out_hub_bin"].effect, found["out_hub_bin"].p) == pytest.approx(tuple(stats.f_oneway(*bins[:2])))
-    assert (found["out_hub_ictal"].effect, found["in_out_hub_agreement"].effect) == pytest.approx((8 / 12, 7 / 12))
-    assert np.isnan(found["in_hub_bin"].p)

@@ -27,7 +27,8 @@ def methods(settings: Settings) -> str:
         f"{order} gave the squared, normalised directed transfer function, averaged over {bands} (Wilke et al. "
         f"2009). The strongest {settings.links} links, but at most {settings.largest_share:.0%} of all, gave each "
         "node's outdegree. Activated contacts are the upper of two exact k-means clusters of the seizure's mean "
-        "outdegree; the paper does not give k."
+        "outdegree; the paper does not give k. Their share inside the onset zone was compared with chance, and between "
+        "bands, by turning each patient's zone along the contacts."
     )
 
 

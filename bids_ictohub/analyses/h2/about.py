@@ -29,8 +29,9 @@ def methods(settings: Settings) -> str:
         "et al. 2016). The predictor was the window less the largest shift at each end; empty bins were skipped, "
         "the end segments extended to the extremes, and h² floored at 0. Each link is the larger h² of a pair "
         "and points from the earlier signal to the later. Strengths were compared by ROC with an "
-        f"Epileptogenicity Index above {settings.ei_threshold:g} and with the clinical onset zone. Pre-ictal "
-        "spiking was read from the user's labels."
+        f"Epileptogenicity Index above {settings.ei_threshold:g} and with the clinical onset zone, over "
+        "all pairs; patients' AUCs were tested by turning each reference along the leads. Pre-ictal spiking was read "
+        "from the user's labels."
     )
 
 

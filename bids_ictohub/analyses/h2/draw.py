@@ -7,24 +7,33 @@ import numpy as np
 from bids_ictohub.analyses.computing import Task
 from bids_ictohub.analyses.drawing import Drawing, channel_axis, per_seizure
 from bids_ictohub.analyses.evaluating import Case, Summary
+from bids_ictohub.analyses.h2.cohort import joint_histogram
 from bids_ictohub.analyses.h2.compute import MEASURES, band_name
-from bids_ictohub.analyses.h2.patient import EI_THRESHOLDS, REFERENCES, SeizureMatch, index_for, ranking, references
+from bids_ictohub.analyses.h2.patient import (
+    EI_THRESHOLDS,
+    REFERENCES,
+    Matches,
+    SeizureMatch,
+    index_for,
+    ranking,
+    references,
+)
 from bids_ictohub.analyses.h2.settings import Settings, preictal_bands
 from bids_ictohub.derivatives.result import SeizureResult
 from bids_ictohub.figures import channels
-from bids_ictohub.figures.blocks import Block, Text
+from bids_ictohub.figures.blocks import Block, Picture, Text
 from bids_ictohub.figures.canvas import COLOURS, GREY, colour_bar, nothing, panels, picture
 from bids_ictohub.figures.groups import strips
 from bids_ictohub.statistics.ranks import auc, column_means, roc_curve
 from bids_ictohub.wording import hertz
 
 
-class SynchronyFigures(Drawing[Settings, SeizureResult, list[SeizureMatch]]):
+class SynchronyFigures(Drawing[Settings, SeizureResult, Matches]):
     def section(self, case: Case[Settings, SeizureResult]) -> list[Block]:
         return per_seizure(case, _seizure_figures)
 
-    def group_section(self, patients: list[Summary[list[SeizureMatch]]], settings: Settings) -> list[Block]:
-        seizures = [seizure for patient in patients for seizure in patient.details]
+    def group_section(self, patients: list[Summary[Matches]], settings: Settings) -> list[Block]:
+        seizures = [seizure for patient in patients for seizure in patient.details.seizures]
         blocks = _group_figures(seizures, settings, "all seizures")
         if spiking := [seizure for seizure in seizures if seizure.spiking]:
             return blocks + _group_figures(spiking, settings, "seizures with pre-ictal spiking")
@@ -95,9 +104,14 @@ def _seizure_figures(case: Case[Settings, SeizureResult], task: Task[Any, Seizur
 
 
 def _group_figures(seizures: list[SeizureMatch], settings: Settings, which: str) -> list[Block]:
+    which = f"{which} ({len(seizures)})"
+    return [_auc_figure(seizures, settings, which), _index_figure(seizures, settings, which)]
+
+
+def _auc_figure(seizures: list[SeizureMatch], settings: Settings, which: str) -> Picture:
     figure, axes = panels(2, 7.2, 3)
     headline = band_name(settings.headline_band)
-    for row, (reference, title) in enumerate(REFERENCES.items()):
+    for column, (reference, title) in enumerate(REFERENCES.items()):
         by_band = {
             hertz(band): [one.aucs[reference, "total", band_name(band)] for one in seizures]
             for band in preictal_bands(settings)
@@ -109,36 +123,43 @@ def _group_figures(seizures: list[SeizureMatch], settings: Settings, which: str)
             for measure in MEASURES
         }
         for own, groups, fixed in (
-            (axes[2 * row], by_band, "total strength"),
-            (axes[2 * row + 1], by_measure, hertz(settings.headline_band)),
+            (axes[column], by_band, "total strength"),
+            (axes[2 + column], by_measure, hertz(settings.headline_band)),
         ):
             strips(own, groups, "AUC", chance=0.5, cycle=1)
             own.set(title=f"{title}: {fixed}", ylim=(-0.03, 1.03))
+        bands = preictal_bands(settings)
+        in_and_out = {
+            f"{measure} {band}": [one.aucs[reference, measure, band_name(band)] for one in seizures]
+            for band in bands
+            for measure in ("in", "out")
+        }
+        own = axes[4 + column]
+        strips(own, in_and_out, "AUC", chance=0.5)
+        if own.axison:
+            own.set_xticks(2 * np.arange(len(bands)) + 0.5, [f"in   out\n{hertz(band)}" for band in bands])
+        own.set(title=f"{title}: in and out", ylim=(-0.03, 1.03))
+    caption = "One dot per seizure; above the dashed line, pre-ictal strength ranks the reference's pairs high."
+    return picture(figure, f"Pre-ictal strength against the references: {which}", caption)
+
+
+def _index_figure(seizures: list[SeizureMatch], settings: Settings, which: str) -> Picture:
+    figure, (curves, *histograms) = panels(3, 2.6, gap=1.05)
     for colour, measure in zip(COLOURS, MEASURES[:3], strict=False):
-        axes[4].plot(
-            EI_THRESHOLDS,
-            column_means([one.by_threshold[measure] for one in seizures]),
-            "o-",
-            ms=3,
-            color=colour,
-            label=measure,
-        )
-    axes[4].set(xlabel="threshold of the Epileptogenicity Index", ylabel="mean AUC", ylim=(0, 1.03), xlim=(0, 1))
-    axes[4].legend()
-    strength, index = (np.concatenate([getattr(one, name) for one in seizures]) for name in ("strength", "index"))
-    both = np.isfinite(strength) & np.isfinite(index)
-    counts = np.histogram2d(index[both], strength[both], 10, [(0, 1), (0, 1)])[0]
-    colour_bar(
-        axes[5],
-        axes[5].imshow(np.log10(1 + counts), origin="lower", extent=(0, 1, 0, 1), aspect="auto", vmin=0),
-        "log10(1 + pairs)",
-    )
-    axes[5].set(xlabel="relative total strength", ylabel="Epileptogenicity Index")
+        means = column_means([one.by_threshold[measure] for one in seizures])
+        curves.plot(EI_THRESHOLDS, means, "o-", ms=3, color=colour, label=measure)
+    curves.set(xlabel="threshold of the index", ylabel="mean AUC", ylim=(0, 1.03), xlim=(0, 1))
+    curves.legend()
+    for own, measure in zip(histograms, ("out", "total"), strict=True):
+        counts = np.log10(1 + joint_histogram(seizures, measure))
+        image = own.imshow(counts, origin="lower", extent=(0, 1, 0, 1), aspect="auto", vmin=0, vmax=counts.max() or 1)
+        colour_bar(own, image)
+        own.set(xlabel=f"relative {measure} strength", ylabel="index", title="log10(1 + pairs)")
     caption = (
-        "One dot per seizure; above the dashed line, pre-ictal strength ranks the reference's pairs high. Below: the "
-        "AUC as the threshold varies, and all pairs' joint histogram."
+        f"In {hertz(settings.headline_band)}. Left: the AUC as the threshold varies. Then all pairs' joint histograms: "
+        "strength and index agree in the upper right, and the lower right holds false detections."
     )
-    return [picture(figure, f"Pre-ictal strength against the references: {which} ({len(seizures)})", caption)]
+    return picture(figure, f"Pre-ictal strength against the Epileptogenicity Index: {which}", caption)
 
 
 DRAWING = SynchronyFigures()

@@ -7,16 +7,20 @@ from typing import Any
 import numpy as np
 
 from bids_ictohub.analyses.computing import Task
-from bids_ictohub.analyses.evaluating import Case, Figure, Summary
+from bids_ictohub.analyses.evaluating import Case, Figure, Summary, in_lead_order
 from bids_ictohub.analyses.h2.compute import MEASURES, band_name
 from bids_ictohub.analyses.h2.settings import Settings, preictal_bands
 from bids_ictohub.arrays import Array
 from bids_ictohub.derivatives.result import SeizureResult
 from bids_ictohub.derivatives.table import Table
-from bids_ictohub.statistics.ranks import auc, mean
+from bids_ictohub.statistics.ranks import auc, column_means, mean
+from bids_ictohub.statistics.shift import turned
+from bids_ictohub.statistics.zones import aucs_by_turn
 
 EI_THRESHOLDS = np.round(np.arange(0.1, 0.95, 0.1), 1)
 REFERENCES = {"ei": "high Epileptogenicity Index", "soz": "clinical onset zone"}
+# By reference, measure and band: the AUC with the reference turned through every offset.
+Turns = dict[tuple[str, str, str], Array]
 
 
 @dataclass(frozen=True)
@@ -25,9 +29,20 @@ class SeizureMatch:
     aucs: dict[tuple[str, str, str], float]
     # In the headline band, by measure.
     by_threshold: dict[str, Array]
-    strength: Array
+    # Relative to the seizure's highest, in the headline band, by measure.
+    strengths: dict[str, Array]
     index: Array
     spiking: bool | None
+
+
+@dataclass(frozen=True)
+class Matches:
+    """What the group needs of one patient."""
+
+    seizures: list[SeizureMatch]
+    # The mean over all seizures, and over those with pre-ictal spiking; empty without any.
+    turns: Turns
+    spiking_turns: Turns
 
 
 def index_for(case: Case[Settings, SeizureResult], task: Task[Any, SeizureResult]) -> Array:
@@ -46,6 +61,26 @@ def references(case: Case[Settings, SeizureResult], task: Task[Any, SeizureResul
         "ei": above(index_for(case, task), case.settings.ei_threshold),
         "soz": case.flags(task.result.members, "soz"),
     }
+
+
+def turned_high_index(case: Case[Settings, SeizureResult]) -> list[Array]:
+    """Per seizure `[offset, pair]`: its pairs above the threshold, turned along all pairs that ever have an index.
+
+    A patient's seizures resemble each other, so they share each offset.
+    """
+    by_seizure = [
+        dict(zip(task.result.members, above(index_for(case, task), case.settings.ei_threshold), strict=True))
+        for task in case.tasks
+    ]
+    pairs = sorted({pair for flags in by_seizure for pair, flag in flags.items() if np.isfinite(flag)})
+    order = in_lead_order([case.implantation.contacts[pair[0]] for pair in pairs])
+    places = {pairs[index]: place for place, index in enumerate(order)}
+    turns = []
+    for flags in by_seizure:
+        along = turned(np.array([flags.get(pair, np.nan) for pair in places]))
+        unknown = np.full(max(len(places), 1), np.nan)
+        turns.append(np.column_stack([along[:, places[pair]] if pair in places else unknown for pair in flags]))
+    return turns
 
 
 def ranking(result: SeizureResult, measure: str, band: str) -> Array:
@@ -69,10 +104,26 @@ def match(case: Case[Settings, SeizureResult], task: Task[Any, SeizureResult]) -
         measure: np.array([auc(ranking(result, measure, headline), above(index, level)) for level in EI_THRESHOLDS])
         for measure in MEASURES[:3]
     }
-    return SeizureMatch(aucs, by_threshold, result.nodes[f"total_{headline}_relative"], index, spiking)
+    strengths = {measure: result.nodes[f"{measure}_{headline}_relative"] for measure in ("out", "total")}
+    return SeizureMatch(aucs, by_threshold, strengths, index, spiking)
 
 
-def summarise(case: Case[Settings, SeizureResult]) -> Summary[list[SeizureMatch]]:
+def _seizure_turns(case: Case[Settings, SeizureResult], result: SeizureResult, high_index: Array) -> Turns:
+    turns = {}
+    for reference, flags in (("ei", high_index), ("soz", case.turned_flags(result.members, "soz"))):
+        labelled = np.isfinite(flags).any(axis=0)
+        for band in map(band_name, preictal_bands(case.settings)):
+            for measure in MEASURES:
+                values = np.where(labelled, ranking(result, measure, band), np.nan)
+                turns[reference, measure, band] = aucs_by_turn(values, flags)
+    return turns
+
+
+def _mean_turns(seizures: list[Turns]) -> Turns:
+    return {key: column_means([turns[key] for turns in seizures]) for key in seizures[0]} if seizures else {}
+
+
+def summarise(case: Case[Settings, SeizureResult]) -> Summary[Matches]:
     matches = [match(case, task) for task in case.tasks]
     band = band_name(case.settings.headline_band)
     figures = {
@@ -83,7 +134,12 @@ def summarise(case: Case[Settings, SeizureResult]) -> Summary[list[SeizureMatch]
         for reference, words in REFERENCES.items()
         for measure in MEASURES[:3]
     }
-    return Summary(figures, matches)
+    turns = [
+        _seizure_turns(case, result, high_index)
+        for result, high_index in zip(case.results, turned_high_index(case), strict=True)
+    ]
+    spiking = [own for own, seizure in zip(turns, matches, strict=True) if seizure.spiking]
+    return Summary(figures, Matches(matches, _mean_turns(turns), _mean_turns(spiking)))
 
 
 def roc_table(

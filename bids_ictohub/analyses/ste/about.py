@@ -28,7 +28,9 @@ def methods(settings: Settings) -> str:
         f"{settings.step:g} s, transfer entropy between three-bit symbols (lag {settings.lag} samples) was "
         f"reduced by {bias} and divided by the target's entropy (Zubler et al. 2014). The in-, out- and total "
         "hubs are the channel and time of the highest strength. Resected shares were compared between outcomes "
-        "by a two-sided permutation test, exact where feasible."
+        "by a two-sided permutation test, exact where feasible, and in a mixed cohort also within therapies and "
+        "implant types. The share of hubs inside a zone was compared with chance by turning each patient's zone "
+        "along the contacts."
     )
 
 

@@ -1,39 +1,32 @@
 """The group results of Zubler et al. 2014."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
 from bids_ictohub.analyses.evaluating import Finding, GroupResult, Summary, outcome_groups
-from bids_ictohub.analyses.ste.compute import BINS, ICTAL_BINS, KINDS
-from bids_ictohub.analyses.ste.patient import DEFINITIONS, SeizureHubs
+from bids_ictohub.analyses.outcomes import by_outcome_and_kind
+from bids_ictohub.analyses.ste.compute import ICTAL_BINS, KINDS
+from bids_ictohub.analyses.ste.courses import course_tests
+from bids_ictohub.analyses.ste.patient import DEFINITIONS, MOMENTS, SeizureHubs
 from bids_ictohub.analyses.ste.settings import Settings
-from bids_ictohub.arrays import Array
 from bids_ictohub.notes import warning
-from bids_ictohub.statistics.inference import (
-    Statistic,
-    against_chance,
-    anova,
-    bonferroni,
-    by_outcome,
-    describe,
-    holm,
-    rank_sum,
-)
-from bids_ictohub.statistics.ranks import column_means, known, mean
+from bids_ictohub.statistics.inference import Statistic, anova, by_outcome, describe, holm
+from bids_ictohub.statistics.ranks import known, mean
+from bids_ictohub.statistics.shift import shift_test
 from bids_ictohub.wording import percent, shown
 
 
 def group(patients: list[Summary[list[SeizureHubs]]], settings: Settings) -> GroupResult:
     seizures = [seizure for patient in patients for seizure in patient.details]
-    rows = _resection(patients)
+    rows = _resection(patients) + _resection_by_kind(patients) + _in_zones(patients)
     rows += _timing([patient.details for patient in patients], with_quiet_margins(seizures), settings)
     rows += _agreement(seizures)
-    for kind in KINDS:
-        rows += _course_tests(kind, binned_courses(patients, kind, settings))
-    for name in patients[0].figures:
-        if name.endswith(("_distance", "_distinct_hubs", "_distinct_leads")):
-            rows.append(describe(name, "patient", (patient.figure(name) for patient in patients)))
+    rows += course_tests(patients, settings)
+    rows += _distinct(patients, settings.seizures_for_distinct)
+    for name in (f"{a}_{b}_distance" for a, b in combinations(KINDS, 2)):
+        rows.append(describe(name, "patient", (patient.figure(name) for patient in patients)))
     notes = []
     if cut := sum(seizure.cut_short for seizure in seizures):
         text = (
@@ -48,17 +41,6 @@ def with_quiet_margins(seizures: list[SeizureHubs]) -> list[SeizureHubs]:
     """Those below the 75th percentile of interictal activity."""
     activity = known(seizure.activity for seizure in seizures)
     return [seizure for seizure in seizures if len(activity) and seizure.activity < np.percentile(activity, 75)]
-
-
-def binned_courses(patients: list[Summary[list[SeizureHubs]]], kind: str, settings: Settings) -> list[Array]:
-    """Per patient, `[seizure, the hub or all channels, bin]` of the seizures that are long enough."""
-    courses = []
-    for patient in patients:
-        long = [seizure for seizure in patient.details if seizure.duration >= settings.shortest_for_course]
-        courses.append(
-            np.reshape([seizure.courses[kind] for seizure in long if kind in seizure.courses], (-1, 2, BINS))
-        )
-    return courses
 
 
 def _resection(patients: list[Summary[list[SeizureHubs]]]) -> list[Statistic]:
@@ -92,6 +74,38 @@ def _resection(patients: list[Summary[list[SeizureHubs]]]) -> list[Statistic]:
             rows.append(
                 describe(f"{name}_resected_{title}", "patient", shares, "mean share of seizures", mean(chances))
             )
+    return rows
+
+
+def _resection_by_kind(patients: list[Summary[list[SeizureHubs]]]) -> list[Statistic]:
+    """Each comparison is corrected over the three hubs, and its chance is the same effect for all channels."""
+    chances, *hubs = (
+        by_outcome_and_kind(name, patients, name, ranked=False)
+        for name in ("channels_resected", *(f"{kind}_hub_resected" for kind in KINDS))
+    )
+    rows = []
+    for chance, *tests in zip(chances, *hubs, strict=True):
+        rows += holm(replace(test, chance=chance.effect) for test in tests)
+    return rows
+
+
+def _in_zones(patients: list[Summary[list[SeizureHubs]]]) -> list[Statistic]:
+    names = [f"{kind}_hub_{zone}" for zone in ("in_soz", "resected") for kind in KINDS]
+    return holm(
+        shift_test(f"{name}_vs_chance", (patient.turns(name) for patient in patients), "mean share of seizures")
+        for name in names
+    )
+
+
+def _distinct(patients: list[Summary[list[SeizureHubs]]], fewest: int) -> list[Statistic]:
+    """Few seizures force the ratio up: with one, it is always 1."""
+    rows = []
+    for kind in KINDS:
+        enough = [patient for patient in patients if sum(kind in one.channels for one in patient.details) >= fewest]
+        for name in (f"{kind}_distinct_hubs", f"{kind}_distinct_leads"):
+            row = describe(name, "patient", (patient.figure(name) for patient in enough))
+            note = f"{len(enough)} of {len(patients)} patients have {fewest} or more seizures with this hub"
+            rows.append(replace(row, note=note))
     return rows
 
 
@@ -132,39 +146,10 @@ def _agreement(seizures: list[SeizureHubs]) -> list[Statistic]:
         )
         rows.append(describe(f"{a}_{b}_hub_agreement", "seizure", channels, "share with the same channel", chance))
         rows.append(describe(f"{a}_{b}_hub_time_agreement", "seizure", times, "share with the same window"))
-    return rows
-
-
-def _course_tests(kind: str, by_patient: list[Array]) -> list[Statistic]:
-    hub, everyone = np.moveaxis(np.concatenate(by_patient), 1, 0)
-    rows = []
-    for name, values in ((f"{kind}_hub", hub), (f"{kind}_all", everyone)):
-        rows += bonferroni(
-            rank_sum(
-                f"{name}_bin{at + 1:02}_vs_bin01",
-                "seizure",
-                values[:, at],
-                values[:, 0],
-                "this bin above the first",
-            )
-            for at in range(1, BINS)
-        )
-    rows += bonferroni(
-        rank_sum(
-            f"{kind}_hub_vs_all_bin{at + 1:02}",
-            "seizure",
-            hub[:, at],
-            everyone[:, at],
-            "hub above the mean channel",
-        )
-        for at in range(BINS)
-    )
-    means = [column_means(patient) for patient in by_patient]
-    for side, name in enumerate(("hub", "all")):
-        rises = (mean(own[side, 2:12]) - mean(own[side, :2]) for own in means)
-        rows.append(
-            against_chance(f"{kind}_{name}_ictal_rise", rises, "ictal less pre-ictal strength, over the hub's peak")
-        )
+    for name in (f"betweenness_{moment}" for moment in MOMENTS):
+        both = [one for one in seizures if {name, "total"} <= one.channels.keys()]
+        channels = [one.channels[name] == one.channels["total"] for one in both]
+        rows.append(describe(f"{name}_total_hub_agreement", "seizure", channels, "share with the same channel", chance))
     return rows
 
 
@@ -188,4 +173,12 @@ def _findings(patients: list[Summary[list[SeizureHubs]]], rows: dict[str, Statis
         )
     ictal = rows["total_hub_ictal"]
     published = "The total hub fell inside the seizure in 77 % of 198 seizures (27 patients)."
-    return [*findings, Finding(published, f"{percent(ictal.effect)} of {ictal.n} seizures", len(patients))]
+    findings.append(Finding(published, f"{percent(ictal.effect)} of {ictal.n} seizures", len(patients)))
+    same = rows["betweenness_at_hub_total_hub_agreement"]
+    published = "At the total hub's time, it also had the highest betweenness in 79 % of seizures."
+    here = f"{percent(same.effect)} of {same.n} seizures (chance {percent(same.chance)})"
+    findings.append(Finding(published, here, len(patients)))
+    distinct = rows["total_distinct_hubs"]
+    published = "Patients with five or more seizures had 0.72 distinct total hubs per seizure (17 patients)."
+    here = f"{shown(distinct.effect)}; {distinct.note}" if distinct.n else f"Not testable: {distinct.note}"
+    return [*findings, Finding(published, here, distinct.n)]

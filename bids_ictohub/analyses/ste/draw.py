@@ -4,20 +4,22 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from bids_ictohub.analyses.computing import Task
 from bids_ictohub.analyses.drawing import Drawing, channel_axis, per_seizure
 from bids_ictohub.analyses.evaluating import Case, Summary, outcome_groups
-from bids_ictohub.analyses.ste.cohort import binned_courses, with_quiet_margins
+from bids_ictohub.analyses.ste.cohort import with_quiet_margins
 from bids_ictohub.analyses.ste.compute import BINS, KINDS, Hubs
-from bids_ictohub.analyses.ste.patient import SeizureHubs, hub_members, principal_hubs, summarise
+from bids_ictohub.analyses.ste.courses import binned_courses
+from bids_ictohub.analyses.ste.patient import FLOWS, SeizureHubs, hub_members, principal_hubs, summarise
 from bids_ictohub.analyses.ste.settings import Settings
 from bids_ictohub.arrays import Array
 from bids_ictohub.figures import channels
 from bids_ictohub.figures.blocks import Block, Grid, Picture
 from bids_ictohub.figures.canvas import BLUE, GREY, ORANGE, nothing, panels, picture
 from bids_ictohub.figures.groups import strips
-from bids_ictohub.statistics.ranks import column_means, mean
+from bids_ictohub.statistics.ranks import known, mean
 from bids_ictohub.wording import beside_chance, listed
 
 _HUB_MARKERS = {"total": ("*", 15), "out": (">", 8), "in": ("o", 5)}
@@ -71,8 +73,27 @@ class HubFigures(Drawing[Settings, Hubs, list[SeizureHubs]]):
             kind: [[seizure.bins[kind] for seizure in group if kind in seizure.bins] for group in groups]
             for kind in KINDS
         }
-        courses = {kind: np.concatenate(binned_courses(patients, kind, settings)) for kind in KINDS}
-        return [_resected_shares(patients), _hub_times(bins), _course_figure(courses, settings)]
+        own = {f"{kind} strength": np.concatenate(binned_courses(patients, kind, settings)) for kind in KINDS}
+        flows = {
+            flow.replace("_minus_", " − "): np.concatenate(binned_courses(patients, f"total_hub_{flow}", settings))
+            for flow in FLOWS
+        }
+        return [
+            _resected_shares(patients),
+            _hub_times(bins),
+            picture(
+                _course_panels(own, settings),
+                "Strength through the seizure",
+                "Median and quartiles over seizures. Each hub is chosen for its strength, so it lies above the others "
+                "even in noise.",
+            ),
+            picture(
+                _course_panels(flows, settings),
+                "What the total hub sends and receives",
+                "Median and quartiles over seizures. Where out − in is below 0, the hub receives more than it sends; "
+                "over all channels it is 0 by definition.",
+            ),
+        ]
 
 
 def _seizure_figures(case: Case[Settings, Hubs], task: Task[Any, Hubs]) -> list[Block]:
@@ -156,31 +177,24 @@ def _hub_times(bins: dict[str, list[list[int]]]) -> Picture:
     )
 
 
-def _course_figure(courses: dict[str, Array], settings: Settings) -> Picture:
+def _course_panels(courses: dict[str, Array], settings: Settings) -> Figure:
     figure, axes = panels(3, 2.6, sharey=True, gap=0.4)
-    for own, (kind, values) in zip(axes, courses.items(), strict=True):
+    for own, (title, values) in zip(axes, courses.items(), strict=True):
         if not len(values):
             nothing(own, f"no seizure lasts {settings.shortest_for_course:g} s")
             continue
         own.axvspan(2.5, 12.5, color="#eeeeee")
         for side, label in enumerate(("the hub", "all channels")):
-            centre = column_means(values[:, side])
-            own.errorbar(
-                range(1, BINS + 1),
-                centre,
-                np.sqrt(column_means((values[:, side] - centre) ** 2)),
-                label=label,
-                marker="o",
-                ms=3,
-                elinewidth=0.6,
+            by_bin = map(known, values[:, side].T)
+            low, middle, high = np.transpose(
+                [np.percentile(seizures, [25, 50, 75]) if len(seizures) else [np.nan] * 3 for seizures in by_bin]
             )
-        own.set(title=f"{kind} strength", xlabel="bin", xticks=[1, 3, 6, 9, 12, 14])
+            spread = [middle - low, high - middle]
+            own.errorbar(range(1, BINS + 1), middle, spread, label=label, marker="o", ms=3, elinewidth=0.6)
+        own.set(title=title, xlabel="bin", xticks=[1, 3, 6, 9, 12, 14])
         own.legend()
     axes[0].set_ylabel("share of the hub's peak")
-    caption = (
-        "Mean and SD over seizures. The hub is chosen for its strength, so it lies above the others even in noise."
-    )
-    return picture(figure, "Strength through the seizure", caption)
+    return figure
 
 
 DRAWING = HubFigures()

@@ -15,20 +15,23 @@ from bids_ictohub.analyses.evaluating import (
     Figure,
     Summary,
 )
-from bids_ictohub.analyses.ste.compute import BINS, KINDS, Hubs
+from bids_ictohub.analyses.ste.compute import BINS, KINDS, Hub, Hubs
 from bids_ictohub.analyses.ste.settings import Settings
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.implant.geometry import within_steps
 from bids_ictohub.derivatives.inventory import SEIZURE
 from bids_ictohub.derivatives.table import Table
-from bids_ictohub.statistics.ranks import mean
+from bids_ictohub.statistics.ranks import column_means, mean
 
+MOMENTS = ("at_hub", "first", "last")
+# What flows through the total hub, as in the paper's Figure 5.
+FLOWS = ("out", "in", "out_minus_in")
 # The hubs that each definition looks at, by the name of its figures.
 DEFINITIONS = {
     **{f"{kind}_hub": (kind,) for kind in KINDS},
     **{f"{kind}_top_three": (kind, f"{kind}_second", f"{kind}_third") for kind in KINDS},
     **{f"{kind}_mean_hub": (f"{kind}_mean",) for kind in KINDS},
-    **{f"betweenness_{moment}_hub": (f"betweenness_{moment}",) for moment in ("at_hub", "first", "last")},
+    **{f"betweenness_{moment}_hub": (f"betweenness_{moment}",) for moment in MOMENTS},
 }
 
 
@@ -38,7 +41,7 @@ class SeizureHubs:
 
     channels: dict[str, int]
     bins: dict[str, int]
-    # `[the hub or all channels, bin]`, over the hub's strength.
+    # `[the hub or all channels, bin]`, over the hub's strength; also the total hub's flows, as `total_hub_out`.
     courses: dict[str, Array]
     channel_count: int
     duration: float
@@ -96,6 +99,9 @@ def summarise(case: Case[Settings, Hubs]) -> Summary[list[SeizureHubs]]:
                     if (hub := result.hubs[kind])
                 ]
                 figures[f"{name}_{zone}"] = Figure(mean(hits), f"Share of seizures' {name.replace('_', ' ')} {words}")
+    for zone, flag in (("in_soz", "soz"), ("resected", "resected")):
+        for kind, turns in _turned_shares(case, flag).items():
+            figures[f"{kind}_hub_{zone}"] = figures[f"{kind}_hub_{zone}"]._replace(turns=turns)
     for kind in KINDS:
         hubs = hub_members(case, kind)
         leads = {case.implantation.contacts[members[0]].lead for members in hubs}
@@ -112,23 +118,30 @@ def summarise(case: Case[Settings, Hubs]) -> Summary[list[SeizureHubs]]:
     return Summary(figures, [_seizure_hubs(task) for task in case.tasks])
 
 
+def _turned_shares(case: Case[Settings, Hubs], flag: str) -> dict[str, Array]:
+    """By kind of hub: the share of seizures that have it in the zone, as the zone turns."""
+    hubs = {kind: hub_members(case, kind) for kind in KINDS}
+    return {kind: column_means(case.turned_flags(members, flag).T) for kind, members in hubs.items() if members}
+
+
+def _binned_course(course: Array, hub: Hub, bins: Array) -> Array:
+    """`[the hub or all channels, bin]` of `course[window, channel]`, over the hub's strength."""
+    both = np.column_stack([course[:, hub.channel], course.mean(axis=1)])
+    return np.column_stack([column_means(both[bins == number]) for number in range(1, BINS + 1)]) / hub.strength
+
+
 def _seizure_hubs(task: Task[Any, Hubs]) -> SeizureHubs:
     result = task.result
     ends_with_file = task.seizure is not None and task.seizure.offset_source == "end of file"
     hubs, bins = {kind: hub for kind in KINDS if (hub := result.hubs[kind])}, result.bins
-    courses = {
-        kind: np.array(
-            [
-                [mean(course[bins == number]) for number in range(1, BINS + 1)]
-                for course in (result.courses[kind][:, hub.channel], result.courses[kind].mean(axis=1))
-            ]
-        )
-        / hub.strength
-        for kind, hub in hubs.items()
-    }
+    courses = {kind: _binned_course(result.courses[kind], hub, bins) for kind, hub in hubs.items()}
+    if total := hubs.get("total"):
+        outflow, inflow = (_binned_course(result.courses[kind], total, bins) for kind in ("out", "in"))
+        for flow, course in zip(FLOWS, (outflow, inflow, outflow - inflow), strict=True):
+            courses[f"total_hub_{flow}"] = course
     windows = {kind: hub.window for kind, hub in hubs.items() if hub.window is not None}
     return SeizureHubs(
-        channels={kind: hub.channel for kind, hub in hubs.items()},
+        channels={kind: hub.channel for kind, hub in result.hubs.items() if hub},
         bins={kind: int(bins[window]) for kind, window in windows.items()},
         courses=courses,
         channel_count=len(result.members),

@@ -4,7 +4,7 @@ from bids_ictohub.options import Band, Count, NonNegative, Options, Positive
 class Settings(Options):
     """Transfer-entropy hubs."""
 
-    evaluation_only = ("shortest_for_course", "seizures_for_anova")
+    evaluation_only = ("shortest_for_course", "seizures_for_anova", "seizures_for_distinct")
 
     band: Band = (0.5, 45.0)
     """Pass band in Hz."""
@@ -26,3 +26,5 @@ class Settings(Options):
     """Seconds that a seizure must last to enter the group's course over the 14 bins."""
     seizures_for_anova: Count = 5
     """Seizures that a patient needs to enter the ANOVA of hub times."""
+    seizures_for_distinct: Count = 5
+    """Seizures that a patient needs to enter the group's mean of distinct hubs and leads per seizure."""

@@ -1,0 +1,20 @@
+"""The fragility score of a simulated network, from its signal to the table of scores."""
+
+import mne
+import numpy as np
+import pytest
+from scipy import signal
+
+import bids_ictohub
+
+
+def test_the_contact_nearest_to_instability_scores_highest():
+    noise = np.random.default_rng(0).standard_normal((8, 5000))
+    poles = np.where(np.arange(8) == 2, 0.97, 0.1)
+    data = np.array([signal.lfilter([1], [1, -pole], row) for pole, row in zip(poles, noise, strict=True)])
+    raw = mne.io.RawArray(data * 5e-5, mne.create_info([f"A{at}" for at in range(1, 9)], 500, "seeg"), verbose="error")
+    found = bids_ictohub.analyse(raw, onset=3, offset=9, analyses=["fragility"])
+    scores = found.scores["fragility"]
+    assert scores["A3"] > 0.7 and scores.drop("A3").max() < 0.4
+    means = found.courses["fragility"].groupby("name")["fragility"].mean()
+    assert scores.to_dict() == pytest.approx(means.to_dict(), abs=1e-5)
