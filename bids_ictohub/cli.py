@@ -88,6 +88,9 @@ def build_parser() -> Parser:
     ):
         add(group, f"--{kind}-table", many=True, type=Path, metavar="FILE", help=what)
 
+    group = parser.add_argument_group("your own markers, as TSV, CSV or xlsx")
+    add(group, "--score-table", many=True, type=Path, metavar="FILE", help="scores per contact, to be evaluated")
+
     group = parser.add_argument_group("how to run")
     add(
         group,

@@ -7,6 +7,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from bids_ictohub.dataset.corrections.reading import Corrections
 from bids_ictohub.dataset.records import Header
+from bids_ictohub.dataset.scores.reading import ScoreSheet
 from bids_ictohub.derivatives.folder import VERSIONS, OutputFolder, provenance_path
 from bids_ictohub.derivatives.formats import notes_from_format_1
 from bids_ictohub.errors import DataError
@@ -29,9 +30,11 @@ class Provenance:
     # By recording: its header, or why it has none.
     headers: dict[str, Header | str] = field(default_factory=dict)
     corrections: Corrections = field(default_factory=dict)
+    scores: tuple[ScoreSheet, ...] = ()
 
     def write(self, output: OutputFolder, participant: str) -> None:
         content = {_key(name): value for name, value in asdict(self).items()}
+        content["Scores"] = _ADAPTER.dump_python(self, mode="json", include={"scores"})["scores"]
         output.write_json(provenance_path(participant), VERSIONS | content)
 
 

@@ -18,6 +18,8 @@ from bids_ictohub.notebook.display import Report
 from bids_ictohub.revisions import EVALUATION, corrections_since
 from bids_ictohub.wording import listed, natural_key
 
+_NOT_SCORES = ["participant_id", "session", "name", "outdated"]
+
 
 class OutdatedResults(UserWarning):
     """Some results were made before a correction."""
@@ -48,7 +50,10 @@ class Run:
 
     @cached_property
     def scores(self) -> pd.DataFrame:
-        return self._marked(self._stacked("scores.tsv"))
+        frame = self._stacked("scores.tsv")
+        # A user's score may be named like a column that holds text in other tables.
+        numbers = frame.select_dtypes(exclude="number").columns.difference(_NOT_SCORES)
+        return self._marked(frame.astype(dict.fromkeys(numbers, float)))
 
     @cached_property
     def contacts(self) -> pd.DataFrame:

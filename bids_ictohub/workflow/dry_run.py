@@ -8,6 +8,7 @@ from bids_ictohub.dataset.corrections.outcomes import override_outcome
 from bids_ictohub.dataset.inventory import load_participant
 from bids_ictohub.dataset.layout import recording_name
 from bids_ictohub.dataset.records import Participant
+from bids_ictohub.dataset.scores.matching import match_scores
 from bids_ictohub.derivatives.folder import Place, group_path
 from bids_ictohub.derivatives.inventory import OUTCOME, inventory_tables, outcome_cells
 from bids_ictohub.derivatives.notes import implantation_notes, note_table, participant_notes
@@ -64,6 +65,7 @@ def _read(plan: Plan, label: str) -> Participant:
         outcome=plan.outcome_of(label, plan.settings),
         corrections=plan.corrections.get(label),
     )
+    participant.notes += match_scores(participant, plan.scores.get(label, ()))[1]
     participant.keep({recording_name(path) for path in plan.layout.recordings(label, plan.selection)})
     for recording in participant.recordings:
         exclude_by_context(recording)
@@ -115,6 +117,9 @@ def _summarise(plan: Plan, totals: Counter[str], notes: dict[str, list[Note]]) -
         f"Skipped: {counted(totals['idle'], 'recording')} without seizures or pulses in the events table, "
         f"{counted(totals['unusable'], 'pulse')}, {counted(len(plan.without_data), 'participant')} without a folder."
     )
+    if scored := [label for label in plan.participants if label in plan.scores]:
+        names = dict.fromkeys(name for label in scored for sheet in plan.scores[label] for name in sheet.columns)
+        say(f"Your own scores, of {counted(len(scored), 'participant')}: {listed(names, 8)}.")
     say(f"Would run: {listed(plan.analyses)}, each on the seizures or pulses that suit it.")
     if not shows_all:
         kinds = listed(f"{kind} ({count})" for kind, count in mild.most_common())

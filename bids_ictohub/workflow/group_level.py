@@ -8,6 +8,7 @@ from bids_ictohub.console import explain, say, show_notes
 from bids_ictohub.dataset.clinical.outcomes import session_outcomes
 from bids_ictohub.dataset.corrections.outcomes import override_outcome
 from bids_ictohub.dataset.layout import recording_name
+from bids_ictohub.dataset.scores.matching import ScoreTableError
 from bids_ictohub.derivatives.folder import group_path, report_path
 from bids_ictohub.errors import ExitCode, MissingInputError
 from bids_ictohub.evaluation.cohort import Cohort, evaluate_cohort
@@ -15,29 +16,34 @@ from bids_ictohub.evaluation.cohort_tables import participant_table, statistics_
 from bids_ictohub.evaluation.member import Member
 from bids_ictohub.evaluation.notes import patient_notes
 from bids_ictohub.evaluation.patient import NOT_COMPUTED
-from bids_ictohub.notes import error
+from bids_ictohub.notes import error, warning
 from bids_ictohub.options import merged
 from bids_ictohub.revisions import revision_stamp
 from bids_ictohub.settings import Settings, resolve
 from bids_ictohub.wording import natural_key
-from bids_ictohub.workflow.job import Job, inherited_job
+from bids_ictohub.workflow.job import Job, inherited_job, sidecar_job
 from bids_ictohub.workflow.plan import Plan
-from bids_ictohub.workflow.prepare import collect, prepare, read_participant
+from bids_ictohub.workflow.prepare import collect, prepare, read_participant, with_scores
 from bids_ictohub.workflow.publish import needs_publishing, publish
 from bids_ictohub.workflow.workers import Workers
 
 
 def group_level(plan: Plan, workers: Workers) -> ExitCode:
     jobs = [job for label in plan.participants if (job := inherited_job(plan, label))]
-    if not jobs:
+    only_scored = plan.scores.keys() - {job.participant for job in jobs}
+    if not jobs and only_scored.isdisjoint(plan.participants):
         raise MissingInputError(
-            f"{plan.output.root} holds no results of these participants. Run the participant level first."
+            f"{plan.output.root} holds no results of these participants. Run the participant level first, or give "
+            "their scores with --score-table."
         )
     # One reading of the outcome holds for everyone: the most common one, which --config-file overrides.
-    settings = _most_common(jobs)
+    settings = _most_common(jobs) if jobs else plan.settings
+    jobs += [sidecar_job(plan, label, settings) for label in plan.participants if label in only_scored]
     members, failures = {}, []
     work = [(plan.only(job.participant), job) for job in jobs]
     for (_, job), member in workers.map(partial(_member, settings), work, "joining"):
+        if isinstance(member, ScoreTableError):
+            raise member
         if isinstance(member, BaseException):
             failures.append(error("failed", explain(member, plan.verbose), job.participant))
             member = Member(job.participant, job.outcome, absent=failures[-1].text)
@@ -76,13 +82,23 @@ def _member(common: Settings, work: tuple[Plan, Job]) -> Member:
         recordings=whole.recordings & selected if plan.selection.allowed else whole.recordings,
         analyses=tuple(name for name in whole.analyses if name in plan.analyses),
     )
-    patient = collect(job, prepare(job, read_participant(job)))
+    participant = read_participant(job)
+    patient = collect(job, prepare(job, participant))
     is_whole = (job.recordings, job.analyses) == (whole.recordings, whole.analyses)
     is_complete = all(task.entry.failure != NOT_COMPUTED for session in patient.sessions for task in session.tasks)
     # The page that the group's links to must show the same labels.
-    if is_whole and is_complete and needs_publishing(job, patient):
-        publish(job, patient, patient_notes(patient))
-    return Member.of(patient)
+    if whole.analyses and is_whole and is_complete and needs_publishing(job, patient):
+        shown = with_scores(patient, participant, job.scores)
+        publish(job, shown, patient_notes(shown))
+    # This run's tables replace everyone's stored scores, or two versions of one marker could be pooled.
+    sheets = plan.scores.get(job.participant, job.scores)
+    member = Member.of(with_scores(patient, participant, sheets))
+    if aside := [sheet.file for sheet in job.scores if sheet.file not in {used.file for used in sheets}]:
+        text = "These stored scores give way to this run's --score-table. Pass both to keep them."
+        member.notes.append(warning("scores-replaced", text, *aside))
+    if not whole.analyses and patient.sessions and not member.given:
+        member.absent = "the participant level has not been run, and no contact has a score of yours"
+    return member
 
 
 def _without_results(plan: Plan, label: str, settings: Settings) -> Member:

@@ -7,6 +7,7 @@ from bids_ictohub import analyses
 from bids_ictohub.dataset.corrections.reading import Corrections
 from bids_ictohub.dataset.layout import Layout, recording_name, session_of
 from bids_ictohub.dataset.records import Header, Outcome, Participant
+from bids_ictohub.dataset.scores.reading import ScoreSheet
 from bids_ictohub.derivatives.folder import OutputFolder, provenance_path
 from bids_ictohub.derivatives.provenance import Provenance, read_provenance
 from bids_ictohub.derivatives.store import Store
@@ -33,6 +34,7 @@ class Job:
     recordings: frozenset[str]
     outcome: Outcome = field(default_factory=Outcome)
     corrections: Corrections = field(default_factory=dict)
+    scores: tuple[ScoreSheet, ...] = ()
     derivatives: tuple[Path, ...] = ()
     save_networks: bool = False
     verbose: bool = False
@@ -59,6 +61,7 @@ class Job:
             notes=tuple(note for note in self.notes if note.kind != _LAST_RUN),
             headers={one.name: one.header or one.signal_problem for one in participant.recordings},
             corrections=self.corrections,
+            scores=self.scores,
         )
         provenance.write(self.output, self.participant)
 
@@ -77,6 +80,7 @@ def fresh_job(plan: Plan, label: str) -> Job | None:
             recordings.add(recording_name(path))
     kept = [name for name in last.analyses if name not in plan.analyses and name in analyses.NAMES]
     corrections, notes = _corrections(plan, label, last)
+    scores = _scores(plan, label, last, notes)
     if dropped := [name for name in last.recordings if name not in recordings]:
         notes.append(warning(_LAST_RUN, "The last run included this, and this one leaves it out.", *dropped))
     return Job(
@@ -90,6 +94,7 @@ def fresh_job(plan: Plan, label: str) -> Job | None:
         recordings=frozenset(recordings),
         outcome=plan.outcome_of(label, plan.settings),
         corrections=corrections,
+        scores=scores,
         derivatives=plan.derivatives,
         save_networks=plan.save_networks,
         verbose=plan.verbose,
@@ -99,7 +104,10 @@ def fresh_job(plan: Plan, label: str) -> Job | None:
 
 
 def inherited_job(plan: Plan, label: str) -> Job | None:
-    """A job that reads no signal, as the participant level left it, under this run's tables and settings."""
+    """A job that reads no signal, as the participant level left it, under this run's tables and settings.
+
+    Scores that are given at the group level are not in it, since they belong on no participant's page.
+    """
     last = read_provenance(plan.output, label)
     if last is None:
         return None
@@ -115,12 +123,45 @@ def inherited_job(plan: Plan, label: str) -> Job | None:
         recordings=frozenset(last.recordings),
         outcome=plan.outcome_of(label, settings),
         corrections=last.corrections | plan.corrections.get(label, {}),
+        scores=(plan.reports_only and plan.scores.get(label)) or last.scores,
         derivatives=plan.derivatives or tuple(map(Path, last.derivatives)),
         save_networks=last.save_networks,
         verbose=plan.verbose,
         notes=last.notes,
         headers=last.headers,
     )
+
+
+def sidecar_job(plan: Plan, label: str, settings: Settings) -> Job:
+    """For a participant who has the user's scores but has never been run: no analysis, and so no task."""
+    return Job(
+        layout=plan.layout,
+        output=plan.output,
+        participant=label,
+        settings=settings,
+        seeds={},
+        analyses=(),
+        to_compute=(),
+        recordings=frozenset(recording_name(path) for path in plan.layout.recordings(label)),
+        outcome=plan.outcome_of(label, settings),
+        corrections=plan.corrections.get(label, {}),
+        derivatives=plan.derivatives,
+        verbose=plan.verbose,
+    )
+
+
+def _scores(plan: Plan, label: str, last: Provenance, notes: list[Note]) -> tuple[ScoreSheet, ...]:
+    """By the rule of `_corrections`."""
+    given = plan.scores.get(label, ())
+    if plan.selection.names_sessions:
+        return (*(sheet for sheet in last.scores if sheet.file not in {new.file for new in given}), *given)
+    if last.scores and not given:
+        notes.append(_dropped(last.scores[0].file, "score"))
+    return given
+
+
+def _dropped(file: str, kind: str) -> Note:
+    return warning(_LAST_RUN, f"The last run used {file}, and this one does not. Pass --{kind}-table to keep it.")
 
 
 def _corrections(plan: Plan, label: str, last: Provenance) -> tuple[Corrections, list[Note]]:
@@ -131,6 +172,5 @@ def _corrections(plan: Plan, label: str, last: Provenance) -> tuple[Corrections,
         if plan.selection.names_sessions:
             corrections[kind] = [row for row in rows if row.file not in given] + corrections.get(kind, [])
         elif not given:
-            text = f"The last run used {rows[0].file}, and this one does not. Pass --{kind}-table to keep it."
-            notes.append(warning(_LAST_RUN, text))
+            notes.append(_dropped(rows[0].file, kind))
     return corrections, notes

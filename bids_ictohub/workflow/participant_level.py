@@ -14,7 +14,7 @@ from bids_ictohub.notes import Note, Severity, error
 from bids_ictohub.wording import counted
 from bids_ictohub.workflow.job import Job, fresh_job, inherited_job
 from bids_ictohub.workflow.plan import Plan
-from bids_ictohub.workflow.prepare import collect, prepare, read_participant
+from bids_ictohub.workflow.prepare import collect, prepare, read_participant, with_scores
 from bids_ictohub.workflow.publish import publish
 from bids_ictohub.workflow.tasks import Work, is_pending, memory_of, run_task, save_entry
 from bids_ictohub.workflow.workers import Workers
@@ -63,7 +63,8 @@ def _open(plan: Plan) -> tuple[Job, Patient, list[Task[Any, Any]]] | None:
     job = (inherited_job if plan.reports_only else fresh_job)(plan, plan.participants[0])
     if job is None:
         return None
-    patient = prepare(job, read_participant(job))
+    participant = read_participant(job)
+    patient = with_scores(prepare(job, participant), participant, job.scores)
     job.write_provenance(patient.participant)
     tasks = [task for session in patient.sessions for task in (*session.tasks, *session.baseline_tasks)]
     return job, patient, [task for task in tasks if is_pending(job, task)]

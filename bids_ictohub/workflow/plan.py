@@ -9,15 +9,24 @@ from typing import Any
 from bids_ictohub import analyses
 from bids_ictohub.dataset.clinical.outcomes import dataset_outcomes, participant_id
 from bids_ictohub.dataset.corrections.reading import Corrections, read_corrections
+from bids_ictohub.dataset.inventory import load_participant
 from bids_ictohub.dataset.layout import Layout, Selection
 from bids_ictohub.dataset.records import Outcome
+from bids_ictohub.dataset.scores.matching import require_a_match
+from bids_ictohub.dataset.scores.reading import ScoreSheet, read_scores
 from bids_ictohub.derivatives.folder import OutputFolder
 from bids_ictohub.errors import DataError, MissingInputError, NoMatchError
-from bids_ictohub.notes import Note
+from bids_ictohub.notes import Note, warning
 from bids_ictohub.settings import Settings, read_config, resolve
 from bids_ictohub.wording import listed
 
 _TABLES = ("seizure", "contact", "outcome", "response")
+# The names of built-in scores and of their table's other columns, with some that are kept for later.
+_RESERVED = (
+    *analyses.NAMES,
+    *(analyses.AMPLITUDE, "density", "consensus", "methods", "outdated"),
+    *("consensus_interictal", "cei", "spikes", "hfo", "sourcesink"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,9 +41,10 @@ class Plan:
     participants: list[str]
     # Listed in participants.tsv, but without a folder.
     without_data: list[str]
-    # These two by participant.
+    # These three by participant.
     outcomes: dict[str, Outcome]
     corrections: dict[str, Corrections]
+    scores: dict[str, tuple[ScoreSheet, ...]]
     derivatives: tuple[Path, ...]
     random_seed: int
     reports_only: bool
@@ -55,6 +65,7 @@ class Plan:
             participants=[participant],
             outcomes={participant: self.outcomes.get(participant, Outcome())},
             corrections={participant: self.corrections.get(participant, {})},
+            scores={participant: self.scores.get(participant, ())} if self.scores else {},
         )
 
 
@@ -84,6 +95,13 @@ def make_plan(arguments: Namespace) -> Plan:
         _require_a_recording(arguments.bids_dir, layout, participants, selection)
     tables = {kind: getattr(arguments, f"{kind}_table") for kind in _TABLES}
     corrections = read_corrections(tables, known, participants, settings.dataset, notes)
+    scores = read_scores(arguments.score_table, _RESERVED, known, participants, notes)
+    require_a_match(
+        {name: scores[name] for name in participants if name in scores},
+        lambda name: load_participant(layout, name, settings.dataset),
+    )
+    if unplaced := [name for name in chosen if name in scores and name not in with_folder]:
+        notes.append(warning("unmatched-participant", "Their scores are not used, as they have no folder.", *unplaced))
     output = OutputFolder(arguments.output_dir.absolute())
     output.claim(layout.root)
     return Plan(
@@ -97,6 +115,7 @@ def make_plan(arguments: Namespace) -> Plan:
         without_data=[name for name in chosen if name not in with_folder],
         outcomes=outcomes,
         corrections=corrections,
+        scores=scores,
         derivatives=tuple(path.absolute() for path in arguments.derivatives),
         random_seed=arguments.random_seed,
         reports_only=arguments.reports_only,

@@ -1,6 +1,6 @@
 """From a job to a patient: first with headers, seizure limits, anatomy and tasks, then with their results."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -14,6 +14,8 @@ from bids_ictohub.dataset.clinical.stimulation import exclude_by_context
 from bids_ictohub.dataset.formats.headers import has_changed, read_header
 from bids_ictohub.dataset.inventory import load_participant
 from bids_ictohub.dataset.records import Header, Implantation, Participant, Recording
+from bids_ictohub.dataset.scores.matching import match_scores
+from bids_ictohub.dataset.scores.reading import ScoreSheet
 from bids_ictohub.derivatives.entry import Entry
 from bids_ictohub.derivatives.store import fingerprint
 from bids_ictohub.errors import DataError
@@ -45,10 +47,11 @@ def read_participant(job: Job) -> Participant:
 def prepare(job: Job, participant: Participant) -> Patient:
     """The job's recordings, ready for their tasks."""
     all_sessions = {implantation.session for implantation in participant.implantations}
+    participant = replace(participant)
     participant.keep(set(job.recordings))
     images, sessions = find_images(job.participant, [job.layout.root, *job.derivatives]), []
     for implantation in participant.implantations:
-        for recording in implantation.recordings:
+        for recording in implantation.recordings if job.analyses else []:
             complete_limits(job, recording, implantation)
             exclude_by_context(recording)
         others = all_sessions - {implantation.session}
@@ -58,6 +61,18 @@ def prepare(job: Job, participant: Participant) -> Patient:
         sessions.append(Session(implantation, anatomy, tasks, baseline_tasks))
     seeds = sorted(set(job.seeds.values()))
     return Patient(participant, job.settings, seeds, job.analyses, job.to_compute or job.analyses, sessions)
+
+
+def with_scores(patient: Patient, unfiltered: Participant, sheets: Sequence[ScoreSheet]) -> Patient:
+    """The patient with the user's scores, whose rows may also name sessions that `prepare` has dropped."""
+    if not sheets:
+        return patient
+    given, notes = match_scores(unfiltered, sheets)
+    return replace(
+        patient,
+        participant=replace(patient.participant, notes=[*patient.participant.notes, *notes]),
+        sessions=[replace(one, given=given.get(one.implantation.session, {})) for one in patient.sessions],
+    )
 
 
 def collect(job: Job, prepared: Patient) -> Patient:

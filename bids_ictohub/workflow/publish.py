@@ -45,6 +45,6 @@ def _shown(job: Job, patient: Patient) -> Published:
     participant = patient.participant
     contacts = [implantation.contacts for implantation in participant.implantations]
     seizures = [(recording.name, recording.seizures) for recording in participant.recordings]
-    return Published(
-        fingerprint(participant.outcome, contacts, seizures, job.corrections.get("response"), job.settings)
-    )
+    shown = [participant.outcome, contacts, seizures, job.corrections.get("response"), job.settings]
+    shown += [(sheet.columns, sheet.rows, sheet.values.tolist()) for sheet in job.scores]
+    return Published(fingerprint(*shown))

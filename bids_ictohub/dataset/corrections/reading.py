@@ -34,7 +34,6 @@ def read_corrections(
 ) -> dict[str, Corrections]:
     """Rows by participant. A row names its participant in a column, its recording, or its file's name."""
     found: dict[str, Corrections] = {}
-    by_case = {name.lower(): name for name in known}
     for kind, files in paths.items():
         for path in files:
             table = read_table(path, _KEY_COLUMNS[kind])
@@ -50,23 +49,28 @@ def read_corrections(
             if is_inventory:
                 blank = [Row(path.name, 1, {})] if "sub" in entities(path.name) else []
                 rows = [replace(row, cells={**row.cells, COMPLETE: "yes"}) for row in rows or blank]
-            strangers = []
-            for row in rows:
-                name = _owner(row, path, selected)
-                if owner := name if name in known else by_case.get(name.lower()) or _by_number(name, known):
+            for row, owner in zip(rows, owners_of(rows, path, known, selected, notes), strict=True):
+                if owner:
                     found.setdefault(owner, {}).setdefault(kind, []).append(row)
-                else:
-                    strangers.append((name, row))
-            if strangers and len(strangers) == len(rows):
-                name, row = strangers[0]
-                raise DataError(
-                    f"{row.place}: {_not_found(name, known)}. No row of the table matches; correct the names."
-                )
-            if strangers:
-                reasons = [_not_found(name, known) for name in dict.fromkeys(name for name, _ in strangers)]
-                text = f"Not used, since {listed(reasons, 8)}."
-                notes.append(warning("unmatched-participant", text, *(row.place for _, row in strangers)))
     return found
+
+
+def owners_of(
+    rows: list[Row], path: Path, known: list[str], selected: list[str], notes: list[Note]
+) -> list[str | None]:
+    """Each row's participant, or `None`, with a note, if the dataset has no such one."""
+    by_case = {name.lower(): name for name in known}
+    names = [_owner(row, path, selected) for row in rows]
+    owners = [name if name in known else by_case.get(name.lower()) or _by_number(name, known) for name in names]
+    strangers = [(name, row) for name, row, owner in zip(names, rows, owners, strict=True) if not owner]
+    if strangers and len(strangers) == len(rows):
+        name, row = strangers[0]
+        raise DataError(f"{row.place}: {_not_found(name, known)}. No row of the table matches; correct the names.")
+    if strangers:
+        reasons = [_not_found(name, known) for name in dict.fromkeys(name for name, _ in strangers)]
+        text = f"Not used, since {listed(reasons, 8)}."
+        notes.append(warning("unmatched-participant", text, *(row.place for _, row in strangers)))
+    return owners
 
 
 def _not_found(name: str, known: list[str]) -> str:

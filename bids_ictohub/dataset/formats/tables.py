@@ -10,8 +10,10 @@ import io
 import math
 import re
 import unicodedata
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import chain, islice
 from pathlib import Path
 
 from bids_ictohub.errors import DataError, MissingInputError
@@ -25,6 +27,8 @@ _NO = frozenset({"no", "n", "false", "f", "0", "0.0", "0,0", "nein", "nee", "non
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+")
+# A line's number and its cells.
+Line = tuple[int, list[str]]
 
 
 @dataclass(frozen=True)
@@ -82,6 +86,7 @@ class Table:
     rows: list[Row]
 
 
+@lru_cache(maxsize=4096)
 def column_key(title: str) -> str:
     """`Onset (s)` is `onset`, and `Seizure-free` is `seizure_free`. Other units stay, and so match nothing."""
     bare = re.sub(r"[(\[](s|sec|seconds|mm)[)\]]", "", title.lower())
@@ -94,25 +99,41 @@ def is_missing(cell: str) -> bool:
 
 def read_table(path: Path, keys: Collection[str]) -> Table:
     """Read a table whose header holds at least one of the columns `keys`."""
+    separator, lines = read_lines(path, keys, MAX_BYTES)
+    found = list(lines)
+    return _assemble(path.name, found, separator) if found else Table((), [])
+
+
+def read_lines(path: Path, keys: Collection[str], max_bytes: int) -> tuple[str, Iterator[Line]]:
+    """The separator, and the lines that hold anything, one at a time from the header on."""
     try:
-        if path.stat().st_size > MAX_BYTES:
-            raise DataError(f"{path.name} is larger than {MAX_BYTES // 10**6} MB, the limit for a table. Split it.")
+        if path.stat().st_size > max_bytes:
+            raise DataError(f"{path.name} is larger than {max_bytes // 10**6} MB, the limit for a table. Split it.")
         content = path.read_bytes()
     except OSError as error:
         remedy = "Download it (datalad get)." if path.is_symlink() else "Check the path and its permissions."
         raise MissingInputError(f"{path} cannot be read: {error.strerror}. {remedy}") from None
+    lines: Iterable[Line]
     if content.startswith(b"PK\x03\x04"):
         separator, lines = "", _sheet_lines(path, content, keys)
     else:
         separator, lines = _text_lines(path, decode(content), keys)
-    lines = [(number, [_clean(cell) for cell in cells]) for number, cells in lines]
-    lines = [(number, cells) for number, cells in lines if any(cells)]
-    if not lines:
-        return Table((), [])
-    start = _header_index([cells for _, cells in lines], keys)
-    if start is None:
+    cleaned = ((number, _clean_all(cells)) for number, cells in lines)
+    filled = ((number, cells) for number, cells in cleaned if any(cells))
+    top = list(islice(filled, _HEADER_WITHIN))
+    start = _header_index([cells for _, cells in top], keys)
+    if top and start is None:
         raise DataError(f"{path.name} has no header with one of the columns {listed(keys)}. Add such a header.")
-    return _assemble(path.name, lines[start:], separator)
+    return separator, chain(top[start:], filled)
+
+
+def check_width(file: str, line: Line, width: int) -> None:
+    number, cells = line
+    if any(cells[width:]):
+        raise DataError(
+            f"{file}, line {number}: {len(cells)} values under {width} columns. "
+            "Put quotation marks around values that hold the separator, or save the table with tabs."
+        )
 
 
 def decode(content: bytes) -> str:
@@ -123,6 +144,14 @@ def decode(content: bytes) -> str:
     # Whatever is not UTF-8 is Windows-1252, also where one file mixes the two.
     text = content.decode("utf-8-sig", "surrogateescape")
     return re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
+
+
+def _clean_all(cells: list[str]) -> list[str]:
+    """Most lines need no cleaning, which is far quicker to see for the line than for each cell."""
+    text = "".join(cells)
+    if text.isascii() and text.isprintable() and " " not in text and '"' not in text and "'" not in text:
+        return cells
+    return [_clean(cell) for cell in cells]
 
 
 def _clean(cell: str) -> str:
@@ -143,37 +172,44 @@ def _header_index(lines: list[list[str]], keys: Collection[str]) -> int | None:
     return max(widths, key=lambda index: widths[index], default=None)
 
 
-def _text_lines(path: Path, text: str, keys: Collection[str]) -> tuple[str, list[tuple[int, list[str]]]]:
+def _text_lines(path: Path, text: str, keys: Collection[str]) -> tuple[str, Iterator[Line]]:
     if "\0" in text:
         raise DataError(f"{path.name} is neither text nor xlsx. Save it as TSV, CSV or xlsx.")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     top = [line for line in text.split("\n", 20 * _HEADER_WITHIN)[:-1] or [text] if line.strip(" \t,;")]
 
     def width(separator: str) -> int:
-        lines = [[_clean(cell) for cell in line.split(separator)] for line in top[:_HEADER_WITHIN]]
+        lines = [_clean_all(line.split(separator)) for line in top[:_HEADER_WITHIN]]
         index = _header_index(lines, keys)
         return 0 if index is None else len(lines[index])
 
     separator = "\t" if top and width("\t") > 1 else max("\t;,|", key=width)
     try:
-        lines = list(_quoted_lines(text, separator))
-        if not any("\n" in cell and "\t" in cell for _, cells in lines for cell in cells):
-            return separator, lines
+        cells = (cell for _, line in _quoted_lines(text, separator) for cell in line)
+        if '"' in text and not any("\n" in cell and "\t" in cell for cell in cells):
+            return separator, _quoted_lines(text, separator)
     except csv.Error as error:
         if separator != "\t":
             raise DataError(f"{path.name} has a broken quotation ({error}). Close or remove it.") from None
     # A stray quotation mark in free text must not swallow the rows after it.
-    return separator, [(number, line.split("\t")) for number, line in enumerate(text.split("\n"), 1)]
+    between = "\t" if '"' in text else separator
+    return separator, ((number, line.removesuffix("\n").split(between)) for number, line in enumerate(_split(text), 1))
 
 
-def _quoted_lines(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    padded = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE) if '"' in text else text
-    reader = csv.reader(io.StringIO(padded), delimiter=separator, skipinitialspace=True, strict=True)
+def _split(text: str) -> Iterator[str]:
+    """Line by line, without a second copy of a large table."""
+    return (match[0] for match in re.finditer(r".+\n?|\n", text))
+
+
+def _quoted_lines(text: str, separator: str) -> Iterator[Line]:
+    padding = re.compile(rf'" +(?={re.escape(separator)}|$)')
+    lines = (padding.sub('"', line) for line in _split(text))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     for cells in reader:
         yield reader.line_num, cells
 
 
-def _sheet_lines(path: Path, content: bytes, keys: Collection[str]) -> list[tuple[int, list[str]]]:
+def _sheet_lines(path: Path, content: bytes, keys: Collection[str]) -> list[Line]:
     import zipfile
 
     import openpyxl
@@ -201,17 +237,13 @@ def _cell_text(cell: object) -> str:
     )
 
 
-def _assemble(file: str, lines: list[tuple[int, list[str]]], separator: str) -> Table:
+def _assemble(file: str, lines: list[Line], separator: str) -> Table:
     (header_line, titles), body = lines[0], lines[1:]
     columns = [column_key(title) for title in titles]
-    marks = _doubtful_marks(body, separator)
+    marks = doubtful_marks([cell for _, cells in body for cell in cells], separator)
     rows = []
     for number, cells in body:
-        if any(cells[len(columns) :]):
-            raise DataError(
-                f"{file}, line {number}: {len(cells)} values under {len(columns)} columns. "
-                "Put quotation marks around values that hold the separator, or save the table with tabs."
-            )
+        check_width(file, (number, cells), len(columns))
         values: dict[str, str] = {}
         for column, cell in zip(columns, cells, strict=False):
             if column and not is_missing(cell) and values.setdefault(column, cell) != cell:
@@ -223,11 +255,11 @@ def _assemble(file: str, lines: list[tuple[int, list[str]]], separator: str) -> 
     return Table(tuple(columns), rows)
 
 
-def _doubtful_marks(body: list[tuple[int, list[str]]], separator: str) -> str:
+def doubtful_marks(cells: list[str], separator: str) -> str:
     """A mark is in doubt where the other one is certainly decimal, or where a comma also separates columns."""
-    if not any("," in cell and _DECIMAL.fullmatch(cell) for _, cells in body for cell in cells):
+    if not any("," in cell and _DECIMAL.fullmatch(cell) for cell in cells):
         return ""
-    decimals = (_DECIMAL.fullmatch(cell) for _, cells in body for cell in cells if not _GROUPED.fullmatch(cell))
+    decimals = (_DECIMAL.fullmatch(cell) for cell in cells if not _GROUPED.fullmatch(cell))
     certain = {match[1] for match in decimals if match}
     comma_in_doubt = "." in certain or (separator == "," and "," not in certain)
     return ("," if comma_in_doubt else "") + ("." if "," in certain else "")
