@@ -10,6 +10,7 @@ _PREFIX = re.compile(r"^(?:(?:eeg|pol|seeg|ecog|ieeg)[ _]+(?=\D)|-)", re.IGNOREC
 _SUFFIX = re.compile(r"[-_ ]+(?:ref\d?|avg?|car)$", re.IGNORECASE)
 
 
+@lru_cache(maxsize=16384)
 def bare(name: str) -> str:
     """The name without what an amplifier adds around it."""
     return _SUFFIX.sub("", _PREFIX.sub("", name.strip())) or name
@@ -23,6 +24,7 @@ def normalised(name: str) -> str:
     return re.sub(r"(?<!\d)0+(?=\d)", "", re.sub(r"[-_. ]+", "-", text))
 
 
+@lru_cache(maxsize=16384)
 def lead_and_number(name: str) -> tuple[str, int | None]:
     """`LG 04` is contact 4 of `LG`, and `v3'` is contact 3 of `v'`."""
     match = re.fullmatch(r"(.*?)[-_. ]*(\d{1,4})(['’′]*)", bare(name))

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 
 from bids_ictohub.dataset.clinical import conventions as rules
 from bids_ictohub.dataset.clinical.conventions import Conventions
@@ -21,9 +22,10 @@ Statements = Sequence[tuple[tuple[str, ...], Row]]
 _Unknown = defaultdict[str, list[tuple[str, Row]]]
 
 
-def zone_words(text: str) -> list[str]:
+@lru_cache(maxsize=1024)
+def zone_words(text: str) -> tuple[str, ...]:
     parts = re.split(r"[,;/|+&]| and |(?<=soz) (?=resect)|(?<=resect) (?=soz)", text, flags=re.IGNORECASE)
-    return [word for part in parts if (word := part.strip(" \"'[]"))]
+    return tuple(word for part in parts if (word := part.strip(" \"'[]")))
 
 
 def flag_columns(flag: str, conventions: Conventions) -> list[str]:
@@ -79,6 +81,7 @@ def _stated(row: Row, columns: list[str], unknown: _Unknown) -> list[bool]:
     return stated
 
 
+@lru_cache(maxsize=1024)
 def _is_unclear(text: str, words: tuple[str, ...]) -> bool:
     """It mentions the zone, but is neither its plain label nor a denial."""
     mentions = any(re.search(rf"\b(?:{word})\b", text, re.IGNORECASE) for word in words)

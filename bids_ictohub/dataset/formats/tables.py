@@ -48,7 +48,10 @@ class Row:
 
     def text(self, *columns: str) -> str:
         """The first of these columns that has a value."""
-        return next((self.cells[column] for column in columns if column in self.cells), "")
+        for column in columns:
+            if column in self.cells:
+                return self.cells[column]
+        return ""
 
     def number(self, column: str) -> float | None:
         text = self.text(column).replace("−", "-")

@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from functools import lru_cache
 
 from bids_ictohub.dataset.clinical import conventions as rules
 from bids_ictohub.dataset.clinical.conventions import Conventions
@@ -93,7 +94,7 @@ def _not_intracranial(
         on_scalp = (
             lead in rules.SCALP_NUMBERS and numbers[lead] <= rules.SCALP_NUMBERS[lead] and len(numbers[lead]) <= 4
         )
-        return on_scalp or key in rules.SCALP_MIDLINE or matches_any(rules.OTHER_CHANNELS, key)
+        return on_scalp or _is_never_intracranial(key)
 
     by_name = {
         name
@@ -104,6 +105,11 @@ def _not_intracranial(
     if by_name - kept:
         notes.append(info("not-intracranial", "Not intracranial, going by the name.", *sorted(by_name - kept)))
     return (by_type | by_name) - kept
+
+
+@lru_cache(maxsize=16384)
+def _is_never_intracranial(key: str) -> bool:
+    return key in rules.SCALP_MIDLINE or matches_any(rules.OTHER_CHANNELS, key)
 
 
 def _bad_channels(rows: list[Row], conventions: Conventions, notes: list[Note]) -> set[str]:
