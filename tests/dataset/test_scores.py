@@ -30,7 +30,7 @@ def saved(folder, text, name="t.csv", encoding="utf-8"):
     "text",
     [
         "name,Größe (Hz)\nA1,1.5\nA2,-2\nA3,n/a",
-        "My markers\n\nSubject;Contact;Größe (Hz)\n1;a 01;1,5\n1;EEG A2-Ref;-2,0\n1;A3;#N/A\n",
+        "My markers\n\nSubject;Contact;Größe (Hz)\n1.0;a 01;1,5\n1;EEG A2-Ref;-2,0\n1,0;A3;#N/A\n",
         '"","name","Größe (Hz)"\n0,"A2",-2e0\n1,"A1","1,5"\n2,A1,1.5',
         "name\tGröße (Hz)\tUnnamed: 0\nA1\t 1.5 \t0\nname\tGröße (Hz)\tUnnamed: 0\nA2\t-2\t1\nA3",
     ],

@@ -30,7 +30,7 @@ from bids_ictohub.wording import listed
 _MAX_BYTES = 1_000_000_000
 _LABELS = (*ID_COLUMNS, *NAME_COLUMNS, *RECORDING_COLUMNS, "session", "session_id")
 # Row numbers as pandas writes them, and the columns of text in our table of contacts.
-_NO_SCORE = re.compile(r"unnamed_\d+|index|level_0|lead|status|space|region|notes?|comment")
+_NO_SCORE = re.compile(r"unnamed_\d+|index|level_0|lead|status|space|region|notes?|comments?|remarks?")
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}[{0}]\d{{3}}\t"
 # With either mark: a cell that could group thousands, and one that is certainly a decimal.
 _SPELLINGS = [
@@ -138,7 +138,9 @@ def _body(file: str, lines: Iterator[Line], titles: list[str]) -> Iterator[Line]
 def _label_row(file: str, line: Line, labels: list[tuple[int, str]]) -> Row:
     (number, cells), found = line, dict[str, str]()
     for at, key in labels:
-        if not is_missing(cells[at]) and found.setdefault(key, cells[at]) != cells[at]:
+        # pandas writes the label 1 as 1.0 in a column with a gap.
+        label = re.sub(r"^(\d+)[.,]0$", r"\1", cells[at])
+        if not is_missing(label) and found.setdefault(key, label) != label:
             raise DataError(f"{file}, line {number}: two columns named '{key}' differ. Remove one.")
     return Row(file, number, found)
 
