@@ -173,7 +173,7 @@ def _with_useful_columns(table: ScoreSheet, notes: list[Note]) -> ScoreSheet:
             if len(differing := np.flatnonzero(np.abs(earlier - later) > 0)):
                 raise DataError(f"{table.rows[differing[0]].place}: two columns named '{name}' differ. Rename one.")
             table.values[:, first[name]] = np.fmax(earlier, later)
-    has_values, is_constant = np.isfinite(table.values).any(axis=0), constant_columns(table.values)
+    has_values, is_constant = np.isfinite(table.values).sum(axis=0) > 0, constant_columns(table.values)
     if empty := [name for name, at in first.items() if not has_values[at]]:
         notes.append(warning("empty-score", f"Left out for want of any value: {listed(empty, 8)}.", table.file))
     if constant := [name for name, at in first.items() if is_constant[at]]:
