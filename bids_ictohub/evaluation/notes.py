@@ -5,16 +5,23 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from bids_ictohub.analyses.computing import Task
 from bids_ictohub.dataset.clinical.flags import FLAG_TITLES
 from bids_ictohub.derivatives.notes import implantation_notes, participant_notes
 from bids_ictohub.errors import DataError
 from bids_ictohub.evaluation.baselines import DENSITY
+from bids_ictohub.evaluation.focus import NO_FOCUS
 from bids_ictohub.evaluation.patient import NOT_COMPUTED, Patient, Session
+from bids_ictohub.evaluation.scores import consensus
 from bids_ictohub.notes import Note, Severity, error, grouped, info, warning
 from bids_ictohub.signals.selection import source_of
+from bids_ictohub.statistics.ranks import rank_correlation
+from bids_ictohub.wording import listed
 
-_UNSTABLE = 0.3
+# Rank correlations: between seizures, with the other methods' consensus, and with amplitude.
+_UNSTABLE, _OPPOSED, _LIKE_AMPLITUDE = 0.3, -0.3, 0.7
 
 
 def patient_notes(patient: Patient) -> list[Note]:
@@ -22,6 +29,8 @@ def patient_notes(patient: Patient) -> list[Note]:
     notes = participant_notes(patient.participant)
     for session in patient.sessions:
         own = [*session.anatomy.notes, *_channel_notes(session, patient), *_score_notes(session)]
+        if session.cases:
+            own += [_focus_note(session), *_method_notes(session)]
         problems = {recording.problem or recording.signal_problem for recording in session.implantation.recordings}
         for task in session.tasks:
             # An unreadable recording has its own note, which every one of its tasks would repeat.
@@ -52,6 +61,28 @@ def _channel_notes(session: Session, patient: Patient) -> Iterator[Note]:
         with suppress(DataError):
             _, notes = source_of(recording, session.implantation, patient.settings.signals)
             yield from (note.about(recording.name) for note in notes)
+
+
+def _focus_note(session: Session) -> Note:
+    focus = session.focus
+    if not focus.contacts:
+        return info("no-focus", f"{NO_FOCUS}. {focus.reason}")
+    return info("focus", f"Focus: {listed(session.scores.contacts[at].name for at in focus.contacts)}. {focus.reason}")
+
+
+def _method_notes(session: Session) -> Iterator[Note]:
+    scores = session.scores
+    for name in scores.methods:
+        doubts = {}
+        others = [scores.values[other] for other in scores.methods if other != name]
+        if others and (agreement := rank_correlation(scores.values[name], consensus(np.array(others)))) <= _OPPOSED:
+            doubts["opposes"] = f"It opposes the other methods (rank correlation {agreement:.2f})."
+        if (likeness := scores.evaluation[name]["amplitude_correlation"]) >= _LIKE_AMPLITUDE:
+            doubts["follows-amplitude"] = f"It largely follows amplitude (rank correlation {likeness:.2f})."
+        used, seizures = len(scores.by_unit[name]), sum(task.seizure is not None for task in session.tasks_of(name))
+        if 2 * used < seizures:
+            doubts["few-seizures"] = f"It rests on {used} of {seizures} seizures."
+        yield from (Note(kind, Severity.WARNING, text, analyses=(name,)) for kind, text in doubts.items())
 
 
 def _score_notes(session: Session) -> Iterator[Note]:

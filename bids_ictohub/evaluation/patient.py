@@ -14,6 +14,7 @@ from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.corrections.reading import Corrections
 from bids_ictohub.dataset.records import FOUND_IN_SIGNAL, Implantation, Participant
 from bids_ictohub.derivatives.result import Result
+from bids_ictohub.evaluation.focus import Focus, find_focus
 from bids_ictohub.evaluation.scores import CONSENSUS, Scores
 from bids_ictohub.revisions import corrections_since
 from bids_ictohub.settings import Settings
@@ -44,6 +45,22 @@ class Session:
         }
         amplitudes = self._by_contact([task.result for task in self.baseline_tasks if task.is_done], AMPLITUDE)
         return Scores(self.implantation.session, self.implantation.implanted, by_unit, amplitudes, self.given)
+
+    @cached_property
+    def by_seizure(self) -> list[Array]:
+        """`[method, contact]` for each seizure that a method ranks."""
+        rows: dict[str, list[Array]] = {}
+        for name, case in self.cases.items():
+            for task in case.tasks:
+                if task.seizure is not None:
+                    rows.setdefault(task.identity, []).extend(
+                        self._by_contact([task.result], evaluation_of(name).headline)
+                    )
+        return [np.array(own) for own in rows.values() if own]
+
+    @cached_property
+    def focus(self) -> Focus:
+        return find_focus(self.scores, self.by_seizure)
 
     @property
     def has_scores(self) -> bool:

@@ -7,6 +7,7 @@ from bids_ictohub import analyses
 from bids_ictohub.derivatives.inventory import SESSION
 from bids_ictohub.derivatives.table import Table
 from bids_ictohub.evaluation.baselines import BASELINES
+from bids_ictohub.evaluation.focus import FOCUS_COLUMNS
 from bids_ictohub.evaluation.patient import Patient, Session
 from bids_ictohub.evaluation.scores import CONSENSUS, CONSENSUS_CAVEAT, EVALUATION
 from bids_ictohub.wording import listed
@@ -37,6 +38,7 @@ def score_table(sessions: list[Session]) -> Table:
         **meanings,
         "methods": "Scores behind this contact's consensus",
         **further,
+        **FOCUS_COLUMNS,
     }
     frames = [
         pd.DataFrame(
@@ -46,9 +48,11 @@ def score_table(sessions: list[Session]) -> Table:
                 **{name: scores.values.get(name, np.nan) for name in meanings},
                 "methods": scores.method_counts,
                 **{name: scores.values.get(name, np.nan) for name in further},
+                "focus": pd.Series(focus.flags, dtype=object),
+                "focus_p": focus.p,
             }
         )
-        for scores in (session.scores for session in sessions)
+        for scores, focus in ((session.scores, session.focus) for session in sessions)
     ]
     frame = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=list(descriptions))
     outdated = [listed(session.outdated) for session in sessions for _ in session.scores.contacts]

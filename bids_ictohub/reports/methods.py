@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from bids_ictohub import __version__, analyses
+from bids_ictohub.evaluation.focus import DRAWS, FEWEST_METHODS, LEVEL
 from bids_ictohub.figures.blocks import Block, Items, Text
 from bids_ictohub.settings import Settings
 from bids_ictohub.wording import hertz, listed
@@ -12,9 +13,26 @@ _SCHINDLER = (
     "Schindler K, Leung H, Elger CE, Lehnertz K. Assessing seizure dynamics by analysing the correlation structure "
     "of multichannel intracranial EEG. Brain 130(1):65–77, 2007."
 )
+_BASELINES = (
+    "Two baselines were evaluated like any score: amplitude, a contact's SD over the seizures, and density, the sum of "
+    "exp(−distance / 10 mm) over the scored contacts. For the adjusted AUC, the score's ranks and the zone's flags "
+    "were both regressed on the ranks of the available baselines; with the residuals r and z, and k of n contacts in "
+    "the zone, it is 0.5 + r·z / (k (n − k)). In the shift test, contacts were ordered by lead and position and the "
+    "zone was turned circularly through every offset; a patient's one-sided p is the share of offsets with at least "
+    "the observed AUC."
+)
+_FOCUS = (
+    f"A focus was sought where at least {FEWEST_METHODS} methods ranked the contacts. A contact's support was the sum "
+    "over methods of −log of the share of contacts that scored at least as high. It was compared with the highest "
+    f"support of any contact in {DRAWS} random turns of each method's ranking along the leads. Since methods share one "
+    f"signal, p ≤ {LEVEL:g} had to hold with each method left out in turn. With several seizures, the contact also had "
+    "to lie in the highest quarter of most seizures' own consensus. This rule has not been validated on patients."
+)
 
 
-def methods_blocks(settings: Settings, used: Mapping[str, Any], seed: str, steps: set[str]) -> list[Block]:
+def methods_blocks(
+    settings: Settings, used: Mapping[str, Any], seed: str, steps: set[str], *, with_focus: bool = False
+) -> list[Block]:
     """`used` holds the settings of each analysis that gave a result."""
     signals, limits = settings.signals, settings.limits
     mains = ""
@@ -54,6 +72,10 @@ def methods_blocks(settings: Settings, used: Mapping[str, Any], seed: str, steps
         headlines = listed(f"{analyses.about_of(name).score_is} ({name})" for name in used)
         texts.append(
             f"The headline scores, fixed in advance and averaged over seizures, were {headlines}. Their mean "
-            "percentile rank is given as a descriptive consensus, which has not been validated."
+            "percentile rank is given as a descriptive consensus, which has not been validated. A method without a "
+            "value for a contact counted as 0.5, and a contact with under half of the methods had no consensus."
         )
+        texts.append(_BASELINES)
+    if with_focus:
+        texts.append(_FOCUS)
     return [*map(Text, texts), Items(citations)]

@@ -36,7 +36,7 @@ def participant_page(patient: Patient, notes: list[Note]) -> str:
         name: patient.settings.of(name) for name in patient.analyses if any(name in one.cases for one in sessions)
     }:
         steps = {step for one in sessions for step in one.steps}
-        blocks = methods_blocks(patient.settings, used, listed(patient.seeds), steps)
+        blocks = methods_blocks(patient.settings, used, listed(patient.seeds), steps, with_focus=True)
         sections.append(Section("methods", "Methods", blocks))
     outcome = {True: "seizure-free", False: "not seizure-free", None: "outcome unknown"}[
         participant.outcome.seizure_free
@@ -52,15 +52,14 @@ def participant_page(patient: Patient, notes: list[Note]) -> str:
 
 def _session_sections(session: Session, patient: Patient, notes: list[Note]) -> list[Section]:
     data_quality = Section("quality", "Data quality", quality.quality_blocks(session, patient, notes))
-    if not session.cases:
+    if not session.has_scores:
         return [Section("summary", "Nothing to analyse", quality.why_nothing(session, patient, notes)), data_quality]
-    best, *others = places.consensus_pictures(session)
+    pictures = places.consensus_pictures(session) if session.cases else []
+    summary = [*quality.outdated_banner(session.outdated), overview.answers(session, notes), *pictures[:1]]
     sections = [
-        Section(
-            "summary", "Summary", [*quality.outdated_banner(session.outdated), overview.answers(session, notes), best]
-        ),
+        Section("summary", "Summary", summary),
         Section("comparison", "Side by side", [*overview.side_by_side(session), *places.score_maps(session)]),
-        Section("places", "Places", [*places.player(session), *others, *places.registration_checks(session)]),
+        Section("places", "Places", [*places.player(session), *pictures[1:], *places.registration_checks(session)]),
     ]
     for name in patient.analyses:
         about, blocks = analyses.about_of(name), quality.grave_notes(notes, name)

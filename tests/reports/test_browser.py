@@ -47,6 +47,15 @@ def test_the_answers_fit_one_screen(visit, cohort):
     assert page.locator("#summary .card").count() == 5 and box["y"] + box["height"] < 800
 
 
+def test_the_summary_speaks_of_the_named_contacts_only(visit, cohort):
+    drivers = [row["planted_driver"] for row in rows(cohort[0], "participants.tsv")]
+    for number, resected in ((2, "0 of"), (3, "{0} of {0}")):
+        which, _, _, were = visit(cohort[1] / f"sub-sim0{number}.html").locator("#summary .answer").all_inner_texts()
+        assert which.startswith(drivers[number - 1]) and were.startswith(resected.format(len(which.split(", "))))
+    answers = visit(cohort[1] / "sub-sim04.html").locator("#summary .answer").all_inner_texts()
+    assert answers == ["No clear focus", "No place is named", "Cannot be told", "No contact is named"]
+
+
 def test_the_contact_table_sorts_with_missing_values_last(visit, cohort):
     page, scores = visit(cohort[1] / "sub-sim01.html"), rows(cohort[1], "sub-sim01_scores.tsv")
     rising = [

@@ -1,0 +1,96 @@
+"""Whether the methods and seizures support a focus, and which contacts. No clinical label enters it.
+
+Methods computed from one signal are correlated even in noise, so their agreement must hold with any one of them left
+out (a partial conjunction test). Seizures can only veto: a loud or badly placed contact also leads every time.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import stats
+
+from bids_ictohub.analyses.evaluating import in_lead_order
+from bids_ictohub.arrays import Array
+from bids_ictohub.evaluation.scores import CONSENSUS, Scores, consensus
+from bids_ictohub.statistics.ranks import percentile_ranks
+from bids_ictohub.wording import counted, listed
+
+NO_FOCUS = "No clear focus"
+FOCUS_COLUMNS = {
+    "focus": "Whether the methods and seizures support this contact as a focus; n/a if untested. Not validated",
+    "focus_p": "The p of the methods' agreement on it, corrected over contacts, with the most helpful method left out",
+}
+LEVEL, DRAWS, FEWEST_METHODS = 0.05, 2000, 3
+_HIGHEST_QUARTER = 0.75
+
+
+@dataclass(frozen=True)
+class Focus:
+    # Indices of contacts, the best supported first; none if there is no clear focus.
+    contacts: list[int]
+    # By contact; NaN where it was not tested.
+    p: Array
+    # What the verdict rests on.
+    reason: str
+
+    @property
+    def flags(self) -> list[bool | None]:
+        """By contact; None where it was not tested."""
+        return [at in self.contacts if np.isfinite(p) else None for at, p in enumerate(self.p)]
+
+
+def find_focus(scores: Scores, seizures: Sequence[Array]) -> Focus:
+    """`seizures` holds each seizure's scores as `[method, contact]`."""
+    methods = scores.methods
+    if len(methods) < FEWEST_METHODS:
+        has = f"only {listed(methods)}" if methods else "none"
+        reason = f"It cannot be tested: that takes {FEWEST_METHODS} methods that rank the contacts, and there is {has}."
+        return Focus([], np.full(len(scores.contacts), np.nan), reason)
+    support = np.array([_support(scores.values[name]) for name in methods])
+    p = agreement_p(support, np.array(in_lead_order(scores.contacts), int))
+    p[np.isnan(scores.values[CONSENSUS])] = np.nan
+    agreed = [int(at) for at in np.lexsort((-np.nansum(support, axis=0), p)) if p[at] <= LEVEL]
+    if not agreed:
+        reason = f"The {len(methods)} methods agree on no contact beyond chance once any one of them may be left out"
+        return Focus([], p, f"{reason} (lowest {_p_text(np.nanmin(p, initial=1))}).")
+    recurring = [at for at in agreed if _recurs(at, seizures)]
+    if not recurring:
+        reason = f"The methods agree on average, but on no contact that is high in most of {len(seizures)} seizures."
+        return Focus([], p, reason)
+    reason = f"{len(methods)} methods agree beyond chance, with any one left out ({_p_text(p[recurring].max())})."
+    if len(seizures) > 1:
+        return Focus(recurring, p, f"{reason} High in most of {len(seizures)} seizures.")
+    return Focus(recurring, p, f"{reason} This rests on {counted(len(seizures), 'seizure')}.")
+
+
+def agreement_p(support: Array, order: Array) -> Array:
+    """By contact, from `support[method, contact]`: the worst p over the ways to leave one method out.
+
+    Each p is the share of random turns of the methods along `order` in which any contact gets as much support.
+    """
+    rng = np.random.default_rng(0)
+    turned = np.zeros((len(support), DRAWS, support.shape[1]))
+    for own, draws in zip(support, turned, strict=True):
+        ring = order[np.isfinite(own[order])]
+        draws[:, ring] = own[ring][(np.arange(len(ring)) + rng.integers(len(ring), size=(DRAWS, 1))) % len(ring)]
+    observed = np.nan_to_num(support)
+    by_chance = (turned.sum(axis=0) - turned).max(axis=2)
+    reached = by_chance[:, :, None] >= (observed.sum(axis=0) - observed)[:, None, :] - 1e-9
+    return (reached.sum(axis=1).max(axis=0) + 1) / (DRAWS + 1)
+
+
+def _support(values: Array) -> Array:
+    """−log of the share of contacts that score at least as high: Fisher's terms, which weigh the first places most."""
+    places = stats.rankdata(-values, method="max", nan_policy="omit")
+    return -np.log(places / np.isfinite(values).sum())
+
+
+def _recurs(contact: int, seizures: Sequence[Array]) -> bool:
+    """Whether it is in the highest quarter of most seizures' own consensus, of those that score it."""
+    ranks = np.array([percentile_ranks(consensus(seizure))[contact] for seizure in seizures])
+    return len(seizures) < 2 or bool(2 * (ranks >= _HIGHEST_QUARTER).sum() > np.isfinite(ranks).sum())
+
+
+def _p_text(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
