@@ -52,13 +52,13 @@ def find_focus(scores: Scores, seizures: Sequence[Array]) -> Focus:
     p[np.isnan(scores.values[CONSENSUS])] = np.nan
     agreed = [int(at) for at in np.lexsort((-np.nansum(support, axis=0), p)) if p[at] <= LEVEL]
     if not agreed:
-        reason = f"The {len(methods)} methods agree on no contact beyond chance once any one of them may be left out"
-        return Focus([], p, f"{reason} (lowest {_p_text(np.nanmin(p, initial=1))}).")
+        reason = f"The {len(methods)} methods agree on no contact beyond chance, allowing for their shared signal"
+        return Focus([], p, f"{reason} (lowest p = {np.nanmin(p, initial=1):.2g}).")
     recurring = [at for at in agreed if _recurs(at, seizures)]
     if not recurring:
         reason = f"The methods agree on average, but on no contact that is high in most of {len(seizures)} seizures."
         return Focus([], p, reason)
-    reason = f"{len(methods)} methods agree beyond chance, with any one left out ({_p_text(p[recurring].max())})."
+    reason = f"{len(methods)} methods agree beyond chance (p ≤ {LEVEL:g}), even with any one left out."
     if len(seizures) > 1:
         return Focus(recurring, p, f"{reason} High in most of {len(seizures)} seizures.")
     return Focus(recurring, p, f"{reason} This rests on {counted(len(seizures), 'seizure')}.")
@@ -90,7 +90,3 @@ def _recurs(contact: int, seizures: Sequence[Array]) -> bool:
     """Whether it is in the highest quarter of most seizures' own consensus, of those that score it."""
     ranks = np.array([percentile_ranks(consensus(seizure))[contact] for seizure in seizures])
     return len(seizures) < 2 or bool(2 * (ranks >= _HIGHEST_QUARTER).sum() > np.isfinite(ranks).sum())
-
-
-def _p_text(p: float) -> str:
-    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"

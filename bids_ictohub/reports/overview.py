@@ -18,7 +18,7 @@ from bids_ictohub.statistics.ranks import mean
 from bids_ictohub.wording import beside_chance, counted, listed, percent, shown
 
 # Of the user's own scores, this many stand beside the methods: the first, since the best of many would flatter.
-_GIVEN_SHOWN = 10
+_GIVEN_SHOWN = 8
 _BASELINES_ARE = {analyses.AMPLITUDE: "baseline: SD of the signal", DENSITY: "baseline: crowding of contacts"}
 
 
@@ -194,9 +194,9 @@ def contact_table(session: Session) -> list[Block]:
             contact.name,
             contact.lead,
             in_focus[index],
-            *(scores.values[name][index] for name in names),
             contact.soz,
             contact.resected,
+            *(scores.values[name][index] for name in names),
             *(getattr(contact, name) for name in extras.values()),
             contact.status,
         ]
@@ -211,9 +211,9 @@ def contact_table(session: Session) -> list[Block]:
                 "contact",
                 "lead",
                 "focus",
-                *(marked(name, session.outdated) for name in names),
                 "onset zone",
                 "resected",
+                *(marked(name, session.outdated) for name in names),
                 *extras,
                 "status",
             ],

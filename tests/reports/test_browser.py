@@ -49,9 +49,11 @@ def test_the_answers_fit_one_screen(visit, cohort):
 
 def test_the_summary_speaks_of_the_named_contacts_only(visit, cohort):
     drivers = [row["planted_driver"] for row in rows(cohort[0], "participants.tsv")]
-    for number, resected in ((2, "0 of"), (3, "{0} of {0}")):
+    for number in (2, 3):
         which, _, _, were = visit(cohort[1] / f"sub-sim0{number}.html").locator("#summary .answer").all_inner_texts()
-        assert which.startswith(drivers[number - 1]) and were.startswith(resected.format(len(which.split(", "))))
+        named, contacts = which.split(", "), rows(cohort[1], f"sub-sim0{number}_contacts.tsv")
+        resected = {row["name"] for row in contacts if row["resected"] == "true"}
+        assert named[0] == drivers[number - 1] and were == f"{len(resected & set(named))} of {len(named)}"
     answers = visit(cohort[1] / "sub-sim04.html").locator("#summary .answer").all_inner_texts()
     assert answers == ["No clear focus", "No place is named", "Cannot be told", "No contact is named"]
 
