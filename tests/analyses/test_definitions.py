@@ -71,7 +71,7 @@ def test_categories_and_their_winner():
         duration=10,
     )
     case = Case(Implantation("", contacts), Settings(), [])
-    found = seizure_wins(case, result)
+    found = seizure_wins(result, categories(case, result)[None])
     assert categories(case, result).tolist() == [0, 0, 1, 1, 2, 2, 2]
     assert found.quartiles[0, 1].tolist() == [4, 4.5, 3.5]
     assert found.wins[0, 1:3].tolist() == [[0, 1, 0], [1, 0, 0]] and np.isnan(found.wins[0, 0]).all()

@@ -23,6 +23,8 @@ _COLUMNS = {
 
 
 def describe(column: str) -> str:
+    if column.endswith("_by_distance"):
+        return f"The {column.removesuffix('_by_distance')} that this patient's fall of responses with distance predicts"
     return _COLUMNS[column]
 
 
@@ -41,7 +43,9 @@ def methods(settings: Settings) -> str:
         "where the paper checked it by eye. Both contacts of a pair were linked to each responding contact; "
         "outdegree, indegree and betweenness among the stimulated contacts were normalised by the numbers of "
         "possible responses, and compared inside and outside the onset zone and the resection by Mann-Whitney "
-        "tests (van Blooijs et al. 2018)."
+        "tests (van Blooijs et al. 2018). Degrees and destinations were also compared with what distance alone "
+        "predicts, from an isotonic fit of response probability within each patient. Tests with the patient as the "
+        "unit turned the zone along the stimulated contacts."
     )
 
 

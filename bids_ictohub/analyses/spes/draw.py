@@ -10,14 +10,16 @@ from bids_ictohub.analyses.evaluating import Case, Summary, per_contact
 from bids_ictohub.analyses.spes.cohort import SUBGROUPS, pooled
 from bids_ictohub.analyses.spes.compute import Responses
 from bids_ictohub.analyses.spes.network import MEASURES
-from bids_ictohub.analyses.spes.patient import Nodes, Samples, samples, tests
+from bids_ictohub.analyses.spes.patient import Nodes, Samples, destination_tests, samples, tests
 from bids_ictohub.analyses.spes.settings import Settings
+from bids_ictohub.analyses.spes.turning import CONTRASTS, turns
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.clinical.flags import FLAG_TITLES
 from bids_ictohub.figures import channels, contacts
 from bids_ictohub.figures.blocks import Block, Fold, Grid, Picture, Widget
 from bids_ictohub.figures.canvas import colour_bar, panels, picture
 from bids_ictohub.figures.groups import strips
+from bids_ictohub.statistics.shift import patient_p
 
 
 class NetworkFigures(Drawing[Settings, Responses, Nodes]):
@@ -33,30 +35,63 @@ class NetworkFigures(Drawing[Settings, Responses, Nodes]):
 
     def group_section(self, patients: list[Summary[Nodes]], settings: Settings) -> list[Block]:
         groups = {title: pooled(patients, outcomes) for _, title, outcomes in SUBGROUPS}
-        return [
+        blocks: list[Block] = [
             _comparison_figure(found, f"Inside against outside: {title}")
             for title, found in groups.items()
             if any(len(inside) for inside, _ in found.values())
         ]
+        return [_distance_figure(patients), *blocks] if blocks else []
 
 
 def _protocol_blocks(case: Case[Settings, Responses], result: Responses) -> list[Block]:
-    blocks: list[Block] = [_responses(case, result), _measures(case, result)]
+    blocks: list[Block] = [_responses(case, result), _measures(case, result), *_distance_table(case, result)]
     found = samples(case, result)
     if rows := [
         [row.measure.replace("_", " "), row.n, row.effect, row.p, row.p_corrected]
-        for row in tests(found)
+        for row in (*tests(found), *destination_tests(found))
         if np.isfinite(row.p)
     ]:
         caption = (
-            "Mann-Whitney tests; an AUC above 0.5 means higher inside. Contacts are not independent, so p is "
-            "optimistic."
+            "Mann-Whitney tests; an AUC above 0.5 means higher inside or, for a destination, that links stay on "
+            "their side. These ignore distance, and contacts are not independent, so p is optimistic."
         )
         blocks += [
             _comparison_figure(found, "Inside against outside"),
             Grid("Tests", ["measure and zone", "contacts", "AUC", "p", "p, Holm"], rows, caption),
         ]
     return [*blocks, _viewer(case, result)]
+
+
+def _distance_table(case: Case[Settings, Responses], result: Responses) -> list[Block]:
+    rows = [
+        [FLAG_TITLES[flag], CONTRASTS[measure], own.observed[0], own.by_distance[0], patient_p(own.beyond)]
+        for (measure, flag), own in turns(case, result).contrasts.items()
+        if np.isfinite(own.beyond[0])
+    ]
+    caption = (
+        "Responses fall with distance, so even in healthy tissue a grid's middle has higher degrees, and a compact "
+        "zone keeps its links. p is the share of the zone's turns along the contacts that exceed the prediction by as "
+        "much, uncorrected."
+    )
+    header = ["zone", "figure", "observed", "by distance alone", "p"]
+    return [Grid("Beside what distance predicts", header, rows, caption)] if rows else []
+
+
+def _distance_figure(patients: list[Summary[Nodes]]) -> Picture:
+    figure, axes = panels(3, 4.2, 2, bottom=0.3)
+    for own, (flag, measure) in zip(axes, product(FLAG_TITLES, CONTRASTS), strict=True):
+        groups = {
+            kind.replace("_", " "): [patient.figure(f"{measure}_{flag}_{kind}") for patient in patients]
+            for kind in ("observed", "by_distance")
+        }
+        strips(own, groups, "links staying inside" if measure == "links_to" else f"{measure} difference")
+        own.set_title(FLAG_TITLES[flag])
+    return picture(
+        figure,
+        "Beside what distance predicts",
+        "One dot per patient: the mean degree inside less outside, and the share of the zone's links that end in it. "
+        "Only what exceeds the prediction speaks of the tissue.",
+    )
 
 
 def _responses(case: Case[Settings, Responses], result: Responses) -> Picture:
@@ -138,7 +173,7 @@ def _comparison_figure(found: Samples, title: str) -> Picture:
     return picture(
         figure,
         title,
-        "One dot per stimulated contact, with the median and quartiles; the paper found higher degrees inside.",
+        "One dot per stimulated contact, with the median and quartiles; distance is not allowed for.",
     )
 
 

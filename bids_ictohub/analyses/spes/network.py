@@ -5,11 +5,12 @@ import numpy as np
 
 from bids_ictohub.arrays import Array
 
-MEASURES = ("outdegree", "indegree", "betweenness")
+DEGREES = ("outdegree", "indegree")
+MEASURES = (*DEGREES, "betweenness")
 DIRECTIONS = ("bidirectional", "activating", "receiving")
 
 
-def _share(part: Array, whole: Array) -> Array:
+def share(part: Array, whole: Array) -> Array:
     return part / np.where(whole > 0, whole, np.nan)
 
 
@@ -29,19 +30,28 @@ def network(holds: Array, detected: Array) -> tuple[Array, dict[str, Array]]:
     neighbours = (inner | inner.T).sum(axis=1)
     kinds = (inner & inner.T, inner & ~inner.T, ~inner & inner.T)
     return links, {
-        "outdegree": _share(holds.T @ responded[:, nodes].sum(axis=1), chances_out),
-        "indegree": _share(2 * responded.sum(axis=0), chances_in),
-        "betweenness": _share(np.array(list(paths.values())), chances_in * chances_out),
+        "outdegree": share(holds.T @ responded[:, nodes].sum(axis=1), chances_out),
+        "indegree": share(2 * responded.sum(axis=0), chances_in),
+        "betweenness": share(np.array(list(paths.values())), chances_in * chances_out),
         "in_network": nodes,
         "pairs": holds.sum(axis=0),
         "possible_out": chances_out,
         "possible_in": chances_in,
-        **{name: _share(kind.sum(axis=1), neighbours) for name, kind in zip(DIRECTIONS, kinds, strict=True)},
+        **{name: share(kind.sum(axis=1), neighbours) for name, kind in zip(DIRECTIONS, kinds, strict=True)},
+    }
+
+
+def predicted_degrees(holds: Array, chances: Array) -> dict[str, Array]:
+    """The degrees' expected values, from `chances[pair, contact]` of a response; NaN where none was measured."""
+    nodes, measured, expected = holds.any(axis=0), np.isfinite(chances), np.nan_to_num(chances)
+    return {
+        "outdegree": share(holds.T @ expected[:, nodes].sum(axis=1), holds.T @ measured[:, nodes].sum(axis=1)),
+        "indegree": share(expected.sum(axis=0), measured.sum(axis=0)),
     }
 
 
 def destinations(links: Array, nodes: Array, flags: Array) -> tuple[Array, Array]:
     """Per node, the share of its links that end in flagged nodes, and the share of other nodes that are flagged."""
     labelled, inside = nodes & np.isfinite(flags), nodes & (flags == 1)
-    chance = _share(inside.sum() - inside, labelled.sum() - labelled)
-    return _share(links[:, inside].sum(axis=1), links[:, labelled].sum(axis=1)), np.where(nodes, chance, np.nan)
+    chance = share(inside.sum() - inside, labelled.sum() - labelled)
+    return share(links[:, inside].sum(axis=1), links[:, labelled].sum(axis=1)), np.where(nodes, chance, np.nan)

@@ -10,7 +10,8 @@ import numpy as np
 from bids_ictohub.analyses.computing import Task
 from bids_ictohub.analyses.evaluating import Case
 from bids_ictohub.analyses.spes.compute import Responses
-from bids_ictohub.analyses.spes.network import MEASURES, destinations, network
+from bids_ictohub.analyses.spes.distance import holding, link_chances, position_notes, response_chances
+from bids_ictohub.analyses.spes.network import MEASURES, destinations, network, predicted_degrees
 from bids_ictohub.analyses.spes.settings import Settings
 from bids_ictohub.dataset.clinical.stimulation import resolve_site
 from bids_ictohub.dataset.corrections.reading import Corrections, implantation_for
@@ -91,13 +92,21 @@ def _correct(result: Responses, rows: list[Row]) -> None:
 
 
 def _build_network(case: Case[Settings, Responses], result: Responses) -> None:
-    holds = np.array([[name in pair for name in result.channels] for pair in result.pairs])
+    holds = holding(result)
     links, result.nodes = network(holds, result.detected)
     result.matrices, nodes = {"": links.astype(float)}, result.nodes["in_network"]
     for flag in ("soz", "resected"):
         result.nodes[f"links_to_{flag}"], result.nodes[f"chance_to_{flag}"] = destinations(
             links, nodes, case.flags(result.members, flag)
         )
+    chances = response_chances(case.implantation, result)
+    for name, values in predicted_degrees(holds, chances).items():
+        result.nodes[f"{name}_by_distance"] = values
+    for flag in ("soz", "resected"):
+        result.nodes[f"links_to_{flag}_by_distance"], _ = destinations(
+            link_chances(holds, chances), nodes, case.flags(result.members, flag)
+        )
+    result.notes += position_notes(case.implantation, result)
     if nodes.mean() < case.settings.least_stimulated:
         text = f"Only {nodes.sum()} of {len(nodes)} good contacts were stimulated, so the network is incomplete."
         result.notes.append(warning("sparse-stimulation", text))

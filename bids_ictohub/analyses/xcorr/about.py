@@ -26,7 +26,8 @@ def methods(settings: Settings) -> str:
         f"IAAFT surrogates (Schreiber and Schmitz 1996), made per window with at most {settings.rounds} "
         f"iterations (Geier et al. 2015). Contacts were focal, nearby (within {settings.nearby} contacts) or "
         "other; in each of five ictal bins and one bin on each side, the category with the highest third "
-        "quartile was the most important."
+        "quartile over all its contacts and windows was the most important. Chance came from turning the onset zone "
+        "along the contacts."
     )
 
 

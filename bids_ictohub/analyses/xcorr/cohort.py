@@ -1,13 +1,16 @@
 """The group results of Geier et al. 2015."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from bids_ictohub.analyses.evaluating import Finding, GroupResult, Summary
 from bids_ictohub.analyses.xcorr.compute import BINS, INDICES
 from bids_ictohub.analyses.xcorr.patient import CATEGORIES, INDEX_PAIRS, SeizureWins
 from bids_ictohub.analyses.xcorr.settings import Settings
-from bids_ictohub.statistics.inference import against_chance, bonferroni, describe
-from bids_ictohub.statistics.ranks import column_means, known, mean
+from bids_ictohub.statistics.inference import Statistic, bonferroni, describe
+from bids_ictohub.statistics.ranks import column_means, mean
+from bids_ictohub.statistics.shift import shift_test
 from bids_ictohub.wording import percent, shown
 
 
@@ -20,16 +23,12 @@ def group(patients: list[Summary[list[SeizureWins]]], settings: Settings) -> Gro
             "seizure",
             wins[:, index, number, category],
             "share",
-            float(chance[category]),
+            float(chance[index, number, category]),
         )
         for index, number, category in np.ndindex(wins.shape[1:])
     ]
-    chances = np.array([patient.figure("chance_focal_wins") for patient in patients])
-    focal = {index: np.array([patient.figure(f"focal_wins_{index}") for patient in patients]) for index in INDICES}
-    rows += bonferroni(
-        against_chance(f"focal_wins_{index}_above_chance", shares - chances, "share of ictal bins less chance")
-        for index, shares in focal.items()
-    )
+    focal = bonferroni(_above_chance(patients, index) for index in INDICES)
+    rows += focal
     correlations = np.array([one.correlations for one in seizures])
     by_patient = np.array([column_means([one.correlations for one in patient.details]) for patient in patients])
     for unit, values in (("seizure", correlations), ("patient", by_patient)):
@@ -41,10 +40,8 @@ def group(patients: list[Summary[list[SeizureWins]]], settings: Settings) -> Gro
     findings = [
         Finding(
             "The onset zone was the most important category in only about 35 % of cases (52 patients).",
-            f"{percent(mean(focal['strength']))} of ictal bins by strength (chance {percent(mean(chances))})"
-            if len(known(chances))
-            else "Not testable: needs an onset zone",
-            len(known(chances)),
+            _focal_wins(patients, focal[INDICES.index("strength")]),
+            focal[INDICES.index("strength")].n,
         ),
         Finding(
             "Strength, closeness and eigenvector centrality were strongly correlated; betweenness was less so.",
@@ -53,3 +50,17 @@ def group(patients: list[Summary[list[SeizureWins]]], settings: Settings) -> Gro
         ),
     ]
     return GroupResult(rows, findings)
+
+
+def _above_chance(patients: list[Summary[list[SeizureWins]]], index: str) -> Statistic:
+    turns = (patient.turns(f"focal_wins_{index}") for patient in patients)
+    row = shift_test(f"focal_wins_{index}_above_chance", turns, "share of ictal bins less chance")
+    return replace(row, effect=row.effect - row.chance, chance=0.0)
+
+
+def _focal_wins(patients: list[Summary[list[SeizureWins]]], row: Statistic) -> str:
+    if not row.n:
+        return "Not testable: needs an onset zone"
+    share = mean(patient.figure("focal_wins_strength") for patient in patients)
+    test = f"; Bonferroni p = {shown(row.p_corrected)}" if np.isfinite(row.p) else ""
+    return f"{percent(share)} of ictal bins by strength (chance {percent(share - row.effect)}{test})"

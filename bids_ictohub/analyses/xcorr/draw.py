@@ -16,6 +16,7 @@ from bids_ictohub.figures.blocks import Block, Grid, Picture
 from bids_ictohub.figures.canvas import BLUE, GREY, RED, nothing, panels, picture
 from bids_ictohub.figures.groups import correlation_matrix
 from bids_ictohub.statistics.ranks import column_means, known
+from bids_ictohub.statistics.shift import patient_p
 from bids_ictohub.wording import percent
 
 CATEGORY_COLOURS = (RED, BLUE, GREY)
@@ -24,12 +25,20 @@ CATEGORY_COLOURS = (RED, BLUE, GREY)
 class CentralityFigures(Drawing[Settings, Centrality, list[SeizureWins]]):
     def section(self, case: Case[Settings, Centrality]) -> list[Block]:
         summary = summarise(case)
-        shares = [
-            percent(summary.figure(name))
-            for name in (*(f"focal_wins_{index}" for index in INDICES), "chance_focal_wins")
+        rows = [
+            [
+                index,
+                percent(summary.figure(f"focal_wins_{index}")),
+                percent(summary.figure(f"chance_focal_wins_{index}")),
+                patient_p(summary.turns(f"focal_wins_{index}")),
+            ]
+            for index in INDICES
         ]
         table = Grid(
-            "Ictal bins in which the onset zone is the most important category", [*INDICES, "chance"], [shares]
+            "Ictal bins in which the onset zone is the most important category",
+            ["index", "share of bins", "chance", "p"],
+            rows,
+            "Chance is the mean with the zone turned along the contacts; p is the share of turns that win as often.",
         )
         return [table, *per_seizure(case, _seizure_figures)]
 
@@ -78,15 +87,15 @@ def _seizure_figures(case: Case[Settings, Centrality], task: Task[Any, Centralit
 
 def _win_figure(shares: Array, chance: Array) -> Picture:
     figure, axes = panels(4, 2.7, sharey=True, gap=0.25)
-    for own, index, values in zip(axes, INDICES, shares, strict=True):
+    for own, index, values, levels in zip(axes, INDICES, shares, chance, strict=True):
         if not len(known(values)):
             nothing(own, "no onset zone")
             continue
         for category, colour, marker, column, level in zip(
-            CATEGORIES, CATEGORY_COLOURS, "osD", values.T, chance, strict=True
+            CATEGORIES, CATEGORY_COLOURS, "osD", values.T, levels.T, strict=True
         ):
             own.plot(column, marker=marker, ms=3.5, color=colour, label=category)
-            own.axhline(level, color=colour, lw=0.8, ls="--")
+            own.plot(level, color=colour, lw=0.8, ls="--")
         own.set_xticks(range(len(BINS)), BINS)
         own.set(title=index, xlabel="bin", ylim=(-0.03, 1.03))
         if own is axes[0]:
@@ -95,7 +104,7 @@ def _win_figure(shares: Array, chance: Array) -> Picture:
     return picture(
         figure,
         "The most important category",
-        "How often each category has the highest third quartile; dashed lines are chance, given the categories' sizes.",
+        "How often each category has the highest third quartile; dashed lines are chance, from turning the zone.",
     )
 
 

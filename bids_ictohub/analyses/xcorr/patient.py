@@ -10,15 +10,15 @@ import numpy as np
 from bids_ictohub.analyses.computing import Task
 from bids_ictohub.analyses.evaluating import Case, Figure, Summary
 from bids_ictohub.analyses.xcorr.compute import BINS, INDICES, Centrality
+from bids_ictohub.analyses.xcorr.quartiles import third_quartiles
 from bids_ictohub.analyses.xcorr.settings import Settings
 from bids_ictohub.arrays import Array
-from bids_ictohub.dataset.implant.geometry import within_steps
+from bids_ictohub.dataset.implant.geometry import steps_apart, within_steps
 from bids_ictohub.derivatives.table import Table
-from bids_ictohub.statistics.ranks import column_means, mean, sole_maximum
+from bids_ictohub.statistics.ranks import column_means, mean
 
 CATEGORIES = ("focal", "nearby", "other")
 INDEX_PAIRS = list(combinations(INDICES, 2))
-_SHUFFLES = 2000
 
 
 @dataclass(frozen=True)
@@ -26,8 +26,10 @@ class SeizureWins:
     # `[index, bin, category]`: third quartiles, and 1 for the winner; NaN where there is none.
     quartiles: Array
     wins: Array
-    # How often each category wins when contacts are shuffled.
+    # The mean of `wins` over the zone's turns.
     chance: Array
+    # `[offset, index]`: the share of ictal bins that the turned zone wins.
+    focal_turns: Array
     correlations: Array
 
 
@@ -39,11 +41,30 @@ def categories(case: Case[Settings, Centrality], result: Centrality) -> Array:
     return np.where(focal == 1, 0, np.where(focal == 0, outside, np.nan))
 
 
-def _quartiles(values: Array, category: Array) -> Array:
-    """The third quartile of each category, along the last axis."""
-    absent = np.full(values.shape[:-1], np.nan)
-    parts = [values[..., category == place] for place in range(len(CATEGORIES))]
-    return np.stack([np.percentile(part, 75, axis=-1) if part.shape[-1] else absent for part in parts], axis=-1)
+def turned_categories(case: Case[Settings, Centrality]) -> list[Array]:
+    """Per result, `[offset, channel]`: `categories` with the zone turned, and the nearby contacts following it."""
+    names = list(dict.fromkeys(name for result in case.results for members in result.members for name in members))
+    contacts, place = [case.implantation.contacts[name] for name in names], {name: at for at, name in enumerate(names)}
+    close = np.array([[steps_apart(one, other) <= case.settings.nearby for other in contacts] for one in contacts])
+    near = (case.turned_flags([(name,) for name in names], "soz") == 1) @ close.astype(float) > 0
+    found = []
+    for result in case.results:
+        first, last = (near[:, [place[members[end]] for members in result.members]] for end in (0, -1))
+        focal = case.turned_flags(result.members, "soz")
+        category = np.where(focal == 1, 0, np.where(focal == 0, np.where(first | last, 1, 2), np.nan))
+        # A bad contact in the onset zone cannot turn, yet its neighbours are nearby.
+        category[0] = categories(case, result)
+        found.append(category)
+    return found
+
+
+def _winners(quartiles: Array) -> Array:
+    """Along the last axis, 1 for the sole highest category; NaN if tied, or unless focal has a rival."""
+    present = np.isfinite(quartiles)
+    highest = np.where(present, quartiles, -np.inf).max(axis=-1, keepdims=True)
+    top = np.isclose(quartiles, highest, rtol=1e-9, atol=0)
+    decided = present[..., 0] & present[..., 1:].any(axis=-1) & (top.sum(axis=-1) == 1)
+    return np.where(decided[..., None], top, np.nan)
 
 
 def _course_correlation(one: Array, other: Array) -> float:
@@ -53,45 +74,43 @@ def _course_correlation(one: Array, other: Array) -> float:
     return mean((one * other).sum(axis=0) / np.where((norms > 1e-15) & (len(one) > 2), norms, np.nan))
 
 
-def seizure_wins(case: Case[Settings, Centrality], result: Centrality) -> SeizureWins:
-    category, bins = categories(case, result), result.bins
-    binned = np.array(
-        [[column_means(result.courses[index][bins == number]) for number in range(len(BINS))] for index in INDICES]
-    )
-    quartiles = _quartiles(binned, category)
-    wins, chance = np.full(quartiles.shape, np.nan), np.full(len(CATEGORIES), np.nan)
-    if (category == 0).any() and (category > 0).any():
-        for place in np.ndindex(quartiles.shape[:2]):
-            if (winner := sole_maximum(quartiles[place])) is not None:
-                wins[place] = np.eye(len(CATEGORIES))[winner]
-        shuffled = _quartiles(np.random.default_rng(0).standard_normal((_SHUFFLES, len(category))), category)
-        chance = np.bincount(np.nanargmax(shuffled, axis=1), minlength=len(CATEGORIES)) / _SHUFFLES
+def seizure_wins(result: Centrality, category: Array) -> SeizureWins:
+    """From `category[offset, channel]`. A quartile runs over every window of every contact, as in the paper."""
+    groups = (category[:, None] == np.arange(len(CATEGORIES))[:, None]).reshape(-1, category.shape[1])
+    quartiles = np.empty((len(category), len(INDICES), len(BINS), len(CATEGORIES)))
+    for index, number in np.ndindex(len(INDICES), len(BINS)):
+        values = result.courses[INDICES[index]][result.bins == number]
+        quartiles[:, index, number] = third_quartiles(values, groups).reshape(len(category), -1)
+    wins = _winners(quartiles)
+    focal_turns = column_means(np.moveaxis(wins[:, :, 1:-1, 0], -1, 0))
     correlations = np.array([_course_correlation(result.courses[a], result.courses[b]) for a, b in INDEX_PAIRS])
-    return SeizureWins(quartiles, wins, chance, correlations)
+    chance = np.where(np.isfinite(wins[0]), column_means(wins), np.nan)
+    return SeizureWins(quartiles[0].copy(), wins[0].copy(), chance, focal_turns, correlations)
 
 
 def summarise(case: Case[Settings, Centrality]) -> Summary[list[SeizureWins]]:
-    seizures = [seizure_wins(case, result) for result in case.results]
+    seizures = list(map(seizure_wins, case.results, turned_categories(case)))
+    turns = dict(zip(INDICES, column_means([one.focal_turns for one in seizures]).T, strict=True))
+    chances = {index: mean(own) if np.isfinite(own[0]) else np.nan for index, own in turns.items()}
     figures = {
         f"focal_wins_{index}": Figure(
-            mean(mean(one.wins[place, 1:-1, 0]) for one in seizures),
-            f"Share of ictal bins in which the focal contacts lead in {index}",
+            float(own[0]), f"Share of ictal bins in which the focal contacts lead in {index}", own
         )
-        for place, index in enumerate(INDICES)
+        for index, own in turns.items()
     }
-    figures["chance_focal_wins"] = Figure(
-        mean(one.chance[0] for one in seizures),
-        "That share when contacts are shuffled",
-    )
+    meaning = "That share with the zone turned along the contacts"
+    figures["chance_focal_wins"] = Figure(mean(chances.values()), f"{meaning}, averaged over the indices")
+    for index, chance in chances.items():
+        figures[f"chance_focal_wins_{index}"] = Figure(chance, f"{meaning}, for {index}")
     return Summary(figures, seizures)
 
 
 def bin_table(case: Case[Settings, Centrality], task: Task[Any, Centrality]) -> Iterator[tuple[str, Table | bytes]]:
-    found = seizure_wins(case, task.result)
+    found = seizure_wins(task.result, categories(case, task.result)[None])
     columns = {
         "index": "Surrogate-corrected centrality",
         "bin": "pre, five equal ictal bins, post",
-        **dict.fromkeys(CATEGORIES, "Third quartile over this category's contacts of their means in the bin"),
+        **dict.fromkeys(CATEGORIES, "Third quartile over all windows of the bin and all contacts of this category"),
         "most_important": "The category with the highest quartile; n/a if tied, or if the onset zone is unknown",
     }
     rows = [

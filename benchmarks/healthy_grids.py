@@ -1,0 +1,86 @@
+"""How often simulated grids "find" a compact zone. Run `python -m benchmarks.healthy_grids [cohorts]`.
+
+Each of 21 patients has an 8 × 8 grid, stimulated along its rows, and a zone of 3 × 3 contacts in its middle. In
+healthy tissue the chance of a response depends on distance only, with a reach that differs between patients.
+"""
+
+import sys
+
+import numpy as np
+
+from bids_ictohub.analyses.computing import Task
+from bids_ictohub.analyses.evaluating import Case
+from bids_ictohub.analyses.spes.compute import Responses
+from bids_ictohub.analyses.spes.evaluate import EVALUATION
+from bids_ictohub.analyses.spes.settings import Settings
+from bids_ictohub.analyses.spes.turning import CONTRASTS
+from bids_ictohub.dataset.records import Contact, Implantation, Participant
+from bids_ictohub.derivatives.entry import Entry
+from bids_ictohub.statistics.shift import shift_test
+
+SCENARIOS = {
+    "healthy": {},
+    "healthy, no positions": {"positions": False},
+    "healthy, reach from the nearer contact": {"nearest": True},
+    "zone evokes 1.3 times as often": {"sending": 1.3},
+    "zone links to itself 1.3 times as often": {"within": 1.3},
+}
+
+
+def stimulated_case(contacts, pairs, detected):
+    """The case that these detections give; `pairs` holds indices of contacts."""
+    detected = np.array(detected, float)
+    detected[np.arange(len(pairs))[:, None], pairs] = np.nan
+    result = Responses(
+        members=[(contact.name,) for contact in contacts],
+        pairs=[(contacts[a].name, contacts[b].name) for a, b in pairs],
+        pulses=[10] * len(pairs),
+        detected=detected,
+        **dict.fromkeys(("latency", "amplitude", "threshold", "waves", "wave_times"), detected),
+    )
+    implantation = Implantation("", {contact.name: contact for contact in contacts})
+    case = Case(implantation, Settings(), [Task("spes", "protocol simulated", "", entry=Entry(result))])
+    return EVALUATION.revise(case, Participant("sub-simulated", [implantation]), {})
+
+
+def grid_case(rng, *, positions=True, nearest=False, sending=1.0, receiving=1.0, within=1.0, shape=(8, 8)):
+    cells = np.array(list(np.ndindex(shape)))
+    corner = rng.integers(2, 4, 2)
+    zone = ((cells >= corner) & (cells < corner + 3)).all(axis=1)
+    contacts = [
+        Contact(
+            f"G{at + 1}",
+            "G",
+            at + 1,
+            (row, column),
+            position=(10.0 * row, 10.0 * column, 0.0) if positions else None,
+            soz=bool(zone[at]),
+        )
+        for at, (row, column) in enumerate(cells.tolist())
+    ]
+    pairs = np.array([(at, at + 1) for at in range(len(cells)) if (at + 1) % shape[1]])
+    origins = cells[pairs] if nearest else cells[pairs].mean(axis=1, keepdims=True)
+    millimetres = 10 * np.linalg.norm(origins[:, :, None] - cells, axis=-1).min(axis=1)
+    chances = np.exp(-millimetres / rng.uniform(12, 25))
+    from_zone = zone[pairs].mean(axis=1)[:, None]
+    chances *= sending**from_zone * receiving**zone * within ** (from_zone * zone)
+    return stimulated_case(contacts, pairs, rng.random(chances.shape) < chances)
+
+
+def rejections(cohorts, rng, **scenario):
+    """By figure: its mean, and the share of cohorts with an uncorrected p < 0.05."""
+    names = [f"{measure}_soz_{kind}" for kind in ("auc", "beyond_distance") for measure in CONTRASTS]
+    found = []
+    for _ in range(cohorts):
+        patients = [EVALUATION.summarise(grid_case(rng, **scenario)) for _ in range(21)]
+        rows = [shift_test(name, (patient.turns(name) for patient in patients), "") for name in names]
+        found.append([(row.effect, row.p < 0.05) for row in rows])
+    return dict(zip(names, np.mean(found, axis=0), strict=True))
+
+
+if __name__ == "__main__":
+    for title, scenario in SCENARIOS.items():
+        print(title)
+        found = rejections(int(sys.argv[1]) if sys.argv[1:] else 200, np.random.default_rng(0), **scenario)
+        for name, (effect, share) in found.items():
+            print(f"  {name:32} mean {effect:7.4f}  rejected in {share:.1%}", flush=True)
