@@ -22,6 +22,7 @@ SCENARIOS = {
     "healthy": {},
     "healthy, no positions": {"positions": False},
     "healthy, reach from the nearer contact": {"nearest": True},
+    "healthy, gradual fall": {"gradual": True},
     "zone evokes 1.3 times as often": {"sending": 1.3},
     "zone links to itself 1.3 times as often": {"within": 1.3},
 }
@@ -43,8 +44,8 @@ def stimulated_case(contacts, pairs, detected):
     return EVALUATION.revise(case, Participant("sub-simulated", [implantation]), {})
 
 
-def grid_case(rng, *, positions=True, nearest=False, sending=1.0, receiving=1.0, within=1.0, shape=(8, 8)):
-    cells = np.array(list(np.ndindex(shape)))
+def grid_case(rng, *, positions=True, nearest=False, gradual=False, sending=1.0, receiving=1.0, within=1.0):
+    cells = np.array(list(np.ndindex(8, 8)))
     corner = rng.integers(2, 4, 2)
     zone = ((cells >= corner) & (cells < corner + 3)).all(axis=1)
     contacts = [
@@ -58,10 +59,11 @@ def grid_case(rng, *, positions=True, nearest=False, sending=1.0, receiving=1.0,
         )
         for at, (row, column) in enumerate(cells.tolist())
     ]
-    pairs = np.array([(at, at + 1) for at in range(len(cells)) if (at + 1) % shape[1]])
+    pairs = np.array([(at, at + 1) for at in range(len(cells)) if (at + 1) % 8])
     origins = cells[pairs] if nearest else cells[pairs].mean(axis=1, keepdims=True)
     millimetres = 10 * np.linalg.norm(origins[:, :, None] - cells, axis=-1).min(axis=1)
-    chances = np.exp(-millimetres / rng.uniform(12, 25))
+    reach = rng.uniform(12, 25)
+    chances = np.exp(-millimetres / reach) if gradual else 0.8 / (1 + np.exp((millimetres - reach) / 3))
     from_zone = zone[pairs].mean(axis=1)[:, None]
     chances *= sending**from_zone * receiving**zone * within ** (from_zone * zone)
     return stimulated_case(contacts, pairs, rng.random(chances.shape) < chances)

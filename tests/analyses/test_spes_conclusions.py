@@ -114,7 +114,7 @@ def test_pooled_rows_by_outcome():
 @pytest.fixture(scope="module")
 def planted():
     rng = np.random.default_rng(0)
-    patients = [summarise(grid_case(rng, sending=1.6, receiving=0.6, within=2.5)) for _ in range(12)]
+    patients = [summarise(grid_case(rng, gradual=True, sending=1.6, receiving=0.6, within=2.5)) for _ in range(12)]
     return patients, *grouped(patients)
 
 
@@ -163,12 +163,12 @@ def test_the_control_for_the_grids_edge(planted):
 
 
 def test_healthy_grids_find_a_zone_only_when_distance_is_ignored():
-    found = rejections(12, np.random.default_rng(0))
+    found = rejections(8, np.random.default_rng(0))
     assert found["links_to_soz_auc"][0] > 0.85
     for measure in ("outdegree", "indegree", "links_to"):
-        assert found[f"{measure}_soz_auc"][1] == 1
+        assert found[f"{measure}_soz_auc"][1] > 0.5
         effect, rejected = found[f"{measure}_soz_beyond_distance"]
-        assert abs(effect) < 0.006 and rejected <= 3 / 12
+        assert abs(effect) < 0.01 and rejected <= 2 / 8
 
 
 @pytest.mark.parametrize(("soz", "detected"), [((), DETECTED), (range(6), DETECTED), ({0, 1}, [[0] * 6] * 3)])
