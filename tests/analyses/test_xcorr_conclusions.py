@@ -16,8 +16,6 @@ from bids_ictohub.analyses.xcorr.quartiles import third_quartiles
 from bids_ictohub.analyses.xcorr.settings import Settings
 from bids_ictohub.dataset.records import Contact, Implantation
 from bids_ictohub.derivatives.entry import Entry
-from bids_ictohub.measures.centrality import centralities
-from bids_ictohub.measures.cross_correlation import max_lag_correlation
 
 
 def lead(courses, soz, bins, members=None, count=12):
@@ -92,13 +90,15 @@ class Windows(list):
     times = np.array([-1.0, 1.0])
 
 
-def test_the_score_is_corrected_and_raw_is_not():
-    windows = Windows(np.random.default_rng(0).normal(size=(2, 6, 500)))
-    windows[1][:2] += 2 * np.random.default_rng(1).normal(size=500)
-    segment = SimpleNamespace(members=[(name,) for name in "abcdef"], notes=[], windows=lambda *_: windows)
+def test_the_score_is_corrected_and_raw_is_not(monkeypatch):
+    def less_ten(window, **_):
+        raw = window + np.arange(4)[:, None]
+        return raw - 10, raw, np.ones((2, 2))
+
+    monkeypatch.setattr("bids_ictohub.analyses.xcorr.compute.corrected_centralities", less_ten)
+    windows = Windows(np.array([[50.0, 50], [1, 2]]))
+    segment = SimpleNamespace(members=[(name,) for name in "ab"], notes=[], windows=lambda *_: windows)
     stretch = SimpleNamespace(read=lambda *_: SimpleNamespace(median_referenced=lambda: segment))
     nodes = compute(SimpleNamespace(duration=10, stretch=stretch), Settings(), np.random.default_rng(0), False).nodes
-    links = max_lag_correlation(windows[1])
-    assert nodes["raw_strength"] == pytest.approx(centralities(links * 30 / links.sum()).strength, rel=1e-4)
-    assert np.sign(nodes["strength"]).tolist() == [1, 1, -1, -1, -1, -1]
-    assert nodes["strength"].sum() == pytest.approx(0, abs=1e-4)
+    assert (nodes["strength"].tolist(), nodes["raw_strength"].tolist()) == ([-9, -8], [1, 2])
+    assert (nodes[INDICES[3]].tolist(), nodes[f"raw_{INDICES[3]}"].tolist()) == ([-6, -5], [4, 5])
