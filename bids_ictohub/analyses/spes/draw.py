@@ -53,7 +53,8 @@ def _protocol_blocks(case: Case[Settings, Responses], result: Responses) -> list
     ]:
         caption = (
             "Mann-Whitney tests; an AUC above 0.5 means higher inside or, for a destination, that links stay on "
-            "their side. These ignore distance, and contacts are not independent, so p is optimistic."
+            "their side. These ignore distance, and contacts are not independent, so p is optimistic. The "
+            "destination tests also favour the larger side."
         )
         blocks += [
             _comparison_figure(found, "Inside against outside"),
