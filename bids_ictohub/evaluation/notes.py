@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from bids_ictohub.analyses import AMPLITUDE
 from bids_ictohub.analyses.computing import Task
 from bids_ictohub.dataset.clinical.flags import FLAG_TITLES
 from bids_ictohub.derivatives.notes import implantation_notes, participant_notes
@@ -17,7 +18,7 @@ from bids_ictohub.evaluation.patient import NOT_COMPUTED, Patient, Session
 from bids_ictohub.evaluation.scores import consensus
 from bids_ictohub.notes import Note, Severity, error, grouped, info, warning
 from bids_ictohub.signals.selection import source_of
-from bids_ictohub.statistics.ranks import rank_correlation
+from bids_ictohub.statistics.ranks import rank_correlation, sole_maximum
 from bids_ictohub.wording import listed
 
 # Rank correlations: between seizures, with the other methods' consensus, and with amplitude.
@@ -30,7 +31,7 @@ def patient_notes(patient: Patient) -> list[Note]:
     for session in patient.sessions:
         own = [*session.anatomy.notes, *_channel_notes(session, patient), *_score_notes(session)]
         if session.cases:
-            own += [_focus_note(session), *_method_notes(session)]
+            own += [*_focus_notes(session), *_method_notes(session)]
         problems = {recording.problem or recording.signal_problem for recording in session.implantation.recordings}
         for task in session.tasks:
             # An unreadable recording has its own note, which every one of its tasks would repeat.
@@ -63,11 +64,16 @@ def _channel_notes(session: Session, patient: Patient) -> Iterator[Note]:
             yield from (note.about(recording.name) for note in notes)
 
 
-def _focus_note(session: Session) -> Note:
-    focus = session.focus
+def _focus_notes(session: Session) -> Iterator[Note]:
+    focus, scores = session.focus, session.scores
     if not focus.contacts:
-        return info("no-focus", f"{NO_FOCUS}. {focus.reason}")
-    return info("focus", f"Focus: {listed(session.scores.contacts[at].name for at in focus.contacts)}. {focus.reason}")
+        yield info("no-focus", f"{NO_FOCUS}. {focus.reason}")
+        return
+    yield info("focus", f"Focus: {listed(scores.contacts[at].name for at in focus.contacts)}. {focus.reason}")
+    loudest = sole_maximum(scores.values[AMPLITUDE])
+    if loudest is not None and loudest in focus.contacts:
+        text = "It is also the loudest contact. Check its signal: a high gain alone can make the methods agree."
+        yield warning("loudest-focus", text, scores.contacts[loudest].name)
 
 
 def _method_notes(session: Session) -> Iterator[Note]:

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.focus import contacts_of
 from bids_ictohub.evaluation.focus import agreement_p, find_focus
-from bids_ictohub.evaluation.notes import _method_notes
+from bids_ictohub.evaluation.notes import _focus_notes, _method_notes
 from bids_ictohub.evaluation.scores import Scores
 from tests.datasets_made import rows
 
@@ -80,6 +80,14 @@ def test_doubtful_methods_are_named():
     notes = {(note.kind, *note.analyses): note.text for note in _method_notes(session)}
     assert set(notes) == {("opposes", "h2"), ("few-seizures", "ei"), ("follows-amplitude", "dtf")}
     assert notes["few-seizures", "ei"] == "It rests on 1 of 8 seizures."
+
+
+@pytest.mark.parametrize(("loudest", "warned"), [(5, [("A6",)]), (9, [])])
+def test_a_focus_on_the_loudest_contact_is_doubted(loudest, warned):
+    values = noise(1, 6, 32)
+    values[:, :, 5] = 9
+    session = SimpleNamespace(focus=focus_of(values), scores=Scores("", contacts_of(32), {}, np.eye(32)[[loudest]]))
+    assert [note.concerns for note in _focus_notes(session) if note.kind == "loudest-focus"] == warned
 
 
 def test_the_planted_drivers_are_named_and_stimulation_alone_names_none(cohort):
