@@ -35,7 +35,7 @@ def by_outcome_and_kind(
     def groups(keys: Sequence[str]) -> dict[tuple[str, ...], tuple[list[float], list[float]]]:
         by_kind: dict[tuple[str, ...], list[Summary[Any]]] = {}
         for patient in patients:
-            by_kind.setdefault(tuple(patient.kinds[key] for key in keys), []).append(patient)
+            by_kind.setdefault(tuple(patient.kinds.get(key, "unknown") for key in keys), []).append(patient)
         return {kind: outcome_groups(own, figure) for kind, own in by_kind.items()}
 
     options: dict[str, Any] = {"ranked": ranked, "chance": chance, "family": family}

@@ -30,8 +30,8 @@ def auc_turns(values: Array, zone: Array, baselines: Array | None = None) -> Arr
 
 def aucs_by_turn(values: Array, flags: Array) -> Array:
     """One score's AUC for each row of `flags[offset, channel]`, which are 1, 0 or NaN. NaN where a side is empty."""
-    scored = np.isfinite(values)
-    if not varies(values):
+    scored = np.isfinite(values) & np.isfinite(flags).any(axis=0)
+    if not varies(values[scored]):
         return np.full(len(flags), np.nan)
     wins = np.sign(values[scored, None] - values[scored]) / 2 + 0.5
     inside, outside = (flags[:, scored] == 1).astype(float), (flags[:, scored] == 0).astype(float)
