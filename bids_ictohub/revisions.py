@@ -19,8 +19,8 @@ class Correction:
 CORRECTIONS: tuple[Correction, ...] = (
     Correction(
         (EVALUATION,),
-        "Its signed-rank tests reject far too often for sparse scores, and its consensus favours contacts that few "
-        "methods score.",
+        "Its signed-rank tests reject far too often for sparse scores, its consensus favours contacts that few methods "
+        "score, its `xcorr` quartiles are not the paper's, and its stimulation findings ignore distance.",
     ),
 )
 REVISION = 1 + len(CORRECTIONS)

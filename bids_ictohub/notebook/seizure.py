@@ -3,7 +3,7 @@
 import math
 import tempfile
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -79,11 +79,11 @@ def analyse(
     return result
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class AnalysedSeizure:
     """The tables hold what the command line would write. As the last value of a cell, Jupyter shows the report."""
 
-    patient: Patient = field(repr=False)
+    patient: Patient
 
     @cached_property
     def scores(self) -> pd.DataFrame:
@@ -120,6 +120,9 @@ class AnalysedSeizure:
     def save(self, path: str | Path) -> None:
         """Write the report as one HTML file."""
         self.report.save(path)
+
+    def __repr__(self) -> str:
+        return repr(self.scores)
 
     def _repr_html_(self) -> str:
         return self.report._repr_html_()

@@ -125,7 +125,7 @@ def _methods(cohort: Cohort) -> list[Block]:
     statistics = Text(
         f"Seizure freedom was {_DEFINITIONS[cohort.settings.dataset.seizure_free]}. For each patient and score, the "
         "AUC separating the onset zone, or the resection, from the other contacts was computed, plain and adjusted for "
-        "the ranks of amplitude and contact density. It was tested by turning the zone circularly along the leads: t "
+        "the ranks of amplitude and contact density. With the zone turned circularly along the leads, t "
         "over patients of the AUC less its mean over all turns was compared with t under one random turn per patient, "
         "and the tail on its side doubled. The power of the resection's AUC to separate outcomes was given as a second "
         "AUC, with a two-sided permutation test over patients; in a mixed cohort also per therapy and implant type, "

@@ -42,7 +42,7 @@ def shift_test(measure: str, patients: Iterable[Array], effect_is: str, family: 
     `family` is the number of tests that will be corrected together, which sets how small p can get.
     """
     turns = [own[np.isfinite(own)] for own in patients if len(own) and math.isfinite(own[0])]
-    effect, chance = mean(own[0] for own in turns), round(mean(own.mean() for own in turns), 12)
+    effect, chance = mean(own[0] for own in turns), round(mean(own.mean() for own in turns), 12) + 0.0
     row = Statistic(measure, "shift", "patient", len(turns), effect, chance=chance, effect_is=effect_is)
     if len(turns) < 2:
         return replace(row, note=f"needs two patients with this figure; has {len(turns)}")

@@ -24,7 +24,7 @@ _TABLES = ("seizure", "contact", "outcome", "response")
 # The names of built-in scores and of their table's other columns, with some that are kept for later.
 _RESERVED = (
     *analyses.NAMES,
-    *(analyses.AMPLITUDE, "density", "consensus", "methods", "outdated"),
+    *(analyses.AMPLITUDE, "density", "consensus", "methods", "outdated", "focus", "focus_p"),
     *("consensus_interictal", "cei", "spikes", "hfo", "sourcesink"),
 )
 

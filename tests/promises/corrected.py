@@ -26,6 +26,52 @@ IN_TABLES: list[Corrected] = [
         rows={"test": "signed-rank", "measure": "auc_*"},
         reason="The signed-rank test against chance rejects far too often for sparse scores; the shift test does not.",
     ),
+    Corrected(
+        "group/statistics.tsv",
+        "test p p_corrected p_one_sided chance note",
+        rows={"analysis": "h2", "test": "signed-rank"},
+        reason="The signed-rank test needs a symmetric null, which sparse strengths lack; the shift test does not.",
+    ),
+    Corrected(
+        "group/statistics.tsv",
+        "test p p_corrected p_one_sided chance note",
+        rows={"analysis": "dtf", "test": "signed-rank"},
+        reason="The signed-rank test rejects far too often for a few activated contacts; the shift test does not.",
+    ),
+    Corrected(
+        "group/statistics.tsv",
+        "n effect note",
+        rows={"analysis": "ste", "measure": "*_distinct_*"},
+        reason="The paper's ratio needs five seizures; with one it is always 1.",
+    ),
+    Corrected(
+        "*_meas-xcorr_bins.tsv",
+        "focal nearby other most_important",
+        reason="The paper's third quartile runs over all window values, not over the contacts' means.",
+    ),
+    Corrected(
+        "group/participants.tsv",
+        "xcorr_focal_wins_* xcorr_chance_focal_wins",
+        reason="These follow from that quartile, and their chance from turning the zone.",
+    ),
+    Corrected(
+        "group/statistics.tsv",
+        "n effect chance note",
+        rows={"analysis": "xcorr", "measure": "*_wins_*_bin_*"},
+        reason="These follow from that quartile, and their chance from turning the zone.",
+    ),
+    Corrected(
+        "group/statistics.tsv",
+        "test effect p p_corrected p_one_sided note",
+        rows={"analysis": "xcorr", "test": "signed-rank"},
+        reason="The shift test replaces the signed-rank test against chance, on the corrected quartile.",
+    ),
+    Corrected(
+        "group/statistics.tsv",
+        "test p p_corrected p_one_sided chance note",
+        rows={"analysis": "spes", "test": "signed-rank"},
+        reason="The shift test replaces the signed-rank test against chance.",
+    ),
 ]
 
 # Corrections to an analysis itself. They show only when computing afresh: stored results keep their numbers.
