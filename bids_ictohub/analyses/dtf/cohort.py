@@ -1,6 +1,5 @@
 """The group results of Wilke et al. 2009."""
 
-from dataclasses import replace
 from itertools import combinations
 
 from bids_ictohub.analyses.dtf.patient import Shares
@@ -19,8 +18,7 @@ def group(patients: list[Summary[Shares]], settings: Settings) -> GroupResult:
 
     def difference(name: str, band: str, other_figure: str, effect_is: str) -> Statistic:
         turns = (patient.turns(f"activated_in_soz_{band}") - patient.turns(other_figure) for patient in patients)
-        row = shift_test(name, turns, effect_is)
-        return replace(row, chance=round(row.chance, 12) + 0.0)
+        return shift_test(name, turns, effect_is)
 
     rows = [
         describe(f"activated_in_soz_{band}", "seizure", pooled[band], "mean share", mean(chances)) for band in BANDS

@@ -1,6 +1,5 @@
 """The group results of Courtens et al. 2016."""
 
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -53,8 +52,7 @@ def _finding(rows: dict[str, Statistic], settings: Settings) -> Finding:
 
 def _difference(name: str, first: list[Array], second: list[Array], family: int) -> Statistic:
     """It is skewed where one strength is sparser than the other, so it too takes the shift test."""
-    row = shift_test(name, map(np.subtract, first, second), "first less second AUC", family)
-    return replace(row, chance=round(row.chance, 12) + 0.0)
+    return shift_test(name, map(np.subtract, first, second), "first less second AUC", family)
 
 
 def _tests(
