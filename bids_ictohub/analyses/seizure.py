@@ -1,18 +1,20 @@
 """What the analyses of seizures share: one task per seizure, with margins that keep clear of other events."""
 
 from abc import abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 from bids_ictohub.analyses.computing import Computation, R, S, Task
-from bids_ictohub.dataset.records import Implantation, Recording, Seizure
+from bids_ictohub.dataset.records import Artefact, Implantation, Recording, Seizure
 from bids_ictohub.derivatives.entry import Entry
 from bids_ictohub.derivatives.notes import seizure_title
 from bids_ictohub.errors import DataError, Unsuitable
 from bids_ictohub.notes import Note, info, warning
+from bids_ictohub.signals.quality.marked import overlapping
 from bids_ictohub.signals.reading import Stretch
 from bids_ictohub.signals.selection import source_of
 from bids_ictohub.signals.settings import LONGEST_SEIZURE, SignalSettings
 from bids_ictohub.signals.source import Source
+from bids_ictohub.wording import listed
 
 # Seconds that a response to stimulation lasts.
 _AFTER_STIMULATION = 1.0
@@ -22,11 +24,15 @@ _AFTER_STIMULATION = 1.0
 class SeizureInputs:
     stretch: Stretch
     duration: float
+    # Only for a computation that `avoids_silent` ones.
+    silent: tuple[str, ...] = ()
 
 
 class SeizureComputation(Computation[S, SeizureInputs, R]):
     # Whether the stretch runs to the seizure's end.
     whole_seizure = True
+    # Whether it leaves out silent channels.
+    avoids_silent = False
 
     @abstractmethod
     def span(self, duration: float, settings: S) -> tuple[float, float]:
@@ -93,7 +99,11 @@ class SeizureComputation(Computation[S, SeizureInputs, R]):
             earliest=max(start - padding, earliest),
             latest=min(stop + padding, latest),
         )
-        return SeizureInputs(stretch, duration), notes
+        stretch = with_artefacts(stretch, recording)
+        if marked := overlapping(stretch.artefacts, stretch.start, stretch.stop):
+            spans = listed((f"{artefact.onset:.1f} to {artefact.offset:.1f} s" for artefact in marked), 6)
+            notes.append(info("marked-artefacts", f"Marked artefacts are left out, at {spans} from onset."))
+        return SeizureInputs(stretch, duration, seizure.silent if self.avoids_silent else ()), notes
 
     def memory(self, inputs: SeizureInputs, settings: S, keep_networks: bool) -> float:
         stretch, channels = inputs.stretch, len(inputs.stretch.source.rows)
@@ -101,6 +111,19 @@ class SeizureComputation(Computation[S, SeizureInputs, R]):
         if keep_networks:
             per_second += 200 * channels**2
         return 3e8 + (stretch.latest - stretch.earliest) * per_second
+
+
+def with_artefacts(stretch: Stretch, recording: Recording) -> Stretch:
+    """Only those that it touches, so that a new one redoes no other seizure."""
+    origin = stretch.origin
+    touched = {
+        Artefact(
+            round(artefact.onset - origin, 3), round(artefact.offset - origin, 3), tuple(sorted(artefact.contacts))
+        )
+        for artefact in overlapping(recording.artefacts, origin + stretch.earliest, origin + stretch.latest)
+        if any(map(artefact.covers, stretch.source.members))
+    }
+    return replace(stretch, artefacts=tuple(sorted(touched, key=astuple)))
 
 
 def free_interval(

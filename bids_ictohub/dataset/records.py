@@ -51,6 +51,22 @@ class Seizure:
     offset_source: str = ""
     notes: tuple[str, ...] = ()
     preictal_spiking: bool | None = None
+    # Channels that record little but the reference around this seizure, as the quality step found.
+    silent: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Artefact:
+    """Limits in seconds. Without contacts it covers all."""
+
+    onset: float
+    offset: float
+    contacts: tuple[str, ...] = ()
+    # Who marked it, or why it is suspected. It changes no result.
+    source: str = field(default="", compare=False)
+
+    def covers(self, contacts: tuple[str, ...]) -> bool:
+        return not self.contacts or any(name in self.contacts for name in contacts)
 
 
 @dataclass(frozen=True)
@@ -91,6 +107,8 @@ class Recording:
     seizures: list[Seizure] = field(default_factory=list)
     # True once a user's table has settled which seizures it holds.
     seizures_given: bool = False
+    # Marked ones, from the events or the user's table.
+    artefacts: list[Artefact] = field(default_factory=list)
     pulses: list[Pulse] = field(default_factory=list)
     # Start and end of stretches of stimulation of any kind.
     stimulation: list[tuple[float, float]] = field(default_factory=list)

@@ -1,16 +1,19 @@
 """Reading one stretch of a recording into filtered, resampled segments."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
 
+from bids_ictohub.dataset.records import Artefact
 from bids_ictohub.errors import Unsuitable
 from bids_ictohub.notes import Note, warning
 from bids_ictohub.signals import filters
 from bids_ictohub.signals.filters import PassBand
-from bids_ictohub.signals.screening import Screen
+from bids_ictohub.signals.quality.marked import bridge
+from bids_ictohub.signals.quality.screening import Screen
 from bids_ictohub.signals.segment import Segment
 from bids_ictohub.signals.source import Source
 
@@ -31,6 +34,8 @@ class Stretch:
     # What may be read for the filters to settle.
     earliest: float
     latest: float
+    # The marked ones that it touches.
+    artefacts: tuple[Artefact, ...] = ()
 
     def read(self, band: PassBand, rate: float | None = None, highest: float = np.inf) -> Segment:
         """Screen the channels, filter at the recorded rate, then resample. Mains above `highest` Hz stays in."""
@@ -54,19 +59,36 @@ class Stretch:
             for at in range(0, len(source.rows), batch):
                 raw = file.read(source.rows[at : at + batch], first, last)
                 for contacts, trace in zip(source.members[at:], raw, strict=False):
-                    screen.add("-".join(contacts), trace)
+                    if bridge(trace, self._marked_samples(contacts, first)):
+                        screen.add("-".join(contacts), trace)
+                    else:
+                        screen.reject("-".join(contacts), "in a marked artefact throughout")
                 usable = np.flatnonzero(screen.usable[at:])
                 for rows in np.array_split(usable, 1 + len(usable) * raw.shape[1] // _FILTERED_SAMPLES):
                     for output, sections in zip(outputs, designs, strict=True) if len(rows) else ():
                         output[kept : kept + len(rows)] = filters.apply(raw[rows], sections, ratio)
                     kept += len(rows)
         begin = first / source.sfreq - self.origin
-        if source.rows and len(screen.gaps):
+        if len(screen.gaps):
             return self._avoiding(begin + screen.gaps * screen.block / source.sfreq, bands, rate, highest)
         members = list(compress(source.members, screen.usable))
-        whole = Segment(outputs[0], source.sfreq * ratio, begin, members, source.pairs, (*notes, *screen.notes))
+        whole = Segment(
+            outputs[0], source.sfreq * ratio, begin, members, source.pairs, (*notes, *screen.notes), self.artefacts
+        )
         return [
             replace(whole, data=one[:kept]).between(self.start, self.stop).with_enough("channels") for one in outputs
+        ]
+
+    def _marked_samples(self, contacts: tuple[str, ...], first: int) -> list[tuple[int, int]]:
+        """Counted from the file's sample `first`."""
+        sfreq = self.source.sfreq
+        return [
+            (
+                math.floor((self.origin + artefact.onset) * sfreq) - first,
+                math.ceil((self.origin + artefact.offset) * sfreq) - first,
+            )
+            for artefact in self.artefacts
+            if artefact.covers(contacts)
         ]
 
     def _avoiding(self, gaps: np.ndarray, bands: Sequence[PassBand], rate: float, highest: float) -> list[Segment]:

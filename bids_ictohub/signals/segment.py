@@ -8,8 +8,10 @@ import numpy as np
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.names import NameIndex
+from bids_ictohub.dataset.records import Artefact
 from bids_ictohub.errors import Unsuitable
 from bids_ictohub.notes import Note
+from bids_ictohub.signals.quality.marked import clean_channels
 
 FEWEST_CHANNELS = 3
 _MEDIAN_BLOCK = 8192
@@ -23,6 +25,8 @@ class Windows:
     starts: Array
     length: int
     times: Array
+    # `[window, channel]`: free of marked artefacts. A window with too few such channels has none.
+    clean: Array
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -32,6 +36,12 @@ class Windows:
 
     def __getitem__(self, index: int) -> Array:
         return self.data[:, self.starts[index] : self.starts[index] + self.length]
+
+    def clean_parts(self) -> Iterator[tuple[int, Array, Array]]:
+        """Each window that can be analysed: its index, its clean channels as a mask, and their samples."""
+        for index, clean in enumerate(self.clean):
+            if clean.any():
+                yield index, clean, self[index] if clean.all() else self[index][clean]
 
 
 @dataclass(frozen=True)
@@ -44,6 +54,8 @@ class Segment:
     members: list[tuple[str, ...]]
     pairs: tuple[tuple[str, str], ...] = ()
     notes: tuple[Note, ...] = ()
+    # Marked ones, in seconds from onset. Their samples are bridged, and must enter no result.
+    artefacts: tuple[Artefact, ...] = ()
 
     @property
     def stop(self) -> float:
@@ -56,6 +68,10 @@ class Segment:
     @property
     def is_bipolar(self) -> bool:
         return len(self.members[0]) == 2
+
+    def clean(self, start: float, stop: float) -> Array:
+        """By channel, whether no marked artefact touches it between these times."""
+        return clean_channels(self.artefacts, self.members, start, stop)
 
     def between(self, start: float, stop: float) -> "Segment":
         first, last = (max(round((time - self.start) * self.sfreq), 0) for time in (start, stop))
@@ -121,6 +137,11 @@ class Segment:
         inside = (starts >= -1) & (starts <= last + 1) & (last >= 0)
         if not inside.any():
             raise Unsuitable(f"the {self.stop - self.start:.1f} s of signal hold no window of {length:g} s")
-        return Windows(
-            self.data, np.clip(starts[inside], 0, last), samples, np.round(multiples[inside] * step + length / 2, 6)
-        )
+        times = np.round(multiples[inside] * step + length / 2, 6)
+        clean = np.ones((len(times), len(self.members)), bool)
+        if self.artefacts:
+            clean = np.array([self.clean(time - length / 2, time + length / 2) for time in times])
+            clean[clean.sum(axis=1) < FEWEST_CHANNELS] = False
+        if not clean.any():
+            raise Unsuitable(f"marked artefacts leave no window of {length:g} s")
+        return Windows(self.data, np.clip(starts[inside], 0, last), samples, times, clean)

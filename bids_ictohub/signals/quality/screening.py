@@ -37,6 +37,10 @@ class Screen:
         self._dead.append(dead)
         self._faults.append(fault)
 
+    def reject(self, name: str, fault: str) -> None:
+        self._names.append(name)
+        self._faults.append(fault)
+
     @property
     def usable(self) -> Array:
         return np.array([not fault for fault in self._faults], dtype=bool)
@@ -44,7 +48,7 @@ class Screen:
     @property
     def gaps(self) -> Array:
         """Blocks that are dead on nearly all channels that ever hold a signal."""
-        dead = np.array(self._dead)
+        dead = np.array(self._dead, bool, ndmin=2)
         live = dead[~dead.all(axis=1)]
         return np.flatnonzero(live.mean(axis=0) > 0.9) if len(live) else np.empty(0, int)
 

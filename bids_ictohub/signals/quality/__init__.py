@@ -1,0 +1,1 @@
+"""Signal quality, shared by all analyses: what is unusable, what is marked, and what is suspect."""
