@@ -11,9 +11,11 @@ from bids_ictohub.anatomy import regions
 from bids_ictohub.anatomy.coregistration import Alignment, Remember, align, as_position, refine
 from bids_ictohub.anatomy.files import ImageFile, is_postoperative
 from bids_ictohub.anatomy.settings import AnatomySettings
+from bids_ictohub.anatomy.tissue import tissues_at
 from bids_ictohub.anatomy.volume import Volume, load_volume
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.implant.coordinates import ACPC, CT, NATIVE, is_template
+from bids_ictohub.dataset.implant.tissue import depth_contacts
 from bids_ictohub.dataset.records import Implantation, Space
 from bids_ictohub.errors import DataError, IctohubError
 from bids_ictohub.notes import Note, info, warning
@@ -285,8 +287,13 @@ class _Localiser:
         for image in atlases:
             with self.noting_faults():
                 (space, points), names = self.points_for(image, image.space), regions.lookup_table(image)
-                labels = regions.labels_at(load_volume(image.path, self.notes), points, self.settings.atlas_radius)
-                for name, label in zip(space.positions, labels, strict=True):
-                    self.implantation.contacts[name].region = names.get(label, f"label {label}") if label else ""
+                atlas, radius = load_volume(image.path, self.notes), self.settings.atlas_radius
+                labels, tissues = regions.labels_at(atlas, points, radius), tissues_at(atlas, names, points, radius)
+                depth = {contact.name for contact in depth_contacts(self.implantation)}
+                for name, label, tissue in zip(space.positions, labels, tissues, strict=True):
+                    contact = self.implantation.contacts[name]
+                    contact.region = names.get(label, f"label {label}") if label else contact.region
+                    if name in depth:
+                        contact.tissue = contact.tissue or tissue
                 self.notes.append(info("atlas", "Regions come from this atlas.", image.name))
                 return

@@ -80,9 +80,13 @@ def centroids(labels: Volume) -> dict[int, Array]:
 
 def labels_at(atlas: Volume, points: Array, radius: float) -> list[int]:
     """Each point's label, else the nearest within `radius`, else 0."""
+    return [int(row[np.argmax(row != 0)]) for row in labels_around(atlas, points, radius)]
+
+
+def labels_around(atlas: Volume, points: Array, radius: float) -> Array:
+    """`[point, sample]`: the labels within `radius`, the nearest first."""
     steps = np.linspace(-radius, radius, 9)
     offsets = np.stack(np.meshgrid(steps, steps, steps), axis=-1).reshape(-1, 3)
     lengths = np.linalg.norm(offsets, axis=1)
     offsets = offsets[np.argsort(lengths, kind="stable")][: (lengths <= radius).sum()]
-    found = np.round(atlas.sample(points[:, None] + offsets, order=0)).astype(int)
-    return [int(row[np.argmax(row != 0)]) for row in found]
+    return np.round(atlas.sample(points[:, None] + offsets, order=0)).astype(int)

@@ -20,6 +20,7 @@ from bids_ictohub.dataset.formats.tables import Row, read_table
 from bids_ictohub.dataset.implant import geometry
 from bids_ictohub.dataset.implant.channels import ChannelTable, read_channels
 from bids_ictohub.dataset.implant.contacts import join_contacts, read_electrodes
+from bids_ictohub.dataset.implant.tissue import tissue_from_regions
 from bids_ictohub.dataset.layout import Layout, entities, recording_name, session_of
 from bids_ictohub.dataset.records import GOOD, Header, Implantation, Outcome, Participant, Recording
 from bids_ictohub.errors import IctohubError
@@ -58,6 +59,7 @@ def load_participant(
         override_contacts(participant, corrections.get("contact", []), conventions)
     for implantation in participant.implantations:
         geometry.assign_cells(implantation, shapes[implantation.session], conventions.row_lengths)
+        tissue_from_regions(implantation)
         _check_seizures(implantation, conventions)
         if (soz := implantation.flagged("soz")) and all(implantation.contacts[name].status != GOOD for name in soz):
             text = (

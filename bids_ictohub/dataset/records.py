@@ -10,6 +10,7 @@ from bids_ictohub.notes import Note
 
 Position = tuple[float, float, float]
 GOOD, BAD, OTHER, UNRECORDED = "good", "bad", "not intracranial", "not recorded"
+GREY_MATTER, WHITE_MATTER, OUTSIDE = "grey matter", "white matter", "outside the brain"
 # Sources of seizure limits that nobody marked.
 FOUND_IN_SIGNAL = ("estimated", "detected", "end of file", "next seizure")
 
@@ -29,7 +30,18 @@ class Contact:
     resected: bool | None = None
     resection_distance: float | None = None
     region: str = ""
+    # Empty if unknown.
+    tissue: str = ""
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def is_off_grey_matter(self) -> bool:
+        return self.tissue in (WHITE_MATTER, OUTSIDE)
+
+    @property
+    def label(self) -> str:
+        """Its name wherever it ranks high."""
+        return f"{self.name} ({self.tissue})" if self.is_off_grey_matter else self.name
 
 
 @dataclass(frozen=True)

@@ -105,8 +105,9 @@ def contact_table(participant: Participant) -> Table:
         "row": "On its grid, from 1",
         "column": "On its grid or lead, from 1",
         "resection_distance": "Millimetres to the resection mask; 0 inside",
-        "region": "Atlas label",
+        "region": "The atlas's label, else the dataset's own",
         "note": "What is uncertain or assumed",
+        "tissue": "grey matter, white matter or outside the brain; n/a if unknown",
     }
     rows = [
         (
@@ -114,7 +115,7 @@ def contact_table(participant: Participant) -> Table:
             *([round(value, 3) for value in one.position] if one.position else [None] * 3),
             *(one.status, one.soz, one.resected, one.position and implantation.spaces[0].name),
             *([place + 1 for place in one.cell] if one.cell else [None] * 2),
-            *(one.resection_distance, one.region, listed(dict.fromkeys(one.notes))),
+            *(one.resection_distance, one.region, listed(dict.fromkeys(one.notes)), one.tissue),
         )
         for implantation in participant.implantations
         for one in implantation.contacts.values()

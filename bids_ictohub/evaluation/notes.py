@@ -16,6 +16,7 @@ from bids_ictohub.evaluation.baselines import DENSITY
 from bids_ictohub.evaluation.focus import NO_FOCUS
 from bids_ictohub.evaluation.patient import NOT_COMPUTED, Patient, Session
 from bids_ictohub.evaluation.scores import consensus
+from bids_ictohub.evaluation.tissue import tissue_notes
 from bids_ictohub.notes import Note, Severity, error, grouped, info, warning
 from bids_ictohub.signals.selection import source_of
 from bids_ictohub.statistics.ranks import rank_correlation, sole_maximum
@@ -31,7 +32,7 @@ def patient_notes(patient: Patient) -> list[Note]:
     for session in patient.sessions:
         own = [*session.anatomy.notes, *_channel_notes(session, patient), *_score_notes(session)]
         if session.cases:
-            own += [*_focus_notes(session), *_method_notes(session)]
+            own += [*_focus_notes(session), *_method_notes(session), *tissue_notes(session.scores)]
         problems = {recording.problem or recording.signal_problem for recording in session.implantation.recordings}
         for task in session.tasks:
             # An unreadable recording has its own note, which every one of its tasks would repeat.
@@ -69,7 +70,7 @@ def _focus_notes(session: Session) -> Iterator[Note]:
     if not focus.contacts:
         yield info("no-focus", f"{NO_FOCUS}. {focus.reason}")
         return
-    yield info("focus", f"Focus: {listed(scores.contacts[at].name for at in focus.contacts)}. {focus.reason}")
+    yield info("focus", f"Focus: {listed(scores.contacts[at].label for at in focus.contacts)}. {focus.reason}")
     loudest = sole_maximum(scores.values[AMPLITUDE])
     if loudest is not None and loudest in focus.contacts:
         text = "It is also the loudest contact. Check its signal: a high gain alone can make the methods agree."

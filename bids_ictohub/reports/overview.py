@@ -26,7 +26,7 @@ def answers(session: Session, notes: list[Note]) -> Cards:
     scores, focus = session.scores, session.focus
     cautions = [str(note) for note in notes if note.severity is not Severity.INFO]
     if focus.contacts:
-        names = listed((scores.contacts[index].name for index in focus.contacts), 6)
+        names = listed((scores.contacts[index].label for index in focus.contacts), 6)
         which = Card("Which contacts?", names, [focus.reason, "The rule has not been validated on patients."])
     else:
         which = Card("Which contacts?", NO_FOCUS, [focus.reason])
@@ -114,7 +114,7 @@ def _ranking_grid(session: Session) -> Grid:
         [
             marked(name, session.outdated),
             _what_it_is(scores, name),
-            listed(scores.contacts[index].name for index in scores.top(name)[:3]) or None,
+            listed(scores.contacts[index].label for index in scores.top(name)[:3]) or None,
             *(scores.evaluation[name][figure] for figure in ("units", "stability", "amplitude_correlation")),
         ]
         for name in _shown_scores(scores)
@@ -182,7 +182,7 @@ def contact_table(session: Session) -> list[Block]:
     scores = session.scores
     extras = {
         title: name
-        for title, name in (("region", "region"), ("mm to resection", "resection_distance"))
+        for title, name in (("tissue", "tissue"), ("region", "region"), ("mm to resection", "resection_distance"))
         if any(getattr(one, name) not in (None, "") for one in scores.contacts)
     }
     names, in_focus = list(dict.fromkeys([CONSENSUS, *_shown_scores(scores)])), session.focus.flags

@@ -39,7 +39,14 @@ def source_of(recording: Recording, implantation: Implantation, settings: Signal
             f"{index.why_not(good[0].name)}. Make the names agree."
         )
     width = 2 if 2 * sum(len(channel.contacts) == 2 for channel in found) > len(found) else 1
-    used = {channel: row for channel, row in found.items() if len(channel.contacts) == width}
+    excluded = [
+        channel
+        for channel in found
+        if all(implantation.contacts[name].tissue in settings.exclude_tissue for name in channel.contacts)
+    ]
+    used = {
+        channel: row for channel, row in found.items() if len(channel.contacts) == width and channel not in excluded
+    }
     if len(used) > MAX_CHANNELS:
         raise DataError(
             f"{recording.path.name} has {len(used)} good channels; the limit is {MAX_CHANNELS}. Mark some as bad."
@@ -53,10 +60,17 @@ def source_of(recording: Recording, implantation: Implantation, settings: Signal
             [index.why_not(one.name) for one in good if one not in found],
         ),
         (Severity.WARNING, "absent from channels.tsv", [name for name in names if not listed_names.find(name)]),
-        (Severity.WARNING, "in another montage than the rest", [one.name for one in found if one not in used]),
+        (
+            Severity.WARNING,
+            "in another montage than the rest",
+            [one.name for one in found if len(one.contacts) != width],
+        ),
+        (Severity.INFO, "by `exclude_tissue`", [one.name for one in excluded]),
     ):
         if left_out:
             notes.append(Note("channels-left-out", severity, f"Left out, {reason}: {listed(left_out)}."))
+    if settings.exclude_tissue and not any(contact.tissue for contact in implantation.contacts.values()):
+        notes.append(warning("unknown-tissue", "No contact's tissue is known, so `exclude_tissue` leaves none out."))
     if recording.line_frequency is None and settings.notch_width:
         notes.append(info("mains", "The mains frequency is not stated, so both 50 and 60 Hz are removed."))
     members = tuple(channel.contacts for channel in used)

@@ -1,5 +1,7 @@
 """Settings that all analyses share."""
 
+from typing import Literal
+
 from bids_ictohub.options import Band, Count, NonNegative, Options, Positive, Share
 
 LONGEST_SEIZURE = 1800.0
@@ -16,6 +18,8 @@ class SignalSettings(Options):
     """Seconds read beyond each end of a stretch, where they are free, for filters to settle."""
     most_clipped: Share = 0.1
     """A channel with a larger share of its samples at its extremes is left out."""
+    exclude_tissue: tuple[Literal["white matter", "outside the brain"], ...] = ()
+    """Leave out the contacts known to lie in `white matter`, or `outside the brain`."""
 
 
 class LimitSettings(Options):

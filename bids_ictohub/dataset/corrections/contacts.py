@@ -1,6 +1,7 @@
 """Laying a user's contact table over the dataset's. A blank or n/a changes nothing; `unknown` erases."""
 
 import math
+import re
 from dataclasses import replace
 
 from bids_ictohub.dataset.clinical.conventions import Conventions
@@ -9,6 +10,7 @@ from bids_ictohub.dataset.clinical.stimulation import resolve_site
 from bids_ictohub.dataset.corrections.reading import NAME_COLUMNS, implantation_for
 from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.dataset.implant.coordinates import NATIVE, likely_unit, position_in, space_name
+from bids_ictohub.dataset.implant.tissue import tissue_named
 from bids_ictohub.dataset.records import (
     BAD,
     GOOD,
@@ -25,9 +27,19 @@ from bids_ictohub.wording import listed
 
 
 def override_contacts(participant: Participant, rows: list[Row], conventions: Conventions) -> None:
-    known = {"status", "bad", "lead", "x", *flag_columns("soz", conventions), *flag_columns("resected", conventions)}
+    known = {
+        "status",
+        "bad",
+        "lead",
+        "tissue",
+        "x",
+        *flag_columns("soz", conventions),
+        *flag_columns("resected", conventions),
+    }
     if rows and not any(known.intersection(row.columns) for row in rows):
-        raise DataError(f"{rows[0].file} has no column soz, resected, status, lead or x, y, z. Name its columns so.")
+        raise DataError(
+            f"{rows[0].file} has no column soz, resected, status, lead, tissue or x, y, z. Name its columns so."
+        )
     matched: dict[str, dict[str, Row]] = {}
     unmatched, reasons = [], []
     for row in rows:
@@ -54,6 +66,7 @@ def override_contacts(participant: Participant, rows: list[Row], conventions: Co
         for name, row in own.items():
             implantation.contacts[name].lead = row.text("lead") or implantation.contacts[name].lead
             _override_status(implantation, implantation.contacts[name], row)
+            _override_tissue(implantation.contacts[name], row)
 
 
 def _override_flag(
@@ -109,6 +122,15 @@ def _override_positions(implantation: Implantation, rows: dict[str, Row]) -> Non
     implantation.use_space(space)
     text = f"{len(moved)} positions come from this table, taken as millimetres in {name} space."
     implantation.notes.append(info("positions-from-table", text, row.file))
+
+
+def _override_tissue(contact: Contact, row: Row) -> None:
+    text = row.text("tissue")
+    if not text:
+        return
+    if not re.match(r"gr[ae]y|gm|cortex|white|wm|out|csf", text, re.IGNORECASE):
+        raise DataError(f"{row.place}: tissue is '{text}'. Write grey matter, white matter, outside the brain or n/a.")
+    contact.tissue = tissue_named(text)
 
 
 def _override_status(implantation: Implantation, contact: Contact, row: Row) -> None:

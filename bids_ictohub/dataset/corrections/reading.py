@@ -22,7 +22,7 @@ RECORDING_COLUMNS = ("recording", "file", "filename")
 _KEY_COLUMNS = {"seizure": ("onset",), "contact": NAME_COLUMNS, "outcome": ID_COLUMNS, "response": ("pair",)}
 _KNOWN_COLUMNS = {
     "seizure": "onset offset end duration task run seizure onset_source offset_source preictal_spiking",
-    "contact": "status bad lead x y z space row column resection_distance region",
+    "contact": "status bad lead x y z space row column resection_distance region tissue",
     "outcome": "therapy treatment surgery surgery_type",
 }
 # Marks a seizure table that lists all of a participant's seizures, even if it has no rows left.

@@ -9,6 +9,7 @@ from bids_ictohub.dataset.clinical.flags import Statements, apply_flags
 from bids_ictohub.dataset.formats.tables import Row, read_table
 from bids_ictohub.dataset.implant import coordinates, geometry
 from bids_ictohub.dataset.implant.channels import ChannelTable, read_channels
+from bids_ictohub.dataset.implant.tissue import read_tissue
 from bids_ictohub.dataset.names import NameIndex, normalised
 from bids_ictohub.dataset.records import BAD, GOOD, OTHER, UNRECORDED, Contact, Implantation
 from bids_ictohub.errors import IctohubError
@@ -72,6 +73,7 @@ def join_contacts(
     if implantation.spaces:
         implantation.use_space(implantation.spaces[0])
     apply_flags(implantation, statements, conventions)
+    read_tissue(implantation, statements)
     return _describe_leads(implantation, statements)
 
 
