@@ -82,3 +82,13 @@ def test_load_keeps_names_as_text_and_flags_as_flags(root, out, tmp_path):
     assert opened.statistics.empty and opened.outdated.empty and "sub-007" in opened._repr_html_()
     with pytest.raises(IctohubError, match="holds no results"):
         bids_ictohub.load(root)
+
+
+def test_a_participant_without_labels_or_seizures_changes_no_type(root, out):
+    add_recording(root)
+    add_electrodes(root, soz=flags(DRIVER))
+    add_recording(root, "sub-02_task-rest", events=[])
+    assert run(root, out, "--dry-run") == 0
+    opened = bids_ictohub.load(out)
+    assert opened.contacts["soz"].dtype == "boolean" and opened.contacts["soz"].value_counts(dropna=False).size == 3
+    assert opened.seizures["onset"].tolist() == [12] and opened.seizures["onset"].dtype.kind in "if"

@@ -87,10 +87,13 @@ def read_frame(file: Path | io.StringIO) -> pd.DataFrame:
         dtype=dict.fromkeys(_TEXT_COLUMNS.split(), str),
         low_memory=False,
     )
-    for name, column in frame.items():
-        kind = pd.api.types.infer_dtype(column)
-        if kind == "boolean":
-            frame[name] = column.astype("boolean")
-        elif kind == "string":
-            frame[name] = column.str.replace(r"^'(?=[-=+@])", "", regex=True)
-    return frame
+    for name in frame:
+        if pd.api.types.infer_dtype(frame[name]) == "string":
+            frame[name] = frame[name].str.replace(r"^'(?=[-=+@])", "", regex=True)
+    return with_types(frame)
+
+
+def with_types(frame: pd.DataFrame) -> pd.DataFrame:
+    """Columns of flags as nullable booleans, and of numbers as numbers."""
+    flags = [name for name, column in frame.items() if pd.api.types.infer_dtype(column) == "boolean"]
+    return frame.astype(dict.fromkeys(flags, "boolean")).infer_objects().copy()

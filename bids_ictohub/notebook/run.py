@@ -12,7 +12,7 @@ from bids_ictohub import analyses
 from bids_ictohub.dataset.clinical.outcomes import participant_id
 from bids_ictohub.derivatives.folder import OutputFolder, Place, group_path, report_path
 from bids_ictohub.derivatives.provenance import Provenance, read_provenance
-from bids_ictohub.derivatives.table import read_frame
+from bids_ictohub.derivatives.table import read_frame, with_types
 from bids_ictohub.errors import MissingInputError
 from bids_ictohub.notebook.display import Report
 from bids_ictohub.revisions import EVALUATION, corrections_since
@@ -52,7 +52,7 @@ class Run:
     def scores(self) -> pd.DataFrame:
         frame = self._stacked("scores.tsv")
         # A user's score may be named like a column that holds text in other tables.
-        numbers = frame.select_dtypes(exclude="number").columns.difference(_NOT_SCORES)
+        numbers = frame.select_dtypes(exclude=["number", "boolean"]).columns.difference(_NOT_SCORES)
         return self._marked(frame.astype(dict.fromkeys(numbers, float)))
 
     @cached_property
@@ -134,11 +134,12 @@ class Run:
         frames = {label: read_frame(path) for label, path in paths.items() if path.is_file()}
         if not frames:
             return pd.DataFrame(columns=["participant_id"])
-        # A table without rows, or a column that is n/a throughout, must not decide a column's type.
-        typed = {label: frame.dropna(axis="columns", how="all") for label, frame in frames.items()}
-        columns = list(dict.fromkeys(name for frame in frames.values() for name in frame))
-        stacked = pd.concat(typed, names=["participant_id"]).reindex(columns=columns)
-        return stacked.reset_index(level=0).reset_index(drop=True)
+        stacked = pd.concat(
+            [frame.astype(object).copy().assign(participant_id=label) for label, frame in frames.items()],
+            ignore_index=True,
+        )
+        # Types are settled over all rows, since one participant's column may be empty or n/a throughout.
+        return with_types(stacked[["participant_id", *stacked.columns.drop("participant_id")]])
 
     def _of_group(self, name: str) -> pd.DataFrame:
         path = self.output.root / group_path(name)

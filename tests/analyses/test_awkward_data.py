@@ -55,6 +55,8 @@ def test_a_very_short_seizure_without_a_margin(root, out):
         "methods",
         "amplitude",
         "density",
+        "focus",
+        "focus_p",
     ]
 
 
