@@ -8,12 +8,14 @@ from hypothesis import strategies as st
 from bids_ictohub.analyses.dtf.compute import outdegree, upper_cluster
 from bids_ictohub.analyses.evaluating import Case, per_contact
 from bids_ictohub.analyses.h2.compute import links
+from bids_ictohub.analyses.h2.patient import ranking
 from bids_ictohub.analyses.spes.network import destinations, network
 from bids_ictohub.analyses.ste.compute import heterogeneity, time_bins
 from bids_ictohub.analyses.xcorr.compute import INDICES, Centrality
 from bids_ictohub.analyses.xcorr.patient import categories, seizure_wins
 from bids_ictohub.analyses.xcorr.settings import Settings
 from bids_ictohub.dataset.records import Contact, Implantation
+from bids_ictohub.derivatives.result import Result
 from bids_ictohub.evaluation.scores import Scores
 
 
@@ -111,3 +113,8 @@ def test_scores_and_consensus():
         (0.5, 0.75, 1 / 3)
     )
     assert np.isnan(figures["auc_soz"])
+
+
+def test_a_pure_source_ranks_first_by_out_over_in():
+    nodes = {"out_4_8": np.array([1.0, 3, 0, 0]), "in_4_8": np.array([0.0, 1, 2, 0])}
+    np.testing.assert_array_equal(ranking(Result(members=[], nodes=nodes), "out_over_in", "4_8"), [1, 0.75, 0, np.nan])

@@ -235,3 +235,30 @@ def test_kinds_of_therapy_and_implant():
     kinds = (["grid", "strip", "depth"], ["seeg", "depth", "ecog"], [""])
     implants = [{str(at): Contact("", kind=kind, status=GOOD) for at, kind in enumerate(own)} for own in kinds]
     assert [implant_kind(Implantation("", contacts)) for contacts in implants] == ["ecog", "seeg", "unknown"]
+
+
+def test_a_uniform_cohort_has_no_note_and_nothing_outdated(cohort):
+    assert (cohort.notes, cohort.outdated) == ([], [])
+    assert {cohort.rows(measure)["fragility"].chance for measure in ("stability", "amplitude_correlation")} == {0}
+    assert not verdict(cohort, "auc_soz", METHODS).too_few
+    assert verdict(evaluate_cohort([member(0, True)], SETTINGS, []), "auc_soz", METHODS).tested == []
+
+
+def test_agreement_is_averaged_over_those_who_have_both_scores():
+    members = [member(at, True) for at in range(3)]
+    for own, value in zip(members, (0.2, 0.6, -1), strict=True):
+        own.agreement = {("fragility", "noise"): value}
+    del members[2].summaries["noise"]
+    row = evaluate_cohort(members, SETTINGS, []).rows("agreement_with_noise")["fragility"]
+    assert (row.n, row.effect, row.chance) == (2, pytest.approx(0.4), 0)
+
+
+def test_a_zone_without_a_scored_contact_is_unknown_and_not_missed():
+    def figures(labels):
+        contacts = [Contact(str(at), soz=label) for at, label in enumerate(labels)]
+        return Scores("", contacts, {"ste": np.array([[np.nan, 1, 2, 3, 4]])}).evaluation["ste"]
+
+    for labels in ([False] * 5, [True, *[False] * 4]):
+        assert np.isnan([figures(labels)[name] for name in ("auc_soz", "top_in_soz", "chance_in_soz")]).all()
+    assert (figures([True] * 5)["top_in_soz"], figures([True] * 5)["chance_in_soz"]) == (1, 1)
+    assert Scores("", [Contact(name) for name in "abc"], {"ste": np.array([[1.0, 3, 2]])}).top("ste").tolist() == [1, 2]

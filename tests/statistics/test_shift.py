@@ -133,3 +133,21 @@ def test_on_real_implants_the_level_holds_where_the_signed_rank_test_fails(share
     assert sparse["auc_resected"] < 0.12 < 0.2 < sparse["signed-rank, for comparison"]
     assert crowded["auc_resected_adjusted"] < 0.12 < 0.4 < crowded["auc_resected"]
     assert rates(null_cohorts.independent, 0.5)["auc_resected_adjusted"] > 0.9
+
+
+def test_a_sampled_p_counts_the_observed_cohort_and_two_patients_suffice():
+    row = shift_test("x", [np.eye(1, 100)[0] * (1 + at / 100) for at in range(8)], "")
+    assert (row.p, row.p_one_sided) == (2 / 20_001, 1 / 20_001)
+    # Both hit in 1 of 9 draws; that is the highest t, tied with nothing.
+    pair = shift_test("x", [np.array([1.0, 0, 0])] * 2, "")
+    assert pair.p == pytest.approx(2 / 9, abs=0.02) and np.isnan(pair.ci_low)
+
+
+def test_a_small_negative_t_is_judged_by_the_lower_tail():
+    turns = [np.array([-0.1, 0.1]), np.array([-0.1, 0.1]), np.array([0.1, -0.1])]
+    assert shift_test("x", turns * 5, "").p == pytest.approx(2 * stats.binom.cdf(5, 15, 0.5), abs=0.04)
+
+
+def test_aucs_of_turns_that_differ_in_size_or_leave_a_side_empty():
+    flags = np.array([[1, 0, 0], [0, 1, 1], [1, np.nan, 1], [np.nan, 0, 1]])
+    np.testing.assert_array_equal(aucs_by_turn(np.array([3.0, 1, 2]), flags), [1, 0, np.nan, 1])
