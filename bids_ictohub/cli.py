@@ -85,6 +85,7 @@ def build_parser() -> Parser:
         ("contact", "onset zone, resection, status or position"),
         ("outcome", "surgical outcomes"),
         ("response", "responses to stimulation"),
+        ("artefact", "stretches to leave out, on all contacts or some"),
     ):
         add(group, f"--{kind}-table", many=True, type=Path, metavar="FILE", help=what)
 

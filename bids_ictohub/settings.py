@@ -30,7 +30,7 @@ class Settings(Options):
 
 _SECTIONS: dict[str, Any] = {
     name: (kind := analyses.settings_type(name), Field(default_factory=kind))
-    for name in (*analyses.NAMES, analyses.AMPLITUDE)
+    for name in (*analyses.NAMES, *analyses.SHARED_STEPS)
 }
 AllSettings = create_model("AllSettings", __base__=Settings, __module__=__name__, **_SECTIONS)
 

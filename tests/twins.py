@@ -139,10 +139,10 @@ def iaaft(x, sets, rounds, seed):
 
 def perturbation_norms(model):
     squares = []
-    for z in np.exp(1j * np.linspace(0, np.pi / 2, 100)):
+    for z in np.exp(1j * np.linspace(0, np.pi / 2, 101)[1:]):
         r = np.linalg.inv(model - z * np.eye(len(model)))
         re, im, both = (r.real**2).sum(1), (r.imag**2).sum(1), (r.real * r.imag).sum(1)
-        squares.append(1 / re if z == 1 else im / (im * re - both**2))
+        squares.append(im / (im * re - both**2))
     return np.sqrt(np.min(squares, axis=0))
 
 

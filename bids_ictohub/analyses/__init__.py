@@ -18,8 +18,8 @@ NAMES = (
     "spes",
     "fragility",
 )
-# A baseline: it has settings and a computation, and runs beside any analysis of seizures.
-AMPLITUDE = "amplitude"
+# These have settings and a computation only, and run with any analysis of seizures.
+QUALITY, AMPLITUDE = SHARED_STEPS = ("quality", "amplitude")
 
 
 def settings_type(name: str) -> Any:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from bids_ictohub.dataset.clinical.artefacts import read_artefacts
 from bids_ictohub.dataset.clinical.conventions import Conventions
 from bids_ictohub.dataset.clinical.seizures import read_seizures, within_recording
 from bids_ictohub.dataset.clinical.stimulation import read_pulses
@@ -41,6 +42,7 @@ def participant_from_raw(raw: "BaseRaw", conventions: Conventions) -> Participan
     seizures = read_seizures(events, recording, conventions)
     recording.seizures = [within_recording(seizure, recording.duration) for seizure in seizures]
     read_pulses(events, recording, implantation, conventions)
+    read_artefacts(events, recording, implantation.index)
     return Participant(f"sub-{entities(recording.name)['sub']}", [implantation])
 
 
@@ -104,6 +106,7 @@ def _event_rows(raw: "BaseRaw") -> list[Row]:
             "onset": float(annotation["onset"]) - raw.first_time,
             "duration": float(annotation["duration"]),
             "trial_type": annotation["description"],
+            "contacts": ",".join(annotation.get("ch_names", ())),
         }
         cells = {column: str(value) for column, value in values.items() if not is_missing(str(value))}
         rows.append(Row("annotations", number, cells))

@@ -7,11 +7,13 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from bids_ictohub.dataset.clinical.artefacts import exclude_pulses, read_artefacts
 from bids_ictohub.dataset.clinical.conventions import Conventions
 from bids_ictohub.dataset.clinical.markers import is_ictal
 from bids_ictohub.dataset.clinical.outcomes import session_outcomes
 from bids_ictohub.dataset.clinical.seizures import read_seizures, within_recording
 from bids_ictohub.dataset.clinical.stimulation import read_pulses
+from bids_ictohub.dataset.corrections.artefacts import add_artefacts
 from bids_ictohub.dataset.corrections.contacts import override_contacts
 from bids_ictohub.dataset.corrections.outcomes import override_outcome
 from bids_ictohub.dataset.corrections.reading import Corrections
@@ -57,6 +59,9 @@ def load_participant(
     if participant.implantations:
         override_seizures(participant, corrections.get("seizure", []))
         override_contacts(participant, corrections.get("contact", []), conventions)
+        add_artefacts(participant, corrections.get("artefact", []))
+    for recording in participant.recordings:
+        exclude_pulses(recording)
     for implantation in participant.implantations:
         geometry.assign_cells(implantation, shapes[implantation.session], conventions.row_lengths)
         tissue_from_regions(implantation)
@@ -116,6 +121,7 @@ def _read_session(
     for recording, rows in zip(implantation.recordings, events, strict=True):
         try:
             read_pulses(rows, recording, implantation, conventions)
+            read_artefacts(rows, recording, implantation.index)
         except IctohubError as error:
             recording.problem, recording.pulses, recording.only_markers_broken = str(error), [], False
     return shapes

@@ -22,7 +22,17 @@ _NOT_IN_BIDS = (
     *("*.html", "group", "store", "corrections", "*_provenance.json", "*_meas-*", "*_xfm.*"),
     *(
         f"*_{suffix}.*"
-        for suffix in ("seizures", "stimulation", "contacts", "hubs", "scores", "evaluation", "agreement", "notes")
+        for suffix in (
+            "seizures",
+            "stimulation",
+            "contacts",
+            "hubs",
+            "scores",
+            "evaluation",
+            "agreement",
+            "notes",
+            "artefacts",
+        )
     ),
 )
 _README = """Hubs of seizure and stimulation networks, computed by bids-ictohub. For research only.

@@ -40,7 +40,7 @@ def matrix_sidecar(result: Result, matrix: Array, measure: str, meaning: str) ->
         "Description": f"{meaning}. Rows are sources and columns targets, both in the order of Nodes",
         "Nodes": result.channels,
         "Weighted": not np.isin(matrix, (0, 1)).all(),
-        "Directed": not np.allclose(matrix, matrix.T),
-        "ValidDiagonal": bool(matrix.diagonal().any()),
+        "Directed": not np.allclose(matrix, matrix.T, equal_nan=True),
+        "ValidDiagonal": bool(np.nan_to_num(matrix.diagonal()).any()),
         "StorageFormat": "Full",
     }

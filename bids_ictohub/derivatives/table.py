@@ -14,7 +14,9 @@ from bids_ictohub.arrays import Array
 
 MISSING = "n/a"
 # Columns that hold names and labels, which may look like numbers.
-_TEXT_COLUMNS = "participant_id session name lead pair channel region protocol score other analysis measure engel ilae"
+_TEXT_COLUMNS = (
+    "participant_id session name contacts lead pair channel region protocol score other analysis measure engel ilae"
+)
 
 
 @dataclass(frozen=True)

@@ -135,7 +135,7 @@ def _note_differences(cohort: Cohort) -> None:
             member.left_out |= dict.fromkeys(missing, "not run")
             text = "Some analyses were not run, so the consensus rests on other methods."
             cohort.notes.append(warning("partly-run", text, member.id))
-    for section in ("dataset", "limits", "anatomy", analyses.AMPLITUDE):
+    for section in ("dataset", "limits", "anatomy", *analyses.SHARED_STEPS):
         if len({fingerprint(_settings(member).of(section)) for member in analysed}) > 1:
             text = f"The participants' settings under [{section}] differ; see their provenance files."
             cohort.notes.append(warning("mixed-settings", text))

@@ -23,6 +23,8 @@ FOCUS_COLUMNS = {
 }
 LEVEL, DRAWS, FEWEST_METHODS = 0.05, 2000, 3
 _HIGHEST_QUARTER = 0.75
+# A contact with a high gain leads several methods, but no seizure changes it.
+LEAST_CHANGE = 1.5
 
 
 @dataclass(frozen=True)
@@ -40,8 +42,10 @@ class Focus:
         return [at in self.contacts if np.isfinite(p) else None for at, p in enumerate(self.p)]
 
 
-def find_focus(scores: Scores, seizures: Sequence[Array]) -> Focus:
-    """`seizures` holds each seizure's scores as `[method, contact]`."""
+def find_focus(scores: Scores, seizures: Sequence[Array], changes: Array | None = None) -> Focus:
+    """`seizures` holds each seizure's scores as `[method, contact]`, and `changes` by what factor each contact's
+    signal differs in the seizures from before them.
+    """
     methods = scores.methods
     if len(methods) < FEWEST_METHODS:
         has = f"only {listed(methods)}" if methods else "none"
@@ -54,6 +58,10 @@ def find_focus(scores: Scores, seizures: Sequence[Array]) -> Focus:
     if not agreed:
         reason = f"The {len(methods)} methods agree on no contact beyond chance, allowing for their shared signal"
         return Focus([], p, f"{reason} (lowest p = {np.nanmin(p, initial=1):.2g}).")
+    if changes is not None:
+        agreed = [at for at in agreed if not changes[at] < LEAST_CHANGE]
+        if not agreed:
+            return Focus([], p, "The methods agree only where the signal is the same in the seizures as before them.")
     recurring = [at for at in agreed if _recurs(at, seizures)]
     if not recurring:
         reason = f"The methods agree on average, but on no contact that is high in most of {len(seizures)} seizures."

@@ -30,7 +30,12 @@ def patient_notes(patient: Patient) -> list[Note]:
     """Grouped, and the gravest first."""
     notes = participant_notes(patient.participant)
     for session in patient.sessions:
-        own = [*session.anatomy.notes, *_channel_notes(session, patient), *_score_notes(session)]
+        own = [
+            *session.anatomy.notes,
+            *_channel_notes(session, patient),
+            *_quality_notes(session),
+            *_score_notes(session),
+        ]
         if session.cases:
             own += [*_focus_notes(session), *_method_notes(session), *tissue_notes(session.scores)]
         problems = {recording.problem or recording.signal_problem for recording in session.implantation.recordings}
@@ -63,6 +68,14 @@ def _channel_notes(session: Session, patient: Patient) -> Iterator[Note]:
         with suppress(DataError):
             _, notes = source_of(recording, session.implantation, patient.settings.signals)
             yield from (note.about(recording.name) for note in notes)
+
+
+def _quality_notes(session: Session) -> Iterator[Note]:
+    for task in session.quality:
+        if task.is_done:
+            yield from (note.about(task.title) for note in task.result.notes)
+        elif task.inputs is not None:
+            yield warning("unchecked", f"The signal's quality was not checked: {task.reason}", task.title)
 
 
 def _focus_notes(session: Session) -> Iterator[Note]:

@@ -1,6 +1,6 @@
 """One participant with their tasks, from before the first is computed to the finished scores."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,13 +12,14 @@ from bids_ictohub.analyses.evaluating import Case, per_contact
 from bids_ictohub.anatomy.localise import Anatomy
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.corrections.reading import Corrections
-from bids_ictohub.dataset.records import FOUND_IN_SIGNAL, Implantation, Participant
+from bids_ictohub.dataset.records import FOUND_IN_SIGNAL, Artefact, Implantation, Participant
 from bids_ictohub.derivatives.result import Result
 from bids_ictohub.evaluation.focus import Focus, find_focus
 from bids_ictohub.evaluation.scores import CONSENSUS, Scores
 from bids_ictohub.revisions import corrections_since
 from bids_ictohub.settings import Settings
-from bids_ictohub.statistics.ranks import varies
+from bids_ictohub.signals.quality.marked import overlapping
+from bids_ictohub.statistics.ranks import column_means, varies
 
 NOT_COMPUTED = "not computed for the present inputs and settings. Run the participant level with this analysis."
 
@@ -31,6 +32,8 @@ class Session:
     # Those of the amplitude baseline, and the user's own scores in the order of `implantation.implanted`.
     baseline_tasks: list[Task[Any, Any]] = field(default_factory=list)
     given: dict[str, Array] = field(default_factory=dict)
+    # The quality step of each seizure.
+    quality: list[Task[Any, Any]] = field(default_factory=list)
     # Only analyses with at least one result.
     cases: dict[str, Case[Any, Any]] = field(default_factory=dict)
 
@@ -60,7 +63,23 @@ class Session:
 
     @cached_property
     def focus(self) -> Focus:
-        return find_focus(self.scores, self.by_seizure)
+        changes = self._by_contact([task.result for task in self.quality if task.is_done], "change")
+        return find_focus(self.scores, self.by_seizure, column_means(changes))
+
+    @cached_property
+    def suspected(self) -> dict[str, list[Artefact]]:
+        """By recording, in seconds from its start. Two seizures may share a margin, and find the same."""
+        found: dict[str, list[Artefact]] = {}
+        for task in self.quality:
+            for artefact in task.result.suspected if task.is_done else ():
+                origin, known = (
+                    task.inputs.stretch.origin if task.inputs else 0,
+                    found.setdefault(task.recordings[0], []),
+                )
+                onset, offset = round(origin + artefact.onset, 3), round(origin + artefact.offset, 3)
+                if not any(other.contacts == artefact.contacts for other in overlapping(known, onset, offset)):
+                    known.append(replace(artefact, onset=onset, offset=offset))
+        return found
 
     @property
     def has_scores(self) -> bool:
@@ -93,6 +112,7 @@ class Session:
         taken = {
             "estimated": any(seizure.offset_source in FOUND_IN_SIGNAL for seizure in seizures),
             "masks": any(contact.resection_distance is not None for contact in self.implantation.contacts.values()),
+            "quality": any(task.is_done for task in self.quality),
             "registered": any(alignment.used for alignment in self.anatomy.alignments),
         }
         return {step for step, was_taken in taken.items() if was_taken}
@@ -107,6 +127,10 @@ class Patient:
     analyses: tuple[str, ...]
     expected: tuple[str, ...]
     sessions: list[Session]
+
+    @property
+    def suspected(self) -> dict[str, list[Artefact]]:
+        return {name: found for session in self.sessions for name, found in session.suspected.items()}
 
     def join_labels(self, corrections: Corrections) -> None:
         """Once the tasks hold their results, set them beside the labels and the user's corrections."""

@@ -1,6 +1,6 @@
 """The Epileptogenicity Index (Bartolomei et al. 2008)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -68,16 +68,43 @@ def energy_ratio(
 
 
 def detect_changes(ratio: EnergyRatio, bias: float, threshold: float) -> Array:
-    """Each channel's detection window by the Page-Hinkley test, or -1."""
-    running_mean = np.cumsum(ratio.values, axis=1) / np.arange(1, len(ratio.times) + 1)
-    cumulative = np.cumsum(ratio.values - running_mean - bias, axis=1)
-    alarms = cumulative - np.minimum.accumulate(cumulative, axis=1) > threshold
-    return np.array(
-        [
-            row[: alarm.argmax() + 1].argmin() if alarm.any() else -1
-            for row, alarm in zip(cumulative, alarms, strict=True)
-        ]
-    )
+    """Each channel's detection window by the Page-Hinkley test, or -1. Windows that are NaN are passed over."""
+    return np.array([_page_hinkley(row, bias, threshold)[0] for row in ratio.values], dtype=int)
+
+
+def _page_hinkley(values: Array, bias: float, threshold: float) -> tuple[int, int]:
+    """The windows of the detection and of the alarm, or -1."""
+    windows = np.flatnonzero(np.isfinite(values))
+    known = values[windows]
+    cumulative = np.cumsum(known - np.cumsum(known) / np.arange(1, len(known) + 1) - bias)
+    alarms = cumulative - np.minimum.accumulate(cumulative) > threshold
+    if not alarms.any():
+        return -1, -1
+    return int(windows[cumulative[: alarms.argmax() + 1].argmin()]), int(windows[alarms.argmax()])
+
+
+def without_passing_discharges(
+    ratio: EnergyRatio, onset: float, bias: float, threshold: float, quiet: float = 2.0
+) -> tuple[EnergyRatio, Array]:
+    """The ratios with each discharge that is over before `onset` replaced by the mean before it, and which had one.
+
+    It is over once the ratio stays at or below that mean plus `bias` for `quiet` seconds.
+    """
+    values, needed = ratio.values.copy(), max(round(quiet / ratio.step), 1)
+    before_onset, had_one = int(np.searchsorted(ratio.times, onset)), np.zeros(len(values), bool)
+    for channel, row in enumerate(values):
+        for _ in range(before_onset):
+            detection, alarm = _page_hinkley(row, bias, threshold)
+            if alarm < 0 or before_onset - alarm - 1 < needed:
+                break
+            earlier = np.nanmean(row[: detection + 1])
+            is_calm = ~(row[alarm + 1 : before_onset] > earlier + bias)
+            stays_calm = np.lib.stride_tricks.sliding_window_view(is_calm, needed).all(axis=1)
+            if not stays_calm.any():
+                break
+            discharge = row[detection + 1 : alarm + 1 + stays_calm.argmax()]
+            discharge[np.isfinite(discharge)], had_one[channel] = earlier, True
+    return replace(ratio, values=values), had_one
 
 
 def index_from_detections(ratio: EnergyRatio, detections: Array, span: float = 5.0) -> Array:
@@ -89,5 +116,5 @@ def index_from_detections(ratio: EnergyRatio, detections: Array, span: float = 5
     first, windows = detections[detected].min(), max(1, round(span / ratio.step))
     for channel in detected:
         start = detections[channel]
-        index[channel] = ratio.values[channel, start : start + windows].mean() / ((start - first) * ratio.step + 1)
+        index[channel] = np.nanmean(ratio.values[channel, start : start + windows]) / ((start - first) * ratio.step + 1)
     return index / index.max() if index.max() > 0 else index

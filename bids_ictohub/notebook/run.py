@@ -68,6 +68,10 @@ class Run:
         return self._marked(self._stacked("evaluation.tsv"))
 
     @cached_property
+    def artefacts(self) -> pd.DataFrame:
+        return self._stacked("artefacts.tsv")
+
+    @cached_property
     def notes(self) -> pd.DataFrame:
         return self._stacked("notes.tsv")
 

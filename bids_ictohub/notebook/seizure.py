@@ -19,6 +19,7 @@ from bids_ictohub.dataset.from_raw import participant_from_raw
 from bids_ictohub.dataset.inventory import NO_MARKER
 from bids_ictohub.dataset.layout import Layout, entities, recording_name
 from bids_ictohub.dataset.records import Outcome, Participant, Recording, Seizure
+from bids_ictohub.derivatives.artefacts import artefact_table
 from bids_ictohub.derivatives.folder import OutputFolder
 from bids_ictohub.derivatives.networks import course_table, node_table
 from bids_ictohub.derivatives.notes import note_table
@@ -68,8 +69,8 @@ def analyse(
         patient = prepare(job, participant)
         (session,) = patient.sessions
         # The recording's other seizures have set the margins, and are not analysed.
-        session.tasks = [task for task in session.tasks if task.seizure == seizure]
-        session.baseline_tasks = [task for task in session.baseline_tasks if task.seizure == seizure]
+        for tasks in (session.tasks, session.baseline_tasks, session.quality):
+            tasks[:] = [task for task in tasks if task.seizure and task.seizure.onset == seizure.onset]
         for task in (*session.tasks, *session.baseline_tasks):
             if task.inputs is not None:
                 run_task((job, task))
@@ -110,6 +111,11 @@ class AnalysedSeizure:
     @cached_property
     def notes(self) -> pd.DataFrame:
         return note_table(patient_notes(self.patient)).as_read()
+
+    @cached_property
+    def artefacts(self) -> pd.DataFrame:
+        """Marked and suspected ones. Mark one in a `Raw` by an annotation that starts with `BAD_`."""
+        return artefact_table(self.patient.participant, self.patient.suspected).as_read()
 
     @cached_property
     def report(self) -> Report:

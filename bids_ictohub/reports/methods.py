@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from bids_ictohub import __version__, analyses
-from bids_ictohub.evaluation.focus import DRAWS, FEWEST_METHODS, LEVEL
+from bids_ictohub.evaluation.focus import DRAWS, FEWEST_METHODS, LEAST_CHANGE, LEVEL
 from bids_ictohub.figures.blocks import Block, Items, Text
 from bids_ictohub.settings import Settings
 from bids_ictohub.wording import hertz, listed
@@ -26,7 +26,8 @@ _FOCUS = (
     "over methods of −log of the share of contacts that scored at least as high. It was compared with the highest "
     f"support of any contact in {DRAWS} random turns of each method's ranking along the leads. Since methods share one "
     f"signal, p ≤ {LEVEL:g} had to hold with each method left out in turn. With several seizures, the contact also had "
-    "to lie in the highest quarter of most seizures' own consensus. This rule has not been validated on patients."
+    "to lie in the highest quarter of most seizures' own consensus, and the RMS of its signal or slope had to "
+    f"change {LEAST_CHANGE:g}-fold from before the onset. This rule has not been validated on patients."
 )
 
 
@@ -47,6 +48,14 @@ def methods_blocks(
         "zone if either contact did, and a contact's score was the mean of its pairs."
     ]
     citations = [citation for name in used for citation in analyses.about_of(name).citations]
+    if "quality" in steps:
+        texts.append(
+            "Marked artefacts were bridged before filtering, and the windows that they touch were left out for the "
+            "contacts concerned. Transients, silent contacts and early changes of the signal were searched for and "
+            "reported; no window was rejected automatically."
+        )
+    if signals.exclude_tissue:
+        texts.append(f"Contacts were left out if their tissue was known to be: {listed(signals.exclude_tissue)}.")
     if "estimated" in steps:
         citations.append(_SCHINDLER)
         texts.append(

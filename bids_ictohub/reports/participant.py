@@ -7,6 +7,7 @@ from bids_ictohub.evaluation.patient import Patient, Session
 from bids_ictohub.figures.blocks import Items, Section, Text
 from bids_ictohub.notes import Note
 from bids_ictohub.reports import overview, places, quality
+from bids_ictohub.reports.artefacts import artefact_blocks
 from bids_ictohub.reports.methods import methods_blocks
 from bids_ictohub.reports.page import render
 from bids_ictohub.wording import counted, listed
@@ -51,7 +52,9 @@ def participant_page(patient: Patient, notes: list[Note]) -> str:
 
 
 def _session_sections(session: Session, patient: Patient, notes: list[Note]) -> list[Section]:
-    data_quality = Section("quality", "Data quality", quality.quality_blocks(session, patient, notes))
+    data_quality = Section(
+        "quality", "Data quality", [*quality.quality_blocks(session, patient, notes), *artefact_blocks(session)]
+    )
     if not session.has_scores:
         return [Section("summary", "Nothing to analyse", quality.why_nothing(session, patient, notes)), data_quality]
     pictures = places.consensus_pictures(session) if session.cases else []

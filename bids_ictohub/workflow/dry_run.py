@@ -9,6 +9,7 @@ from bids_ictohub.dataset.inventory import load_participant
 from bids_ictohub.dataset.layout import recording_name
 from bids_ictohub.dataset.records import Participant
 from bids_ictohub.dataset.scores.matching import match_scores
+from bids_ictohub.derivatives.artefacts import artefact_table
 from bids_ictohub.derivatives.folder import Place, group_path
 from bids_ictohub.derivatives.inventory import OUTCOME, inventory_tables, outcome_cells
 from bids_ictohub.derivatives.notes import implantation_notes, note_table, participant_notes
@@ -41,7 +42,11 @@ def dry_run(plan: Plan, level: str) -> ExitCode:
         by_session = [note for one in participant.implantations for note in implantation_notes(one)]
         notes[label] = grouped([*plan.notes, *participant_notes(participant), *by_session])
         if level == "participant":
-            for suffix, table in {**inventory_tables(participant), "notes.tsv": note_table(notes[label])}.items():
+            for suffix, table in {
+                **inventory_tables(participant),
+                "notes.tsv": note_table(notes[label]),
+                "artefacts.tsv": artefact_table(participant, {}),
+            }.items():
                 plan.output.write_table(Place(label, suffix).path, table)
             # These tables may now differ from the results, so the next run of either level writes them again.
             Store(plan.output, label).path("published", "labels").unlink(missing_ok=True)

@@ -12,6 +12,7 @@ from bids_ictohub.analyses.computing import Task
 from bids_ictohub.anatomy.overlay import score_volume
 from bids_ictohub.dataset.implant.coordinates import NATIVE, is_template
 from bids_ictohub.derivatives import networks
+from bids_ictohub.derivatives.artefacts import artefact_table
 from bids_ictohub.derivatives.entry import packed
 from bids_ictohub.derivatives.folder import Place
 from bids_ictohub.derivatives.inventory import inventory_tables
@@ -42,6 +43,7 @@ def export(job: Job, patient: Patient, notes: list[Note]) -> None:
 def _files(job: Job, patient: Patient, notes: list[Note]) -> Iterator[File]:
     for suffix, table in {**inventory_tables(patient.participant), "notes.tsv": note_table(notes)}.items():
         yield Place(job.participant, suffix), table, {}
+    yield Place(job.participant, "artefacts.tsv"), artefact_table(patient.participant, patient.suspected), {}
     oldest: dict[str, int] = {}
     for session in patient.sessions:
         oldest |= {name: min(revision, oldest.get(name, revision)) for name, revision in session.revisions.items()}

@@ -11,6 +11,7 @@ from bids_ictohub.notes import info
 from bids_ictohub.signals.limits import detect_seizures, estimate_offset
 from bids_ictohub.signals.selection import source_of
 from bids_ictohub.signals.source import Source
+from bids_ictohub.workflow.earlier import earlier_offset
 from bids_ictohub.workflow.job import Job
 from bids_ictohub.workflow.versions import code_version
 
@@ -51,6 +52,8 @@ def _with_offset(job: Job, source: Source, recording: Recording, seizure: Seizur
     latest = min((one.onset for one in recording.seizures if one.onset > seizure.onset), default=source.duration)
     span = (seizure.onset, earliest, min(latest, source.duration))
     offset = _remembered(job, source, span, lambda: _Limits(estimate_offset(source, *span, job.settings.limits))).found
+    if offset is None and not job.to_compute:
+        offset = earlier_offset(job, recording.name, seizure.onset, "estimated")
     if isinstance(offset, float):
         return replace(
             seizure,

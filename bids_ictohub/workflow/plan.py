@@ -20,7 +20,7 @@ from bids_ictohub.notes import Note, warning
 from bids_ictohub.settings import Settings, read_config, resolve
 from bids_ictohub.wording import listed
 
-_TABLES = ("seizure", "contact", "outcome", "response")
+_TABLES = ("seizure", "contact", "outcome", "response", "artefact")
 # The names of built-in scores and of their table's other columns, with some that are kept for later.
 _RESERVED = (
     *analyses.NAMES,

@@ -5,8 +5,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from bids_ictohub.analyses import AMPLITUDE, computation_of
+from bids_ictohub.analyses import AMPLITUDE, QUALITY, computation_of
 from bids_ictohub.analyses.computing import Task
+from bids_ictohub.analyses.seizure import SeizureComputation
 from bids_ictohub.anatomy.coregistration import Registration
 from bids_ictohub.anatomy.files import find_images
 from bids_ictohub.anatomy.localise import localise
@@ -21,9 +22,10 @@ from bids_ictohub.derivatives.store import fingerprint
 from bids_ictohub.errors import DataError
 from bids_ictohub.evaluation.patient import NOT_COMPUTED, Patient, Session
 from bids_ictohub.notes import warning
+from bids_ictohub.workflow.earlier import earlier_entry
 from bids_ictohub.workflow.job import Job
 from bids_ictohub.workflow.limits import complete_limits
-from bids_ictohub.workflow.tasks import stored_entry
+from bids_ictohub.workflow.tasks import is_pending, run_task, stored_entry
 from bids_ictohub.workflow.versions import code_version
 
 
@@ -56,9 +58,10 @@ def prepare(job: Job, participant: Participant) -> Patient:
             exclude_by_context(recording)
         others = all_sessions - {implantation.session}
         anatomy = localise(implantation, images, others, job.settings.anatomy, partial(_registration, job))
+        quality = _check_quality(job, implantation)
         tasks = [task for name in job.analyses for task in _tasks(job, name, implantation)]
         baseline_tasks = _tasks(job, AMPLITUDE, implantation) if any(task.seizure for task in tasks) else []
-        sessions.append(Session(implantation, anatomy, tasks, baseline_tasks))
+        sessions.append(Session(implantation, anatomy, tasks, baseline_tasks, quality=quality))
     seeds = sorted(set(job.seeds.values()))
     return Patient(participant, job.settings, seeds, job.analyses, job.to_compute or job.analyses, sessions)
 
@@ -77,20 +80,42 @@ def with_scores(patient: Patient, unfiltered: Participant, sheets: Sequence[Scor
 
 def collect(job: Job, prepared: Patient) -> Patient:
     """The patient with their stored results. Only those whose definition still holds are found."""
-
-    def finished(tasks: list[Task[Any, Any]]) -> list[Task[Any, Any]]:
-        return [
-            task if task.inputs is None else replace(task, entry=stored_entry(job, task) or Entry(failure=NOT_COMPUTED))
-            for task in tasks
-        ]
-
     sessions = [
-        replace(session, tasks=finished(session.tasks), baseline_tasks=finished(session.baseline_tasks), cases={})
+        replace(
+            session,
+            tasks=_with_entries(job, session.implantation, session.tasks),
+            baseline_tasks=_with_entries(job, session.implantation, session.baseline_tasks),
+            cases={},
+        )
         for session in prepared.sessions
     ]
     patient = replace(prepared, sessions=sessions)
     patient.join_labels(job.corrections)
     return patient
+
+
+def _check_quality(job: Job, implantation: Implantation) -> list[Task[Any, Any]]:
+    """It runs at once, since the silent contacts that it finds are among the inputs of other tasks."""
+    if not any(isinstance(computation_of(name), SeizureComputation) for name in job.analyses):
+        return []
+    tasks = _tasks(job, QUALITY, implantation)
+    for task in tasks:
+        if is_pending(job, task):
+            run_task((job, task))
+    tasks, recordings = _with_entries(job, implantation, tasks), {one.name: one for one in implantation.recordings}
+    for task in tasks:
+        if task.is_done and task.seizure and task.number:
+            seizures = recordings[task.recordings[0]].seizures
+            seizures[task.number - 1] = replace(task.seizure, silent=tuple(task.result.silent))
+    return tasks
+
+
+def _with_entries(job: Job, implantation: Implantation, tasks: list[Task[Any, Any]]) -> list[Task[Any, Any]]:
+    def finished(task: Task[Any, Any]) -> Task[Any, Any]:
+        entry = stored_entry(job, task) or earlier_entry(job, implantation, task)
+        return replace(task, entry=entry or Entry(failure=NOT_COMPUTED))
+
+    return [task if task.inputs is None else finished(task) for task in tasks]
 
 
 def _tasks(job: Job, name: str, implantation: Implantation) -> list[Task[Any, Any]]:

@@ -44,7 +44,7 @@ def needs_publishing(job: Job, patient: Patient) -> bool:
 def _shown(job: Job, patient: Patient) -> Published:
     participant = patient.participant
     contacts = [implantation.contacts for implantation in participant.implantations]
-    seizures = [(recording.name, recording.seizures) for recording in participant.recordings]
+    seizures = [(recording.name, recording.seizures, recording.artefacts) for recording in participant.recordings]
     shown = [participant.outcome, contacts, seizures, job.corrections.get("response"), job.settings]
     shown += [(sheet.columns, sheet.rows, sheet.values.tolist()) for sheet in job.scores]
     return Published(fingerprint(*shown))

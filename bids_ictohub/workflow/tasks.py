@@ -9,7 +9,7 @@ import numpy as np
 from filelock import FileLock
 from threadpoolctl import threadpool_limits
 
-from bids_ictohub.analyses import AMPLITUDE, computation_of
+from bids_ictohub.analyses import SHARED_STEPS, computation_of
 from bids_ictohub.analyses.computing import Task
 from bids_ictohub.caches import cache_root
 from bids_ictohub.console import explain
@@ -35,13 +35,13 @@ def stored_entry(job: Job, task: Task[Any, Any], with_networks: bool = False) ->
 
 
 def is_pending(job: Job, task: Task[Any, Any]) -> bool:
-    is_wanted = bool(job.to_compute) if task.analysis == AMPLITUDE else task.analysis in job.to_compute
+    is_wanted = bool(job.to_compute) if task.analysis in SHARED_STEPS else task.analysis in job.to_compute
     if task.inputs is None or not is_wanted:
         return False
     entry = stored_entry(job, task)
     if entry is None or entry.failure or not is_current(entry, task.analysis, code_version(task.analysis)):
         return True
-    return job.save_networks and task.analysis != AMPLITUDE and not entry.with_networks
+    return job.save_networks and task.analysis not in SHARED_STEPS and not entry.with_networks
 
 
 def save_entry(job: Job, task: Task[Any, Any], entry: Entry[Any]) -> None:

@@ -24,7 +24,9 @@ def test_they_keep_their_numbers_and_are_marked(release_1, with_artefacts):
     for _ in range(2):
         assert run(root, out, "--reports-only", "--participant-label", "a") == 0
         found = rows(out, "sub-a_scores.tsv")
-        assert [[row[name] for name in ANALYSES] for row in found] == [[row[name] for name in ANALYSES] for row in stored]
+        assert [[row[name] for name in ANALYSES] for row in found] == [
+            [row[name] for name in ANALYSES] for row in stored
+        ]
         assert "h2" in found[0]["outdated"]
 
 

@@ -12,7 +12,14 @@ _HIGHEST_MAINS = 200.0
 
 def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> SeizureResult:
     segment = seizure.stretch.read((settings.high_pass, None), highest=_HIGHEST_MAINS)
-    spread = np.array([trace.std() for trace in segment.data])
+    spread, times = np.full(len(segment.members), np.nan), segment.times
+    for channel, contacts in enumerate(segment.members):
+        clean = np.ones(len(times), bool)
+        for artefact in segment.artefacts:
+            if artefact.covers(contacts):
+                clean &= (times < artefact.onset) | (times > artefact.offset)
+        if clean.any():
+            spread[channel] = segment.data[channel, clean].std()
     return SeizureResult(members=segment.members, nodes={"amplitude": spread}, duration=seizure.duration)
 
 

@@ -1,6 +1,6 @@
 """The Epileptogenicity Index of one seizure."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,9 +8,9 @@ from bids_ictohub.analyses.ei.settings import Settings
 from bids_ictohub.analyses.seizure import SeizureComputation, SeizureInputs
 from bids_ictohub.derivatives.result import SeizureResult
 from bids_ictohub.errors import Unsuitable
-from bids_ictohub.measures.epileptogenicity import detect_changes, energy_ratio, index_from_detections
-from bids_ictohub.notes import warning
-from bids_ictohub.wording import hertz
+from bids_ictohub.measures.epileptogenicity import detect_changes, energy_ratio, index_from_detections, without_passing_discharges
+from bids_ictohub.notes import info, warning
+from bids_ictohub.wording import hertz, listed
 
 # A first detection this many seconds from the marked onset deserves a look.
 _FAR_FROM_ONSET = 10.0
@@ -37,12 +37,23 @@ def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator
         step=settings.step,
     )
     times = np.round(ratio.times + segment.start, 3)
-    detections = detect_changes(ratio, settings.bias, settings.threshold)
+    half = settings.window / 2
+    clean = np.array([segment.clean(time - half, time + half) for time in times]).T
+    shown = np.where(clean, ratio.values, np.nan)
+    # Flattening after the seizure raises the ratio too, so a window must end by the offset.
+    searched = replace(ratio, values=np.where(times + half <= seizure.duration + 1e-3, shown, np.nan), times=times)
+    searched, passing = without_passing_discharges(searched, 0.0, settings.bias, settings.threshold, settings.quiet)
+    detections = detect_changes(searched, settings.bias, settings.threshold)
     detected = detections >= 0
     detection_times = np.where(detected, times[detections], np.nan)
     notes = list(segment.notes)
+    if passing.any():
+        pairs = listed(("-".join(pair) for pair, has_one in zip(segment.members, passing, strict=True) if has_one), 8)
+        notes.append(info("passing-discharge", f"A discharge that was over before the onset is ignored in {pairs}."))
     if detected.any():
-        index = index_from_detections(ratio, detections, settings.averaged)
+        index = index_from_detections(searched, detections, settings.averaged)
+        # A pair that is marked from the onset on may have had a discharge unseen.
+        index[~detected & ~np.isfinite(searched.values[:, times >= 0]).any(axis=1)] = np.nan
         if abs(first := np.nanmin(detection_times)) > _FAR_FROM_ONSET:
             text = (
                 f"The first detection lies {first:.1f} s from the marked onset; check it, and `bias` and `threshold`."
@@ -59,7 +70,7 @@ def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator
         members=segment.members,
         nodes={"ei": index, "detection_time": detection_times},
         times=times,
-        courses={"energy_ratio": ratio.values.T},
+        courses={"energy_ratio": shown.T},
         notes=notes,
         duration=seizure.duration,
         detected=bool(detected.any()),

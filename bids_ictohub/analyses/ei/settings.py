@@ -22,3 +22,5 @@ class Settings(Options):
     """λ of the Page-Hinkley test."""
     averaged: Positive = 5.0
     """Seconds from the detection over which the ratio is averaged."""
+    quiet: Positive = 2.0
+    """A discharge is not the onset if the ratio is back to its earlier level for this many seconds before the onset."""

@@ -13,7 +13,11 @@ from bids_ictohub.statistics.ranks import column_means
 def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> SeizureResult:
     segment = seizure.stretch.read((settings.high_pass, None)).average_referenced()
     windows = segment.windows(settings.window, settings.step)
-    course = np.array([neural_fragility(window, ridge=settings.ridge, points=settings.points) for window in windows])
+    course = np.full(windows.clean.shape, np.nan)
+    for index, clean, window in windows.clean_parts():
+        course[index, clean] = neural_fragility(
+            window, ridge=settings.ridge, points=settings.points, radius=settings.radius, z_score=settings.z_score
+        )
     notes = list(segment.notes)
     if windows.length <= len(segment.members):
         text = f"With {windows.length} samples for {len(segment.members)} channels, the penalty shapes the model."

@@ -21,4 +21,8 @@ class Settings(Options):
     ridge: Annotated[float, Field(ge=1e-12)] = 1e-4
     """The first penalty, as a share of the mean channel's sum of squares; raised tenfold until the model is stable."""
     points: Annotated[int, Field(ge=2)] = 100
-    """Points on the first quadrant of the unit circle."""
+    """Points on the first quadrant of the unit circle, without z = 1."""
+    radius: Annotated[float, Field(ge=1)] | None = None
+    """Use this one real point instead of the circle; the authors' scripts appear to use 1.5."""
+    z_score: bool = False
+    """Scale each window's channels to unit SD. Without it, fragility largely follows amplitude."""

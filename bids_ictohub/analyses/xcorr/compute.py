@@ -34,19 +34,23 @@ def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator
     windows = segment.windows(settings.window, settings.window)
     bins = np.floor(windows.times / seizure.duration * ICTAL_BINS).astype(int) + 1
     ictal = (bins >= 1) & (bins <= ICTAL_BINS)
-    corrected, raw, networks, total = [], [], [], np.zeros((len(segment.members),) * 2)
-    for window, is_ictal in zip(windows, ictal, strict=True):
+    count = len(segment.members)
+    corrected, raw = np.full((2, len(INDICES), len(windows), count), np.nan)
+    total, counted = np.zeros((2, count, count))
+    networks = np.full((len(windows) if keep_networks else 0, count, count), np.nan, np.float32)
+    for index, clean, window in windows.clean_parts():
         own, uncorrected, matrix = corrected_centralities(
             window, surrogates=settings.surrogates, rounds=settings.rounds, rng=rng
         )
-        corrected.append(own)
-        raw.append(uncorrected)
-        total += matrix * is_ictal
+        corrected[:, index, clean], raw[:, index, clean], links = own, uncorrected, np.ix_(clean, clean)
+        if ictal[index]:
+            total[links] += matrix
+            counted[links] += 1
         if keep_networks:
-            networks.append(matrix.astype(np.float32))
+            networks[index][links] = matrix
 
-    courses: dict[str, Array] = {
-        f"{prefix}{name}": np.array(values)[:, place]
+    courses = {
+        f"{prefix}{name}": values[place]
         for prefix, values in (("", corrected), ("raw_", raw))
         for place, name in enumerate(INDICES)
     }
@@ -59,8 +63,8 @@ def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator
         nodes=nodes,
         times=windows.times,
         courses=courses,
-        matrices={"": total / max(ictal.sum(), 1)},
-        networks={"": np.array(networks)} if keep_networks else {},
+        matrices={"": total / np.where(counted > 0, counted, np.nan)},
+        networks={"": networks} if keep_networks else {},
         notes=notes,
         duration=seizure.duration,
         bins=bins,

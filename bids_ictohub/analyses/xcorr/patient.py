@@ -69,7 +69,7 @@ def _winners(quartiles: Array) -> Array:
 
 def _course_correlation(one: Array, other: Array) -> float:
     """Pearson's correlation between two indices' time courses, averaged over the contacts where both vary."""
-    one, other = one - one.mean(axis=0), other - other.mean(axis=0)
+    one, other = np.nan_to_num(one - column_means(one)), np.nan_to_num(other - column_means(other))
     norms = np.linalg.norm(one, axis=0) * np.linalg.norm(other, axis=0)
     return mean((one * other).sum(axis=0) / np.where((norms > 1e-15) & (len(one) > 2), norms, np.nan))
 

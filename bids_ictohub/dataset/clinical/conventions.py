@@ -32,7 +32,10 @@ ICTAL_TASKS = (r"(?!.*(?:inter|pre|post|non))\w*(?:ictal|seiz|sz)\w*",)
 INTERICTAL_TASKS = (r"\w*interictal\w*",)
 PULSE_LABELS = (r"electrical[ _]?stimulation", r"spes", r"ccep", r"stim(?:ulation)?[ _]?pulse")
 REPETITIVE_PROTOCOLS = (r"chocs\w*", r"esm\w*", r"\w*train\w*")
-ARTEFACT_LABELS = (r"art[ei]facts?",)
+ARTEFACT_LABELS = (
+    r"(?:comment/)?(?:(?:muscle|movement|emg|electrode)[ _])?art[ei]facts?",
+    r"bad[ _](?!chan|elec|contact).*",
+)
 
 INTRACRANIAL_TYPES = ("ECOG", "SEEG", "DBS", "IEEG", "")
 OTHER_TYPES = (

@@ -45,6 +45,10 @@ class _Episode:
         return self.offsets[0].time if self.offsets else next(spanned, None)
 
 
+def is_labelled(row: Row, patterns: tuple[str, ...]) -> bool:
+    return any(matches_any(patterns, row.cells[column]) for column in LABEL_COLUMNS if column in row.cells)
+
+
 def onset_of(row: Row) -> float:
     onset = row.number("onset")
     if onset is None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from bids_ictohub.dataset.clinical import conventions as rules
 from bids_ictohub.dataset.clinical.conventions import Conventions
-from bids_ictohub.dataset.clinical.seizures import LABEL_COLUMNS, onset_of
+from bids_ictohub.dataset.clinical.seizures import is_labelled, onset_of
 from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.dataset.names import NameIndex, normalised, splits
 from bids_ictohub.dataset.records import GOOD, Implantation, Pulse, Recording
@@ -19,14 +19,10 @@ _MILLIAMPERES = {"a": 1e3, "ma": 1.0, "ua": 1e-3, "µa": 1e-3, "μa": 1e-3}
 _BLOCK_GAP = 15.0
 
 
-def _is(row: Row, patterns: tuple[str, ...]) -> bool:
-    return any(matches_any(patterns, row.cells[column]) for column in LABEL_COLUMNS if column in row.cells)
-
-
 def is_pulse(row: Row, conventions: Conventions) -> bool:
     # A row `stimulation` spans a block, unless it is brief and names its own site.
-    labelled = _is(row, (*conventions.pulse_labels, *rules.PULSE_LABELS))
-    return labelled or (_is(row, ("stim(ulation)?",)) and bool(row.text(*_SITE_COLUMNS)) and _duration(row) < 1)
+    labelled = is_labelled(row, (*conventions.pulse_labels, *rules.PULSE_LABELS))
+    return labelled or (is_labelled(row, ("stim(ulation)?",)) and bool(row.text(*_SITE_COLUMNS)) and _duration(row) < 1)
 
 
 def read_pulses(rows: list[Row], recording: Recording, implantation: Implantation, conventions: Conventions) -> None:
@@ -35,7 +31,6 @@ def read_pulses(rows: list[Row], recording: Recording, implantation: Implantatio
     own = list({(onset_of(row), row.text(*_SITE_COLUMNS)): row for row in own}.values())
     times = [onset_of(row) for row in own]
     sites = {site: resolve_site(site, implantation.index) for site in {row.text(*_SITE_COLUMNS) for row in own}}
-    artefacts = _artefacts(rows, implantation.index) if own else []
     for index, (row, time) in enumerate(zip(own, times, strict=True)):
         site = row.text(*_SITE_COLUMNS)
         pair, fault = sites[site]
@@ -44,23 +39,19 @@ def read_pulses(rows: list[Row], recording: Recording, implantation: Implantatio
             (abs(time - other) for other in times[max(index - 1, 0) : index] + times[index + 1 : index + 2]),
             default=1e9,
         )
-        covering = [names for start, end, names in artefacts if start <= time <= end]
         if _is_repetitive(row, protocol, nearest, conventions):
             fault = REPETITIVE
         elif not fault and row.text("status").lower() not in ("", GOOD):
             fault = f"status {row.text('status').lower()}"
-        elif not fault and None in covering:
-            fault = "in an artefact"
-        masked = tuple(sorted({name for names in covering for name in names or ()}))
         label = "-".join(pair) if pair else site or "n/a"
-        recording.pulses.append(Pulse(time, pair, label, protocol, _current(row), fault, masked))
+        recording.pulses.append(Pulse(time, pair, label, protocol, _current(row), fault))
         end = time + _duration(row)
         if recording.stimulation and time - recording.stimulation[-1][1] < _BLOCK_GAP:
             recording.stimulation[-1] = (recording.stimulation[-1][0], max(end, recording.stimulation[-1][1]))
         else:
             recording.stimulation.append((time, end))
     if not own:
-        blocks = [row for row in rows if _is(row, ("stimulation",))]
+        blocks = [row for row in rows if is_labelled(row, ("stimulation",))]
         recording.stimulation = [(onset_of(row), onset_of(row) + _duration(row)) for row in blocks]
 
 
@@ -121,15 +112,3 @@ def _is_repetitive(row: Row, protocol: str, nearest: float, conventions: Convent
     # A long row is a train; and below the default limit, a protocol's name tells too.
     named = matches_any(rules.REPETITIVE_PROTOCOLS, protocol) and conventions.fastest_pulse_rate <= 1
     return named or (_duration(row) > 1 and not declared)
-
-
-def _artefacts(rows: list[Row], index: NameIndex) -> list[tuple[float, float, list[str] | None]]:
-    """Start, end and contacts; `None` stands for all."""
-    found = []
-    for row in rows:
-        if _is(row, rules.ARTEFACT_LABELS):
-            involved = row.text("electrodes_involved_onset", "channel") or "all"
-            names = [index.find(part) for part in re.split(r"\s*[,;]\s*|(?<=\d)\s+", involved) if part]
-            # A list that names no known contact, such as `all`, covers them all.
-            found.append((onset_of(row), onset_of(row) + _duration(row), [name for name in names if name] or None))
-    return found

@@ -19,10 +19,17 @@ Corrections = dict[str, list[Row]]
 
 NAME_COLUMNS = ("name", "contact", "channel", "electrode", "contact_name")
 RECORDING_COLUMNS = ("recording", "file", "filename")
-_KEY_COLUMNS = {"seizure": ("onset",), "contact": NAME_COLUMNS, "outcome": ID_COLUMNS, "response": ("pair",)}
+_KEY_COLUMNS = {
+    "seizure": ("onset",),
+    "contact": NAME_COLUMNS,
+    "outcome": ID_COLUMNS,
+    "response": ("pair",),
+    "artefact": ("onset",),
+}
 _KNOWN_COLUMNS = {
     "seizure": "onset offset end duration task run seizure onset_source offset_source preictal_spiking",
     "contact": "status bad lead x y z space row column resection_distance region tissue",
+    "artefact": "onset offset end duration task run contacts channels status",
     "outcome": "therapy treatment surgery surgery_type",
 }
 # Marks a seizure table that lists all of a participant's seizures, even if it has no rows left.
@@ -41,7 +48,7 @@ def read_corrections(
                 raise DataError(f"{path.name} is empty. Give a table with a header, or leave out --{kind}-table.")
             rows = table.rows
             is_inventory = kind == "seizure" and {"seizure", "onset_source"} <= set(table.columns)
-            if not rows and not (is_inventory and "sub" in entities(path.name)):
+            if not rows and not ((is_inventory or kind == "artefact") and "sub" in entities(path.name)):
                 notes.append(warning("empty-table", "The table has no rows.", path.name))
             if kind != "response" and (unused := _unused_columns(table.columns, kind, conventions)):
                 text = f"The columns {listed(unused)} are not used; docs/data.md lists those that are."

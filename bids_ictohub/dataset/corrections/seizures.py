@@ -31,7 +31,7 @@ def override_seizures(participant: Participant, rows: list[Row]) -> None:
         given = {recording.name: [] for recording in recordings if recording.seizures and not _from_signal(recording)}
     for row in rows:
         if row.cells.keys() - {COMPLETE}:
-            recording = _recording_for(row, recordings)
+            recording = recording_for(row, recordings)
             seizures = given.setdefault(recording.name, [])
             if row.text("onset", "offset", "end"):
                 seizures.append((_seizure_in(row, recording), row))
@@ -53,7 +53,7 @@ def _from_signal(recording: Recording) -> bool:
     return bool(recording.header and recording.header.markers)
 
 
-def _recording_for(row: Row, recordings: list[Recording]) -> Recording:
+def recording_for(row: Row, recordings: list[Recording]) -> Recording:
     text = re.sub(r"_(ieeg|events)(\.\w+)?$", "", Path(row.text(*RECORDING_COLUMNS)).name, flags=re.IGNORECASE)
     wanted = entities(text.lower())
     for key, column in (("ses", "session"), ("task", "task"), ("run", "run")):

@@ -1,0 +1,136 @@
+"""What is suspect about the signal of one seizure and its margins."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from bids_ictohub.analyses.quality.settings import Settings
+from bids_ictohub.analyses.seizure import SeizureComputation, SeizureInputs
+from bids_ictohub.arrays import Array
+from bids_ictohub.dataset.records import Artefact
+from bids_ictohub.derivatives.result import SeizureResult
+from bids_ictohub.notes import Note, warning
+from bids_ictohub.signals.quality import transients
+from bids_ictohub.signals.quality.contacts import common_share, own_share
+from bids_ictohub.signals.quality.levels import PER_SECOND, Levels, median
+from bids_ictohub.signals.quality.onset import early_change
+from bids_ictohub.signals.segment import Segment
+from bids_ictohub.signals.settings import LONGEST_SEIZURE
+from bids_ictohub.wording import listed
+
+_HIGH_PASS, _RATE = 0.5, 256.0
+# Of the suspected artefacts, the first few keep traces for the report: a few channels, and seconds on each side.
+_MOST_DRAWN, _DRAWN_CHANNELS, _DRAWN_AROUND, _LONGEST_DRAWN = 6, 4, 2.0, 8.0
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """Where the traces of a suspected artefact lie."""
+
+    channels: list[str]
+    start: float
+    sfreq: float
+
+
+@dataclass(kw_only=True)
+class Quality(SeizureResult):
+    """Its nodes are `level` before the onset, `change` of that in the seizure, and `own_share`."""
+
+    # In the margins, in seconds from onset.
+    suspected: list[Artefact] = field(default_factory=list)
+    silent: list[str] = field(default_factory=list)
+    # Seconds from the marked onset at which the signal changes, if that is much earlier.
+    early_change: float | None = None
+    # Of the first suspected artefacts; the traces are `[channel, sample]`, by their number.
+    excerpts: list[Excerpt] = field(default_factory=list)
+    traces: dict[str, Array] = field(default_factory=dict)
+
+
+def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> Quality:
+    segment = seizure.stretch.read((_HIGH_PASS, None), min(_RATE, seizure.stretch.source.sfreq))
+    levels, members, duration = Levels.of(segment), segment.members, seizure.duration
+    result = Quality(members=members, duration=duration)
+    result.early_change = early_change(levels, settings.early_change, settings.early_share)
+    # What follows an early change may be the seizure itself.
+    before = levels.between(-np.inf, result.early_change or 0)
+    usual = before.usual() if len(before) >= 2 * PER_SECOND else np.full((2, len(members)), np.nan)
+    # The level before the seizure holds after it too, or the recovery from its suppression would stand out.
+    for margin in (before, levels.between(duration, np.inf)):
+        result.suspected += transients.in_margin(margin, usual, members, settings.sustained, settings.brief)
+
+    during = np.log(levels.between(0, duration).values / usual[..., None])
+    # The first third by itself too, since a contact may take part only at the start.
+    changes = [np.abs(median(part)).max(axis=0) for part in (during, np.array_split(during, 3, axis=-1)[0])]
+    result.nodes = {"level": usual[0], "change": np.exp(np.fmax(*changes))}
+    if not segment.is_bipolar:
+        result.nodes["own_share"] = own_share(segment, duration)
+        result.silent = [
+            name
+            for name, share in zip(result.channels, result.nodes["own_share"], strict=True)
+            if share < settings.silent
+        ]
+    ictal = transients.in_seizure(levels, duration, members, settings.sustained)
+    result.notes = _notes(result, segment, ictal, settings)
+    _keep_traces(result, segment)
+    return result
+
+
+def _spans(artefacts: list[Artefact]) -> str:
+    return "; ".join(
+        f"{one.onset:g} to {one.offset:g} s on {listed(one.contacts, 4) or 'most contacts'}" for one in artefacts
+    )
+
+
+def _notes(result: Quality, segment: Segment, ictal: list[Artefact], settings: Settings) -> list[Note]:
+    notes = []
+    if result.early_change is not None:
+        text = (
+            f"The onset is doubtful: the signal changes {-result.early_change:g} s before the marker, so the pre-ictal "
+            "window may be ictal. Check it, and move it with --seizure-table."
+        )
+        notes.append(warning("doubtful-onset", text))
+    if result.suspected:
+        found = _spans(result.suspected) if len(result.suspected) <= 3 else f"{len(result.suspected)} in the margins"
+        text = f"Suspected artefacts, which are still in the results: {found}. Hand them back with --artefact-table."
+        notes.append(warning("suspected-artefact", text))
+    if ictal:
+        found = _spans(ictal) if len(ictal) <= 3 else f"{len(ictal)}, the first from {_spans(ictal[:1])}"
+        text = f"Transients in the seizure, which may be its own or artefacts: {found}. Look at the traces."
+        notes.append(warning("ictal-transient", text))
+    if result.silent:
+        text = f"Silent, recording little but the reference: {listed(result.silent)}. `dtf` leaves such contacts out."
+        notes.append(warning("silent-contact", text))
+    ratios = result.nodes["level"] / median(result.nodes["level"])
+    if loud := [name for name, ratio in zip(result.channels, ratios, strict=True) if ratio > settings.loud]:
+        text = f"Over {settings.loud:g} times as loud as the median contact already before the onset: {listed(loud)}."
+        notes.append(warning("loud-contact", f"{text} Methods that follow amplitude favour them."))
+    if not segment.is_bipolar and common_share(segment) > 1:
+        text = "The signal common to all contacts exceeds their own, as with a noisy reference. It can mislead `dtf`."
+        notes.append(warning("noisy-reference", text))
+    return notes
+
+
+def _keep_traces(result: Quality, segment: Segment) -> None:
+    for number, artefact in enumerate(result.suspected[:_MOST_DRAWN]):
+        stop = min(artefact.offset, artefact.onset + _LONGEST_DRAWN)
+        part = segment.between(artefact.onset - _DRAWN_AROUND, stop + _DRAWN_AROUND)
+        rows = [row for row, contacts in enumerate(segment.members) if artefact.covers(contacts)]
+        rows = sorted(rows, key=lambda row: -np.ptp(part.data[row]))[:_DRAWN_CHANNELS]
+        result.excerpts.append(Excerpt([result.channels[row] for row in rows], part.start, float(part.sfreq)))
+        result.traces[str(number)] = part.data[rows].astype(np.float32)
+
+
+class QualityStep(SeizureComputation[Settings, Quality]):
+    name = "quality"
+    result_type = Quality
+    whole_seizure = False
+    compute = staticmethod(compute)
+
+    def span(self, duration: float, settings: Settings) -> tuple[float, float]:
+        return -settings.margin, min(duration, LONGEST_SEIZURE) + settings.margin
+
+    def rate(self, recorded: float, settings: Settings) -> float:
+        return min(_RATE, recorded)
+
+
+COMPUTATION = QualityStep()

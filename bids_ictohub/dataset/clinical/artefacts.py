@@ -1,0 +1,52 @@
+"""Marked artefacts, from a recording's events."""
+
+import re
+from dataclasses import replace
+
+from bids_ictohub.dataset.clinical import conventions as rules
+from bids_ictohub.dataset.clinical.seizures import is_labelled, onset_of
+from bids_ictohub.dataset.clinical.stimulation import resolve_site
+from bids_ictohub.dataset.formats.tables import Row
+from bids_ictohub.dataset.names import NameIndex
+from bids_ictohub.dataset.records import Artefact, Recording
+from bids_ictohub.notes import info, warning
+
+CONTACT_COLUMNS = ("contacts", "electrodes_involved_onset", "channel", "channels", "contact")
+
+
+def contacts_in(text: str, index: NameIndex) -> tuple[list[str], list[str]]:
+    """The contacts that a list names, singly or as pairs, and its parts that name none. `all` names nothing."""
+    found, unknown = list[str](), []
+    for part in re.split(r"\s*[,;]\s*", text.strip(" []")):
+        for word in [part] if index.find(part) else re.split(r"(?<=\d)\s+", part):
+            if names := [name] if (name := index.find(word)) else resolve_site(word, index)[0]:
+                found += names
+            elif word.lower() not in ("", "all"):
+                unknown.append(word)
+    return list(dict.fromkeys(found)), unknown
+
+
+def read_artefacts(rows: list[Row], recording: Recording, index: NameIndex) -> None:
+    for row in rows:
+        if not is_labelled(row, rules.ARTEFACT_LABELS):
+            continue
+        onset, duration = onset_of(row), max(row.number("duration") or 0.0, 0.0)
+        contacts, unknown = contacts_in(row.text(*CONTACT_COLUMNS), index)
+        if unknown and not contacts:
+            text = "This artefact names no known contact, and so counts for all."
+            recording.notes.append(warning("artefact-contacts", text, row.place))
+        if not duration:
+            text = "This artefact has no duration, so only the windows that hold its moment are left out."
+            recording.notes.append(info("artefact-duration", text, row.place))
+        recording.artefacts.append(Artefact(onset, onset + duration, tuple(contacts), "events"))
+
+
+def exclude_pulses(recording: Recording) -> None:
+    """An artefact on all contacts rules a pulse out, and one on some masks those."""
+    for place, pulse in enumerate(recording.pulses):
+        if covering := [
+            artefact for artefact in recording.artefacts if artefact.onset <= pulse.time <= artefact.offset
+        ]:
+            fault = "" if all(artefact.contacts for artefact in covering) else "in an artefact"
+            masked = tuple(sorted({name for artefact in covering for name in artefact.contacts}))
+            recording.pulses[place] = replace(pulse, excluded=pulse.excluded or fault, masked=masked)

@@ -1,0 +1,52 @@
+"""Marked and suspected artefacts on the participant's page, with the traces to judge them by."""
+
+import numpy as np
+
+from bids_ictohub.analyses.quality.compute import Quality
+from bids_ictohub.evaluation.patient import Session
+from bids_ictohub.figures.blocks import Block, Fold, Grid, Picture
+from bids_ictohub.figures.canvas import ORANGE, panels, picture
+from bids_ictohub.wording import listed
+
+_PER_ROW = 3
+
+
+def artefact_blocks(session: Session) -> list[Block]:
+    rows = [
+        [recording.name.split("_", 1)[-1], one.onset, one.offset, listed(one.contacts) or "all", status, one.source]
+        for recording in session.implantation.recordings
+        for status, own in (("marked", recording.artefacts), ("suspected", session.suspected.get(recording.name, [])))
+        for one in own
+    ]
+    if not rows:
+        return []
+    caption = (
+        "Marked artefacts are left out of the analyses, and suspected ones are not. Delete the rows of artefacts.tsv "
+        "that are no artefacts, and hand it back with --artefact-table."
+    )
+    columns = ["recording", "onset, s", "offset, s", "contacts", "status", "why"]
+    pictures = [
+        Fold(f"Suspected artefacts: {task.title}", [_traces(task.result)], open=True)
+        for task in session.quality
+        if task.is_done and task.result.excerpts
+    ]
+    return [Grid("Artefacts", columns, rows, caption), *pictures]
+
+
+def _traces(result: Quality) -> Picture:
+    count = len(result.excerpts)
+    rows = -(-count // _PER_ROW)
+    figure, axes = panels(_PER_ROW, 2.1 * rows, rows)
+    for number, (own, excerpt, artefact) in enumerate(zip(axes, result.excerpts, result.suspected, strict=False)):
+        traces = result.traces[str(number)]
+        scale, times = float(np.ptp(traces, axis=1).max()), excerpt.start + np.arange(traces.shape[1]) / excerpt.sfreq
+        own.axvspan(artefact.onset, artefact.offset, color=ORANGE, alpha=0.2, lw=0)
+        own.plot(times, (traces / scale - np.arange(len(traces))[:, None]).T, color="#22303c", lw=0.5)
+        own.set_yticks(-np.arange(len(traces)), [name[:10] for name in excerpt.channels])
+        own.set(xlabel="seconds from onset", title=f"{scale:.0f} µV between rows", xlim=(times[0], times[-1]))
+    for own in axes[count:]:
+        own.set_axis_off()
+    caption = "The largest of each one's channels. Bursts of spikes can look like this too, and are no artefacts."
+    if count < len(result.suspected):
+        caption += f" These are the first {count} of {len(result.suspected)}."
+    return picture(figure, "", caption)

@@ -1,0 +1,39 @@
+"""Whether the signal changes, widely and lastingly, seconds before the marked onset."""
+
+import numpy as np
+
+from bids_ictohub.signals.quality.levels import BLOCK, PER_SECOND, Levels, median
+
+# Seconds: the least lead that matters, the longest that is sought, and the reference before it.
+_SHORTEST_LEAD, _LONGEST_LEAD = 2, 30
+_SHORTEST_REFERENCE, _REFERENCE = 4, 20
+_FEWEST_CHANNELS = 3
+
+
+def early_change(levels: Levels, factor: float, share: float) -> float | None:
+    """The time from onset at which the change starts, if there is one.
+
+    A channel has changed if its median level differs by `factor` from that before, and if every second up to the
+    onset, and the first one after it, lies on that side by the square root of `factor`. An artefact ends again.
+    """
+    before = levels.between(-_LONGEST_LEAD - _REFERENCE, 0)
+    logs, limit = np.log(before.values), np.log(factor)
+    first_ictal = median(np.log(levels.between(0, 1).values))
+    needed = max(_FEWEST_CHANNELS, share * logs.shape[1])
+    best, highest = None, 0.0
+    for lead in range(_SHORTEST_LEAD * PER_SECOND, _LONGEST_LEAD * PER_SECOND + 1):
+        split = len(before) - lead
+        if split < _SHORTEST_REFERENCE * PER_SECOND:
+            break
+        reference = median(logs[..., max(split - _REFERENCE * PER_SECOND, 0) : split])
+        since = logs[..., split:] - reference[..., None]
+        seconds = median(since[..., lead % PER_SECOND :].reshape(*since.shape[:2], -1, PER_SECOND))
+        seconds = np.concatenate([seconds, (first_ictal - reference)[..., None]], axis=-1)
+        change = np.nan_to_num(median(since))
+        has_changed = (np.abs(change) > limit) & ~(np.sign(change)[..., None] * seconds < limit / 2).any(axis=-1)
+        if has_changed.any(axis=0).sum() >= needed:
+            # Each block counts for the lead as far as it is nearer the new level than the old.
+            support = np.nansum((np.sign(change)[..., None] * since - np.abs(change)[..., None] / 2)[has_changed])
+            if support > highest:
+                best, highest = -lead * BLOCK, support
+    return best
