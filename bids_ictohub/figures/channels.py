@@ -12,6 +12,7 @@ from bids_ictohub.figures.canvas import BLUE, GREY, RED, colour_bar
 
 MARKS = "Beside the names, red marks the onset zone and black the resection."
 _MOST_NAMES = 48
+_LEFT_OUT = "#bbbbbb"
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,11 @@ def mark_seizure(axes: Any, duration: float, colour: str = "white") -> None:
     axes.set_xlabel("seconds from onset")
 
 
+def gaps_in(course: Array) -> str:
+    """For the caption of a `time_map`."""
+    return "Grey places are left out for marked artefacts. " if np.isnan(course).any() else ""
+
+
 def time_map(
     axes: Any,
     axis: ChannelAxis,
@@ -72,6 +78,7 @@ def time_map(
     names: bool = True,
     **style: Any,
 ) -> None:
+    axes.set_facecolor(_LEFT_OUT)
     half = (times[1] - times[0]) / 2 if len(times) > 1 else 0.5
     extent = (times[0] - half, times[-1] + half, len(axis.names) - 0.5, -0.5)
     colour_bar(axes, axes.imshow(values.T, aspect="auto", extent=extent, interpolation_stage="data", **style), label)
@@ -109,6 +116,7 @@ def bars(
 
 
 def matrix(axes: Any, axis: ChannelAxis, values: Array, label: str) -> None:
+    axes.set_facecolor(_LEFT_OUT)
     colour_bar(axes, axes.imshow(values, aspect="auto"), label)
     axis.label(axes, most=36)
     places, names = axis.ticks(36)

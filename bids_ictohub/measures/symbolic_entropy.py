@@ -1,5 +1,6 @@
 """Bit-pattern symbolic transfer entropy (Zubler et al. 2014)."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -31,6 +32,16 @@ def transfer_entropy(
     -------
     `[source, target]`, between 0 and 1, with a zero diagonal. Links to and from a flat channel are 0.
     """
+    return turned_transfer_entropy(x, (), lag, shuffles, rng)[0]
+
+
+def turned_transfer_entropy(
+    x: ArrayLike, turns: Sequence[float], lag: int, shuffles: int | None, rng: np.random.Generator | int | None
+) -> Array:
+    """`transfer_entropy`, and then the same with the sources' symbols turned circularly by each share of their length.
+
+    A turn keeps each signal's rhythm and breaks their relation, so what it leaves is bias.
+    """
     require_at_least("lag", lag, 1)
     window = checked_window(x, 3 * lag + 3, f"transfer entropy at lag {lag}")
     extended = _extended_symbols(window, lag)
@@ -41,7 +52,9 @@ def transfer_entropy(
     sources, source_counts = _pack(symbols, _SYMBOLS)
 
     # Shuffling keeps the margins, so of the four entropies only the two joint ones change.
-    observed = _joint_terms(targets, sources, n_log_n)
+    # Turning keeps them too, so all turns share one shuffle mean.
+    turned = (_pack(np.roll(symbols, round(turn * length), axis=1), _SYMBOLS)[0] for turn in turns)
+    observed = np.array([_joint_terms(targets, masks, n_log_n) for masks in (sources, *turned)])
     if shuffles is None:
         expected = _expected_joint_terms(target_counts, source_counts, n_log_n, shuffle_means)
     else:
@@ -52,8 +65,8 @@ def transfer_entropy(
 
     target_entropy = n_log_n[length] - n_log_n[target_counts].sum(axis=1)
     flow = np.maximum(observed - expected, 0) / np.where(target_entropy > 0, target_entropy, np.inf)
-    flow[source_counts.max(axis=1) == length] = 0
-    np.fill_diagonal(flow, 0)
+    flow[:, source_counts.max(axis=1) == length] = 0
+    flow[:, np.eye(len(window), dtype=bool)] = 0
     return flow
 
 

@@ -1,8 +1,9 @@
 """A conditioned stretch of signal, its montages and its windows."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -10,8 +11,9 @@ from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.names import NameIndex
 from bids_ictohub.dataset.records import Artefact
 from bids_ictohub.errors import Unsuitable
-from bids_ictohub.notes import Note
+from bids_ictohub.notes import Note, warning
 from bids_ictohub.signals.quality.marked import clean_channels
+from bids_ictohub.wording import listed
 
 FEWEST_CHANNELS = 3
 _MEDIAN_BLOCK = 8192
@@ -27,6 +29,7 @@ class Windows:
     times: Array
     # `[window, channel]`: free of marked artefacts. A window with too few such channels has none.
     clean: Array
+    reference: Callable[..., Array] | None = None
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -41,7 +44,14 @@ class Windows:
         """Each window that can be analysed: its index, its clean channels as a mask, and their samples."""
         for index, clean in enumerate(self.clean):
             if clean.any():
-                yield index, clean, self[index] if clean.all() else self[index][clean]
+                yield index, clean, self.of_channels(self[index], clean)
+
+    def of_channels(self, samples: Array, chosen: Array) -> Array:
+        """These rows alone. A common reference is taken again, so that the others have no part in it."""
+        if chosen.all():
+            return samples
+        part = samples[chosen]
+        return part if self.reference is None else part - self.reference(part, axis=0)
 
 
 @dataclass(frozen=True)
@@ -56,6 +66,8 @@ class Segment:
     notes: tuple[Note, ...] = ()
     # Marked ones, in seconds from onset. Their samples are bridged, and must enter no result.
     artefacts: tuple[Artefact, ...] = ()
+    # The statistic over channels that has been subtracted, if any.
+    reference: Callable[..., Array] | None = None
 
     @property
     def stop(self) -> float:
@@ -73,6 +85,34 @@ class Segment:
         """By channel, whether no marked artefact touches it between these times."""
         return clean_channels(self.artefacts, self.members, start, stop)
 
+    def clean_samples(self, channel: int) -> Array:
+        """By sample, whether this channel is free of marked artefacts."""
+        clean = np.ones(self.data.shape[1], bool)
+        for artefact in self.artefacts:
+            if artefact.covers(self.members[channel]):
+                first = math.floor((artefact.onset - self.start) * self.sfreq)
+                last = math.ceil((artefact.offset - self.start) * self.sfreq)
+                clean[max(first, 0) : max(last, 0)] = False
+        return clean
+
+    def without(self, unwanted: Array, kind: str, reason: str) -> "Segment":
+        """Less the channels of this mask, which a note names."""
+        if not unwanted.any():
+            return self
+        names = listed(map("-".join, compress(self.members, unwanted)))
+        data = self.data[~unwanted]
+        return replace(
+            self,
+            data=data if self.reference is None else data - self.reference(data, axis=0),
+            members=list(compress(self.members, ~unwanted)),
+            notes=(*self.notes, warning(kind, f"Left out, {reason}: {names}.")),
+        ).with_enough("channels")
+
+    def with_clean_windows(self, length: float, step: float) -> "Segment":
+        """Less the channels that have no clean window."""
+        never = ~self.windows(length, step).clean.any(axis=0)
+        return self.without(never, "unusable-channels", "in a marked artefact in every window")
+
     def between(self, start: float, stop: float) -> "Segment":
         first, last = (max(round((time - self.start) * self.sfreq), 0) for time in (start, stop))
         return replace(self, data=self.data[:, first:last], start=self.start + first / self.sfreq)
@@ -86,10 +126,10 @@ class Segment:
             ordered = np.sort(np.ascontiguousarray(self.data[:, first : first + _MEDIAN_BLOCK].T))
             count = ordered.shape[1]
             median[first : first + _MEDIAN_BLOCK] = (ordered[:, count // 2] + ordered[:, (count - 1) // 2]) / 2
-        return replace(self, data=self.data - median)
+        return replace(self, data=self.data - median, reference=np.median)
 
     def average_referenced(self) -> "Segment":
-        return self if self.is_bipolar else replace(self, data=self.data - self.data.mean(axis=0))
+        return self if self.is_bipolar else replace(self, data=self.data - self.data.mean(axis=0), reference=np.mean)
 
     def referenced_to(self, names: tuple[str, ...]) -> "Segment":
         """Less the mean of these contacts, which then leave the montage."""
@@ -101,9 +141,11 @@ class Segment:
             raise Unsuitable(f"the reference contact {index.why_not(names[found.index(None)])} among the usable ones")
         chosen = np.array([contacts[0] in found for contacts in self.members])
         members = [contacts for contacts in self.members if contacts[0] not in found]
-        return replace(self, data=self.data[~chosen] - self.data[chosen].mean(axis=0), members=members).with_enough(
-            "channels"
-        )
+        # An artefact on the reference reaches every channel.
+        contacts = tuple(name for own in compress(self.members, chosen) for name in own)
+        artefacts = tuple(replace(one, contacts=()) if one.covers(contacts) else one for one in self.artefacts)
+        data = self.data[~chosen] - self.data[chosen].mean(axis=0)
+        return replace(self, data=data, members=members, artefacts=artefacts, reference=None).with_enough("channels")
 
     def bipolar(self) -> "Segment":
         if self.is_bipolar:
@@ -111,7 +153,8 @@ class Segment:
         row = {contacts[0]: index for index, contacts in enumerate(self.members)}
         pairs: list[tuple[str, ...]] = [pair for pair in self.pairs if pair[0] in row and pair[1] in row]
         first, second = ([row[pair[side]] for pair in pairs] for side in (0, 1))
-        return replace(self, data=self.data[first] - self.data[second], members=pairs).with_enough("bipolar pairs")
+        data = self.data[first] - self.data[second]
+        return replace(self, data=data, members=pairs, reference=None).with_enough("bipolar pairs")
 
     def with_enough(self, what: str) -> "Segment":
         if len(self.members) < FEWEST_CHANNELS:
@@ -144,4 +187,4 @@ class Segment:
             clean[clean.sum(axis=1) < FEWEST_CHANNELS] = False
         if not clean.any():
             raise Unsuitable(f"marked artefacts leave no window of {length:g} s")
-        return Windows(self.data, np.clip(starts[inside], 0, last), samples, times, clean)
+        return Windows(self.data, np.clip(starts[inside], 0, last), samples, times, clean, self.reference)

@@ -1,6 +1,8 @@
 """DTF networks through one seizure."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
@@ -12,8 +14,9 @@ from bids_ictohub.errors import Unsuitable
 from bids_ictohub.measures.autoregression import bic_order, samples_needed, sliding_mvar
 from bids_ictohub.measures.transfer_function import directed_transfer_function, weighted_transfer
 from bids_ictohub.notes import Note, info, warning
-from bids_ictohub.signals.segment import Windows
-from bids_ictohub.statistics.ranks import varies
+from bids_ictohub.signals.quality.marked import between_all_channels
+from bids_ictohub.signals.segment import Segment, Windows
+from bids_ictohub.statistics.ranks import column_means, varies
 
 # Channels whose mean is this much smaller than independent ones would give are on an average reference.
 _AVERAGE_REFERENCE = 0.02
@@ -22,7 +25,7 @@ _AVERAGE_REFERENCE = 0.02
 @dataclass(kw_only=True)
 class Outflow(SeizureResult):
     order: int
-    # Links kept in each window.
+    # Links kept in each window that has all channels.
     links: int
 
 
@@ -33,42 +36,83 @@ def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator
     if frequencies[-1] > rate / 2:
         raise Unsuitable(f"a rate of {rate:g} Hz does not reach {frequencies[-1]:g} Hz")
     segment = seizure.stretch.read((settings.band[0], settings.band[1] if settings.low_pass else None), rate)
-    count, notes = len(segment.members), list(segment.notes)
-    if not segment.is_bipolar and segment.data.mean(axis=0).std() * count**0.5 < _AVERAGE_REFERENCE * np.median(
-        segment.data.std(axis=1)
-    ):
-        # What is left of the mean is rounding noise, which the fit would amplify into links.
-        segment = segment.average_referenced()
-        notes.append(
-            info(
-                "average-reference",
-                "The channels are on their average reference, so the model is the one of least norm.",
-            )
-        )
-    windows = segment.windows(settings.window, settings.step)
+    segment, notes = _montage(segment, seizure.silent, settings)
+    windows, count = segment.windows(settings.window, settings.step), len(segment.members)
     order = _order(windows, settings, notes)
 
     weights = np.array([np.isin(frequencies, grid) / len(grid) for grid in grids])
-    kept = max(min(settings.links, int(settings.largest_share * count * (count - 1))), 1)
-    total, outdegrees, networks = np.zeros((len(BANDS), count, count)), [], []
-    for model in sliding_mvar(np.ascontiguousarray(segment.data), windows.starts, windows.length, order):
-        flows = weighted_transfer(model, frequencies / segment.sfreq, weights)
-        total += flows
-        outdegrees.append([outdegree(flow, kept) for flow in flows])
+    total, together = np.zeros((len(BANDS), count, count)), np.zeros((count, count))
+    outdegrees = np.full((len(BANDS), len(windows), count), np.nan)
+    networks = np.full((len(BANDS), len(windows) if keep_networks else 0, count, count), np.nan, np.float32)
+    for index, clean, model in _models(windows, order):
+        flows, present = weighted_transfer(model, frequencies / segment.sfreq, weights), int(clean.sum())
+        # Over the whole montage's n − 1, or a window with few clean channels would outweigh the others.
+        share, kept = (present - 1) / (count - 1), _kept_links(present, settings)
+        outdegrees[:, index, clean] = [share * outdegree(flow, kept) for flow in flows]
+        flows, both = between_all_channels(flows, clean), np.outer(clean, clean)
+        np.add(total, flows, out=total, where=both)
+        together += both
         if keep_networks:
-            networks.append(flows.astype(np.float32))
+            networks[:, index] = np.where(both, flows, np.nan)
 
     result = Outflow(
-        members=segment.members, times=windows.times, notes=notes, duration=seizure.duration, order=order, links=kept
+        members=segment.members,
+        times=windows.times,
+        notes=notes,
+        duration=seizure.duration,
+        order=order,
+        links=_kept_links(count, settings),
     )
     for index, band in enumerate(BANDS):
-        result.courses[f"outdegree_{band}"] = np.array(outdegrees)[:, index]
-        result.nodes[f"outdegree_{band}"] = result.courses[f"outdegree_{band}"].mean(axis=0)
-        result.matrices[band] = total[index] / len(windows)
+        result.courses[f"outdegree_{band}"] = outdegrees[index]
+        result.nodes[f"outdegree_{band}"] = column_means(outdegrees[index])
+        result.matrices[band] = total[index] / np.where(together > 0, together, np.nan)
         if keep_networks:
-            result.networks[band] = np.array([flows[index] for flows in networks])
+            result.networks[band] = networks[index]
     result.nodes |= {f"activated_{band}": upper_cluster(result.nodes[f"outdegree_{band}"]) for band in BANDS}
     return result
+
+
+def _montage(segment: Segment, silent: tuple[str, ...], settings: Settings) -> tuple[Segment, list[Note]]:
+    notes = []
+    if settings.montage == "recorded" and _on_average_reference(segment):
+        # What is left of the mean is rounding noise, which the fit would amplify into links.
+        segment = segment.average_referenced()
+        text = "The channels are on their average reference, so the model is the one of least norm."
+        notes.append(info("average-reference", text))
+    is_silent = np.array(["-".join(contacts) in silent for contacts in segment.members])
+    segment = segment.without(is_silent, "silent-left-out", "silent, since the reference would pass for a source")
+    if settings.montage == "bipolar":
+        segment = segment.bipolar()
+    segment = segment.with_clean_windows(settings.window, settings.step)
+    return segment, [*segment.notes, *notes]
+
+
+def _on_average_reference(segment: Segment) -> bool:
+    if segment.is_bipolar:
+        return False
+    data = segment.data
+    if segment.artefacts:
+        # Bridged samples no longer sum to 0.
+        clean = np.all([segment.clean_samples(channel) for channel in range(len(data))], axis=0)
+        data = data[:, clean] if clean.sum() >= segment.sfreq else data
+    return bool(data.mean(axis=0).std() * len(data) ** 0.5 < _AVERAGE_REFERENCE * np.median(data.std(axis=1)))
+
+
+def _kept_links(count: int, settings: Settings) -> int:
+    return max(min(settings.links, int(settings.largest_share * count * (count - 1))), 1)
+
+
+def _models(windows: Windows, order: int) -> Iterator[tuple[int, Array, Array]]:
+    """Each clean window's index, channels and model. The fit slides along each run of windows with equal channels."""
+    for _, indices in groupby(range(len(windows)), lambda index: windows.clean[index].tobytes()):
+        run = list(indices)
+        clean, starts = windows.clean[run[0]], windows.starts[run]
+        if clean.any():
+            signal = windows.of_channels(windows.data[:, starts[0] : starts[-1] + windows.length], clean)
+            models = sliding_mvar(np.ascontiguousarray(signal), starts - starts[0], windows.length, order)
+            for index, model in zip(run, models, strict=True):
+                yield index, clean, model
 
 
 def _order(windows: Windows, settings: Settings, notes: list[Note]) -> int:
@@ -80,8 +124,10 @@ def _order(windows: Windows, settings: Settings, notes: list[Note]) -> int:
             "under [dtf]"
         )
     if settings.order == "bic":
-        sample = np.unique(np.linspace(0, len(windows) - 1, 5).astype(int))
-        order = sorted(bic_order(windows[index], order) for index in sample)[len(sample) // 2]
+        usable = np.flatnonzero(windows.clean.any(axis=1))
+        sample = usable[np.unique(np.linspace(0, len(usable) - 1, 5).astype(int))]
+        parts = (windows.of_channels(windows[index], windows.clean[index]) for index in sample)
+        order = sorted(bic_order(part, order) for part in parts)[len(sample) // 2]
         if order == settings.highest_order:
             notes.append(
                 warning("model-order", f"BIC chose order {order}, its upper limit, as it does on low-passed data.")
@@ -116,6 +162,7 @@ class TransferFunctionOutdegree(SeizureComputation[Settings, Outflow]):
     name = "dtf"
     result_type = Outflow
     cost = 10.0
+    avoids_silent = True
     compute = staticmethod(compute)
 
     def span(self, duration: float, settings: Settings) -> tuple[float, float]:

@@ -23,7 +23,10 @@ class OutflowFigures(Drawing[Settings, Outflow, Shares]):
             percent(summary.figure(name))
             for name in (*(f"activated_in_soz_{band}" for band in BANDS), "channels_in_soz")
         ]
-        table = Grid("Activated contacts inside the onset zone", [*BANDS, "chance"], [shares], "Mean over seizures.")
+        nodes, caption = "contacts", "Mean over seizures."
+        if _has_pairs(case):
+            nodes, caption = "pairs", f"{caption} A pair is in the zone if either contact is, also for chance."
+        table = Grid(f"Activated {nodes} inside the onset zone", [*BANDS, "chance"], [shares], caption)
         return [table, _band_maps(case), *per_seizure(case, _seizure_figures)]
 
     def group_section(self, patients: list[Summary[Shares]], settings: Settings) -> list[Block]:
@@ -36,8 +39,12 @@ class OutflowFigures(Drawing[Settings, Outflow, Shares]):
         for own, (unit, shares) in zip(axes, by_unit.items(), strict=True):
             strips(own, shares, "share in the onset zone", chance=chance, cycle=1)
             own.set(title=f"one dot per {unit}", ylim=(-0.05, 1.05))
-        caption = "The share of each band's activated contacts that lie in the onset zone; the dashed line is chance."
+        caption = "The share of each band's activated channels that lie in the onset zone; the dashed line is chance."
         return [picture(figure, "Sources by band", caption)]
+
+
+def _has_pairs(case: Case[Settings, Outflow]) -> bool:
+    return any(len(result.members[0]) == 2 for result in case.results)
 
 
 def _band_maps(case: Case[Settings, Outflow]) -> Block:
@@ -50,9 +57,10 @@ def _band_maps(case: Case[Settings, Outflow]) -> Block:
         )
         contacts.draw_schematic(own, contacts.Dots(shown, values), layout, "")
         own.set_title(band)
-    return picture(
-        figure, "Outdegree by band, over all seizures", f"Bright contacts are the sources. {contacts.LEGEND}"
-    )
+    caption = "Bright contacts are the sources. "
+    if _has_pairs(case):
+        caption += "A contact gets the mean of its pairs. "
+    return picture(figure, "Outdegree by band, over all seizures", caption + contacts.LEGEND)
 
 
 def _seizure_figures(case: Case[Settings, Outflow], task: Task[Any, Outflow]) -> list[Block]:
@@ -65,7 +73,8 @@ def _seizure_figures(case: Case[Settings, Outflow], task: Task[Any, Outflow]) ->
     for own, band in zip(axes[2:], BANDS, strict=True):
         channels.bars(own, axis, result.nodes[f"outdegree_{band}"], band, chosen=result.nodes[f"activated_{band}"] == 1)
         own.locator_params(axis="x", nbins=2)
-    caption = "Bars are each band's mean outdegree, blue for the activated contacts, which drive the others. "
+    caption = "Bars are each band's mean outdegree, blue for the activated channels, which drive the others. "
+    caption += channels.gaps_in(result.courses["outdegree_gamma"])
     return [picture(figure, "Sources of the seizure", caption + channels.MARKS)]
 
 

@@ -8,6 +8,8 @@ BANDS = ("theta", "alpha", "beta", "gamma")
 class Settings(Options):
     """Directed transfer function outdegree."""
 
+    montage: Literal["recorded", "bipolar"] = "recorded"
+    """`recorded` keeps the recording's reference, as the paper does; `bipolar` takes neighbouring contacts' pairs."""
     band: Band = (0.1, 55.0)
     """Pass band in Hz."""
     low_pass: bool = True

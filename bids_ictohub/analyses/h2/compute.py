@@ -1,5 +1,7 @@
 """h² networks before and around the onset of one seizure."""
 
+from itertools import compress, pairwise
+
 import numpy as np
 
 from bids_ictohub.analyses.h2.settings import Settings, preictal_bands
@@ -8,8 +10,11 @@ from bids_ictohub.arrays import Array
 from bids_ictohub.derivatives.result import SeizureResult
 from bids_ictohub.errors import Unsuitable
 from bids_ictohub.measures.regression import nonlinear_correlation
-from bids_ictohub.notes import warning
+from bids_ictohub.notes import Note, warning
+from bids_ictohub.signals.quality.marked import between_all_channels, on_all_channels, overlapping
+from bids_ictohub.signals.segment import FEWEST_CHANNELS, Segment
 from bids_ictohub.statistics.ranks import relative
+from bids_ictohub.wording import listed
 
 MEASURES = ("in", "out", "total", "out_minus_in", "out_over_in")
 
@@ -28,32 +33,86 @@ def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator
             f"{settings.shortest_preictal:g} s"
         )
     result = SeizureResult(members=segments[0].members, notes=list(segments[0].notes), duration=seizure.duration)
-    if available < settings.preictal - 0.05:
-        text = f"The pre-ictal window has {available:.1f} of {settings.preictal:g} s; shorter windows raise h²."
-        result.notes.append(warning("short-window", text))
-
-    def network(window: Array) -> tuple[Array, dict[str, Array]]:
-        return links(
-            *nonlinear_correlation(window, max_lag=round(settings.max_lag * settings.rate), bins=settings.bins)
-        )
+    start, stop, clean = preictal_window(segments[0], available, settings, result.notes)
 
     for band, segment in zip(bands, segments, strict=True):
         name = band_name(band)
         if band in preictal_bands(settings):
-            result.matrices[name.replace("_", "to")], strengths = network(segment.between(-settings.preictal, 0).data)
+            window = segment.between(start, stop).data[clean]
+            result.matrices[name.replace("_", "to")], strengths = _network(window, clean, settings)
             for measure, values in strengths.items():
                 result.nodes |= {f"{measure}_{name}": values, f"{measure}_{name}_relative": relative(values)}
         if band in settings.course_bands and segment.stop - segment.start >= settings.window + settings.step:
-            windows = segment.between(-settings.margin, settings.margin).windows(settings.window, settings.step)
-            matrices, by_window = zip(*map(network, windows), strict=True)
-            result.times = windows.times
-            result.courses |= {
-                f"{measure}_{name}": np.array([one[measure] for one in by_window]) for measure in MEASURES
-            }
-            if keep_networks:
-                result.networks[name.replace("_", "to")] = np.array(matrices, np.float32)
+            _add_course(result, segment, name, settings, keep_networks)
     result.nodes["total"] = result.nodes[f"total_{band_name(settings.headline_band)}"]
     return result
+
+
+def preictal_window(
+    segment: Segment, available: float, settings: Settings, notes: list[Note]
+) -> tuple[float, float, Array]:
+    """Its limits and its clean pairs. Of the parts that are long enough, that with most pairs; then the longest."""
+    marked = overlapping(segment.artefacts, -available, 0)
+    if not marked:
+        if available < settings.preictal - 0.05:
+            text = f"The pre-ictal window has {available:.1f} of {settings.preictal:g} s; shorter windows raise h²."
+            notes.append(warning("short-window", text))
+        return -settings.preictal, 0.0, np.ones(len(segment.members), bool)
+
+    inner = (time for one in marked for time in (one.onset, one.offset) if -available < time < 0)
+    edges = sorted({-available, 0.0, *inner})
+    pieces = np.array([segment.clean(*limits) for limits in pairwise(edges)])
+    needed = min(settings.shortest_preictal, settings.preictal)
+    parts = [
+        (start, stop, clean)
+        for first, start in enumerate(edges[:-1])
+        for stop, clean in zip(edges[first + 1 :], np.logical_and.accumulate(pieces[first:]), strict=True)
+        if stop - start >= needed - 0.01 and clean.sum() >= FEWEST_CHANNELS
+    ]
+    if not parts:
+        raise Unsuitable(f"marked artefacts leave no {needed:g} s in a row of the {available:.1f} s before the onset")
+    start, stop, clean = max(parts, key=lambda part: (part[2].sum(), round(part[1] - part[0], 3), part[1]))
+    if stop - start < settings.preictal - 0.05:
+        text = (
+            f"The pre-ictal window has {stop - start:.1f} of {settings.preictal:g} s, its longest clean part, from "
+            f"{start:.1f} to {stop:.1f} s; shorter windows raise h²."
+        )
+        notes.append(warning("short-window", text))
+    if not clean.all():
+        names = listed(map("-".join, compress(segment.members, ~clean)))
+        notes.append(warning("unusable-channels", f"Left out of the pre-ictal window, for marked artefacts: {names}."))
+    return start, stop, clean
+
+
+def _network(window: Array, clean: Array, settings: Settings) -> tuple[Array, dict[str, Array]]:
+    """`links` of the clean pairs, whose samples these are, with NaN for the others."""
+    matrix, strengths = links(
+        *nonlinear_correlation(window, max_lag=round(settings.max_lag * settings.rate), bins=settings.bins)
+    )
+    return between_all_channels(matrix, clean), {
+        measure: on_all_channels(values, clean) for measure, values in strengths.items()
+    }
+
+
+def _add_course(result: SeizureResult, segment: Segment, band: str, settings: Settings, keep_networks: bool) -> None:
+    try:
+        windows = segment.between(-settings.margin, settings.margin).windows(settings.window, settings.step)
+    except Unsuitable as reason:
+        note = warning("no-time-course", f"There is no time course: {reason}.")
+        if note not in result.notes:
+            result.notes.append(note)
+        return
+    count = len(segment.members)
+    courses = {measure: np.full((len(windows), count), np.nan) for measure in MEASURES}
+    matrices = np.full((len(windows), count, count), np.nan, np.float32)
+    for index, clean, window in windows.clean_parts():
+        matrices[index], strengths = _network(window, clean, settings)
+        for measure, values in strengths.items():
+            courses[measure][index] = values
+    result.times = windows.times
+    result.courses |= {f"{measure}_{band}": course for measure, course in courses.items()}
+    if keep_networks:
+        result.networks[band.replace("_", "to")] = matrices
 
 
 def links(h2: Array, lag: Array) -> tuple[Array, dict[str, Array]]:

@@ -69,6 +69,10 @@ def _seizure_figures(case: Case[Settings, SeizureResult], task: Task[Any, Seizur
         "Pairs that are synchronised before the onset have long bars; the paper found them to match the "
         "Epileptogenicity Index. "
     )
+    if f"total_{band}" in result.courses:
+        caption += channels.gaps_in(result.courses[f"total_{band}"])
+    if np.isnan(result.nodes["total"]).any():
+        caption += "A pair that is left out of the pre-ictal window has no strength bars. "
     blocks: list[Block] = [picture(figure, "Synchrony around the onset", caption + channels.MARKS)]
     flags = references(case, task)
     if any(np.isfinite(auc(result.nodes["total"], own)) for own in flags.values()):

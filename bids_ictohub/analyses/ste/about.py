@@ -10,6 +10,11 @@ def describe(column: str) -> str:
         return "Relative explanation added, in the window of the total hub"
     if column.startswith("betweenness"):
         return "Betweenness, with length 1/weight, in the total hub's window, or in the first or last one"
+    if column.endswith("_corrected"):
+        return (
+            f"Mean {column.removesuffix('_corrected')} strength between onset and offset, less that with each source "
+            "turned in time; about 0 without coupling, and it can be negative"
+        )
     if column.endswith("_mean"):
         return f"Mean {column.removesuffix('_mean')} strength between onset and offset"
     return f"The {column} strength, a sum of relative explanation added; in the node table, its peak over time"
@@ -27,7 +32,10 @@ def methods(settings: Settings) -> str:
         f"{settings.rate:g} Hz and referenced to their median. In windows of {settings.window:g} s every "
         f"{settings.step:g} s, transfer entropy between three-bit symbols (lag {settings.lag} samples) was "
         f"reduced by {bias} and divided by the target's entropy (Zubler et al. 2014). The in-, out- and total "
-        "hubs are the channel and time of the highest strength. Resected shares were compared between outcomes "
+        "hubs are the channel and time of the highest strength. Corrected strengths, which the paper does not have, "
+        "are the ictal mean less that with the source's symbols turned circularly by a third, a half and two thirds of "
+        "the window. Each window's network and median were taken over the channels free of marked artefacts. "
+        "Resected shares were compared between outcomes "
         "by a two-sided permutation test, exact where feasible, and in a mixed cohort also within therapies and "
         "implant types. The share of hubs inside a zone was compared with chance by turning each patient's zone "
         "along the contacts."

@@ -10,12 +10,18 @@ from bids_ictohub.arrays import Array
 from bids_ictohub.derivatives.result import SeizureResult
 from bids_ictohub.errors import Unsuitable
 from bids_ictohub.measures.centrality import path_centralities
-from bids_ictohub.measures.symbolic_entropy import transfer_entropy
+from bids_ictohub.measures.symbolic_entropy import transfer_entropy, turned_transfer_entropy
+from bids_ictohub.notes import Note, warning
+from bids_ictohub.signals.quality.marked import between_all_channels, on_all_channels
 from bids_ictohub.signals.segment import Segment
-from bids_ictohub.statistics.ranks import column_means, mean, sole_maximum
+from bids_ictohub.statistics.ranks import column_means, known, sole_maximum
+from bids_ictohub.wording import listed
 
 KINDS = ("in", "out", "total")
 BINS, ICTAL_BINS = 14, range(3, 13)
+# The out-hub is doubted unless it is among this many leaders of the corrected out-strength.
+LEADERS = 3
+_TURNS = (1 / 3, 1 / 2, 2 / 3)
 _TRACE_STEPS = 700
 
 
@@ -35,6 +41,7 @@ class Hubs(SeizureResult):
     span: tuple[float, float]
     interictal_activity: float
     # Per window: its bin from 1 to 14, its links above 0, and how unequal the nodes' strengths are.
+    # Like the courses, the last two are NaN where a marked artefact takes the window out.
     bins: Array
     links: Array
     heterogeneity: Array
@@ -53,42 +60,78 @@ def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator
             f"the signal ends {segment.stop:.1f} s into the seizure; this method needs more than "
             f"{settings.shortest:g} s"
         )
-    windows = segment.windows(settings.window, settings.step)
-    strengths, links, kept = [], [], []
-    first = at_hub = flow = np.zeros((len(segment.members),) * 2)
-    for index, window in enumerate(windows):
-        flow = transfer_entropy(window, lag=settings.lag, shuffles=settings.shuffles, rng=rng)
-        strengths.append((flow.sum(axis=0), flow.sum(axis=1)))
-        links.append(np.count_nonzero(flow))
-        first = first if index else flow
-        at_hub = max(at_hub, flow, key=lambda matrix: (matrix.sum(axis=0) + matrix.sum(axis=1)).max())
-        if keep_networks:
-            kept.append(flow.astype(np.float32))
-
-    inflow, outflow = np.moveaxis(np.array(strengths), 1, 0)
-    courses = {"in": inflow, "out": outflow, "total": inflow + outflow}
+    segment = segment.with_clean_windows(settings.window, settings.step)
+    windows, count = segment.windows(settings.window, settings.step), len(segment.members)
     ictal = (windows.times >= 0) & (windows.times < seizure.duration)
-    nodes = {kind: course.max(axis=0) for kind, course in courses.items()}
+    if ictal.any() and not windows.clean[ictal].any():
+        raise Unsuitable("marked artefacts leave no window inside the seizure")
+    # `[in or out, window, channel]`
+    strengths, corrected = np.full((2, 2, len(windows), count), np.nan)
+    links = np.full(len(windows), np.nan)
+    kept = np.full((len(windows) if keep_networks else 0, count, count), np.nan, np.float32)
+    moments: dict[str, tuple[Array, Array]] = {}
+    highest = -np.inf
+    for index, clean, window in windows.clean_parts():
+        turns = _TURNS if ictal[index] else ()
+        flow, *turned = turned_transfer_entropy(window, turns, settings.lag, settings.shuffles, rng)
+        strengths[:, index, clean] = flow.sum(axis=0), flow.sum(axis=1)
+        if turned:
+            excess = flow - np.mean(turned, axis=0)
+            corrected[:, index, clean] = excess.sum(axis=0), excess.sum(axis=1)
+        links[index] = np.count_nonzero(flow)
+        moments.setdefault("first", (flow, clean))
+        moments["last"] = flow, clean
+        if (peak := strengths[:, index, clean].sum(axis=0).max()) > highest:
+            highest, moments["at_hub"] = peak, (flow, clean)
+        if keep_networks:
+            kept[index] = between_all_channels(flow, clean)
+
+    courses = _by_kind(*strengths)
+    nodes = {kind: np.nanmax(course, axis=0) for kind, course in courses.items()}
     nodes |= {f"{kind}_mean": column_means(course[ictal]) for kind, course in courses.items()}
-    for moment, network in (("at_hub", at_hub), ("first", first), ("last", flow)):
-        nodes[f"betweenness_{moment}"] = path_centralities(network)[1]
+    for moment in ("at_hub", "first", "last"):
+        flow, clean = moments[moment]
+        nodes[f"betweenness_{moment}"] = on_all_channels(path_centralities(flow)[1], clean)
+    nodes |= {f"{kind}_corrected": column_means(course) for kind, course in _by_kind(*corrected).items()}
+    hubs = _hubs(nodes, courses)
     return Hubs(
         members=segment.members,
         nodes=nodes,
         times=windows.times,
         courses=courses,
-        matrices={"": at_hub},
-        networks={"": np.array(kept)} if keep_networks else {},
-        notes=list(segment.notes),
+        matrices={"": between_all_channels(*moments["at_hub"])},
+        networks={"": kept} if keep_networks else {},
+        notes=[*segment.notes, *_doubts(hubs["out"], nodes["out_corrected"], segment.members)],
         duration=seizure.duration,
-        hubs=_hubs(nodes, courses),
+        hubs=hubs,
         span=(segment.start, segment.stop),
         interictal_activity=_interictal_activity(segment, seizure.duration),
         bins=time_bins(windows.times, seizure.duration, settings.margin),
-        links=np.array(links),
-        heterogeneity=np.array([heterogeneity(row) for row in courses["total"]]),
+        links=links if np.isnan(links).any() else links.astype(int),
+        heterogeneity=np.array([heterogeneity(known(row)) for row in courses["total"]]),
         envelope=_envelope(segment),
     )
+
+
+def _by_kind(inflow: Array, outflow: Array) -> dict[str, Array]:
+    return {"in": inflow, "out": outflow, "total": inflow + outflow}
+
+
+def leaders(values: Array) -> list[int]:
+    """The channels with the highest known values, from the top."""
+    return [int(channel) for channel in np.argsort(-values, kind="stable")[:LEADERS] if np.isfinite(values[channel])]
+
+
+def _doubts(out_hub: Hub | None, corrected: Array, members: list[tuple[str, ...]]) -> list[Note]:
+    leading = leaders(corrected)
+    if out_hub is None or not leading or out_hub.channel in leading:
+        return []
+    text = (
+        f"The out-hub, {'-'.join(members[out_hub.channel])}, is not among the leaders of the corrected out-strength "
+        f"({listed('-'.join(members[channel]) for channel in leading)}). It may owe its place to its own rhythm, or "
+        "to one brief peak."
+    )
+    return [warning("doubtful-hub", text)]
 
 
 def time_bins(times: Array, duration: float, margin: float) -> Array:
@@ -104,9 +147,14 @@ def heterogeneity(strengths: Array) -> float:
 
 
 def _interictal_activity(segment: Segment, duration: float) -> float:
-    slopes = sum(np.abs(np.diff(trace)) for trace in segment.data) * segment.sfreq / len(segment.data)
     times = segment.times[1:]
-    return mean(np.asarray(slopes)[(times < 0) | (times > duration)])
+    margins = (times < 0) | (times > duration)
+    total, count = 0.0, 0
+    for channel, trace in enumerate(segment.data):
+        clean = segment.clean_samples(channel)
+        slopes = np.abs(np.diff(trace))[margins & clean[1:] & clean[:-1]]
+        total, count = total + slopes.sum(), count + len(slopes)
+    return float(total * segment.sfreq / count) if count else np.nan
 
 
 def _envelope(segment: Segment) -> Array:
@@ -114,12 +162,16 @@ def _envelope(segment: Segment) -> Array:
     return np.array([bound.reduceat(segment.data, edges, axis=1) for bound in (np.minimum, np.maximum)], np.float32)
 
 
+def peak_window(course: Array) -> int:
+    return int(np.nanargmax(course)) // course.shape[1]
+
+
 def _hubs(nodes: dict[str, Array], courses: dict[str, Array]) -> dict[str, Hub | None]:
     def hub(values: Array, course: Array | None = None, window: int | None = None) -> Hub | None:
         channel = sole_maximum(values)
         if channel is None:
             return None
-        at = window if course is None else int(course[:, channel].argmax())
+        at = window if course is None else int(np.nanargmax(course[:, channel]))
         return Hub(channel, float(values[channel]), at)
 
     hubs = {kind: hub(nodes[kind], courses[kind]) for kind in KINDS}
@@ -131,8 +183,8 @@ def _hubs(nodes: dict[str, Array], courses: dict[str, Array]) -> dict[str, Hub |
                 leader = hub(rest, courses[kind])
             hubs[f"{kind}_{place}"] = leader
         hubs[f"{kind}_mean"] = hub(nodes[f"{kind}_mean"])
-    hub_window = int(courses["total"].max(axis=1).argmax())
-    for moment, window in (("at_hub", hub_window), ("first", 0), ("last", len(courses["total"]) - 1)):
+    analysed = np.flatnonzero(np.isfinite(courses["total"]).any(axis=1)).tolist()
+    for moment, window in (("at_hub", peak_window(courses["total"])), ("first", analysed[0]), ("last", analysed[-1])):
         hubs[f"betweenness_{moment}"] = hub(nodes[f"betweenness_{moment}"], window=window)
     return hubs
 

@@ -10,7 +10,7 @@ from bids_ictohub.analyses.computing import Task
 from bids_ictohub.analyses.drawing import Drawing, channel_axis, per_seizure
 from bids_ictohub.analyses.evaluating import Case, Summary, outcome_groups
 from bids_ictohub.analyses.ste.cohort import with_quiet_margins
-from bids_ictohub.analyses.ste.compute import BINS, KINDS, Hubs
+from bids_ictohub.analyses.ste.compute import BINS, KINDS, Hubs, leaders, peak_window
 from bids_ictohub.analyses.ste.courses import binned_courses
 from bids_ictohub.analyses.ste.patient import FLOWS, SeizureHubs, hub_members, principal_hubs, summarise
 from bids_ictohub.analyses.ste.settings import Settings
@@ -64,7 +64,7 @@ class HubFigures(Drawing[Settings, Hubs, list[SeizureHubs]]):
                     "Where hubs tie for most frequent, the mean over them.",
                 )
             )
-        return blocks + per_seizure(case, _seizure_figures)
+        return blocks + _corrected_leaders(case) + per_seizure(case, _seizure_figures)
 
     def group_section(self, patients: list[Summary[list[SeizureHubs]]], settings: Settings) -> list[Block]:
         seizures = [seizure for patient in patients for seizure in patient.details]
@@ -96,6 +96,34 @@ class HubFigures(Drawing[Settings, Hubs, list[SeizureHubs]]):
         ]
 
 
+def _corrected_leaders(case: Case[Settings, Hubs]) -> list[Block]:
+    rows = []
+    for task in case.tasks:
+        result = task.result
+        # Results of release 1 have none.
+        if "out_corrected" in result.nodes:
+            hub, names = result.hubs["out"], result.channels
+            leading = (listed(names[at] for at in leaders(result.nodes[f"{kind}_corrected"])) for kind in KINDS)
+            rows.append([task.title, names[hub.channel] if hub else None, *(text or None for text in leading)])
+    columns = ["seizure", "out-hub", *(f"corrected {kind}" for kind in KINDS)]
+    caption = "From the highest down. A rhythmic contact can be the out-hub without driving any other."
+    return [Grid("Leaders of the corrected strengths", columns, rows, caption)] if rows else []
+
+
+def _corrected_bars(axis: channels.ChannelAxis, result: Hubs) -> list[Block]:
+    if "out_corrected" not in result.nodes:
+        return []
+    titles = {"out_mean": "out, uncorrected"} | {f"{kind}_corrected": f"{kind}, corrected" for kind in KINDS}
+    figure, axes = panels(4, axis.height, gap=0.35)
+    for own, (measure, title) in zip(axes, titles.items(), strict=True):
+        channels.bars(own, axis, result.nodes[measure], title, names=own is axes[0])
+    caption = (
+        "Means over the seizure. The correction takes off what remains when the source is turned in time, so an "
+        "uncoupled contact lies near 0. "
+    )
+    return [picture(figure, "Strength corrected for rhythm", caption + channels.MARKS)]
+
+
 def _seizure_figures(case: Case[Settings, Hubs], task: Task[Any, Hubs]) -> list[Block]:
     result = task.result
     axis, duration = channel_axis(case, result), result.duration
@@ -125,18 +153,23 @@ def _seizure_figures(case: Case[Settings, Hubs], task: Task[Any, Hubs]) -> list[
         "Bright places send and receive the most information; the white marks are the hubs, and dashed lines the "
         "seizure's limits. "
     )
+    caption += channels.gaps_in(result.courses["total"])
     over_time = picture(figure, "Signals and node strength", caption + channels.MARKS)
 
     figure, (left, right) = panels(2, 4.6, bottom=0.7)
     hub = result.hubs["total"]
     channels.matrix(left, axis, result.matrices[""], "relative explanation added")
     channels.graph(right, axis, result.matrices[""], hub.channel if hub else None)
-    time = result.times[result.courses["total"].max(axis=1).argmax()]
+    time = result.times[peak_window(result.courses["total"])]
     caption = (
         "A bright row drives many channels. Arrows are the 40 strongest links; the star is the total hub, red the "
         "onset zone and a black rim the resection."
     )
-    return [over_time, picture(figure, f"The network at the hub time, {time:g} s", caption)]
+    return [
+        over_time,
+        *_corrected_bars(axis, result),
+        picture(figure, f"The network at the hub time, {time:g} s", caption),
+    ]
 
 
 def _resected_shares(patients: list[Summary[list[SeizureHubs]]]) -> Picture:

@@ -126,7 +126,7 @@ def _turned_shares(case: Case[Settings, Hubs], flag: str) -> dict[str, Array]:
 
 def _binned_course(course: Array, hub: Hub, bins: Array) -> Array:
     """`[the hub or all channels, bin]` of `course[window, channel]`, over the hub's strength."""
-    both = np.column_stack([course[:, hub.channel], course.mean(axis=1)])
+    both = np.column_stack([course[:, hub.channel], column_means(course.T)])
     return np.column_stack([column_means(both[bins == number]) for number in range(1, BINS + 1)]) / hub.strength
 
 
@@ -182,7 +182,7 @@ def window_table(case: Case[Settings, Hubs], task: Task[Any, Hubs]) -> Iterator[
     columns = {
         "time": "The window's centre, in seconds from onset",
         "bin": "1-2 pre-ictal, 3-12 ictal, 13-14 post-ictal",
-        "links": "Links above 0",
+        "links": "Links above 0; n/a where a marked artefact takes the window out",
         "heterogeneity": "Mean absolute difference of two nodes' total strengths, over the mean strength",
     }
     result = task.result

@@ -33,3 +33,21 @@ def bridge(trace: Array, spans: Iterable[tuple[int, int]]) -> bool:
         # The slightest tilt keeps a level bridge from being screened out as a flat channel.
         trace[inside] = np.interp(inside, outside, trace[outside]) + 1e-9 * inside
     return not marked.all()
+
+
+def on_all_channels(values: Array, clean: Array) -> Array:
+    """Values of the clean channels, with NaN for the others."""
+    whole = np.full(len(clean), np.nan)
+    whole[clean] = values
+    return whole
+
+
+def between_all_channels(links: Array, clean: Array) -> Array:
+    """Links `[…, source, target]` of the clean channels, with NaN for the others' links. Their diagonal is 0."""
+    if clean.all():
+        return links
+    whole = np.full((*links.shape[:-2], len(clean), len(clean)), np.nan)
+    inside, outside = np.flatnonzero(clean), np.flatnonzero(~clean)
+    whole[..., inside[:, None], inside] = links
+    whole[..., outside, outside] = 0
+    return whole
