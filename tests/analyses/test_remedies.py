@@ -23,7 +23,7 @@ RATE, ONSET, DURATION = 512, 15, 20
 
 
 def inputs(folder, data, *artefacts, start=-10):
-    whole = stretch(folder, data, RATE, ONSET, start, DURATION)
+    whole = stretch(folder, data, float(RATE), ONSET, start, DURATION)
     pairs = tuple((f"A{number}", f"A{number + 1}") for number in range(len(data) - 1))
     return SeizureInputs(replace(whole, source=replace(whole.source, pairs=pairs), artefacts=artefacts), DURATION)
 
