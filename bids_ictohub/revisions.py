@@ -22,6 +22,11 @@ CORRECTIONS: tuple[Correction, ...] = (
         "Its signed-rank tests reject far too often for sparse scores, its consensus favours contacts that few methods "
         "score, its `xcorr` quartiles are not the paper's, and its stimulation findings ignore distance.",
     ),
+    Correction(("ste", "h2", "ei", "dtf", "xcorr", "fragility", "amplitude"), "It ignores marked artefacts."),
+    Correction(("ei",), "It takes a burst before the onset, or the flattening after the seizure, for the discharge."),
+    Correction(("dtf",), "It can take a contact that records little but the reference for the top source."),
+    Correction(("fragility",), "It includes the point z = 1, which dominates the result."),
+    Correction(("spes",), "It takes locked mains on a stimulus's decay for responses, and averages over currents."),
 )
 REVISION = 1 + len(CORRECTIONS)
 

@@ -12,7 +12,9 @@ _WORST_CONDITION = 1e6
 _POINTS_AT_ONCE = 5
 
 
-def neural_fragility(x: ArrayLike, *, ridge: float = 1e-4, points: int = 100, radius: float | None = None, z_score: bool = False) -> Array:
+def neural_fragility(
+    x: ArrayLike, *, ridge: float = 1e-4, points: int = 100, radius: float | None = None, z_score: bool = False
+) -> Array:
     """How small a change to each channel's outgoing links would make the window's linear model unstable.
 
     Parameters

@@ -110,7 +110,7 @@ class Segment:
 
     def with_clean_windows(self, length: float, step: float) -> "Segment":
         """Less the channels that have no clean window."""
-        never = ~self.windows(length, step).clean.any(axis=0)
+        never = self.windows(length, step).clean.sum(axis=0) == 0
         return self.without(never, "unusable-channels", "in a marked artefact in every window")
 
     def between(self, start: float, stop: float) -> "Segment":

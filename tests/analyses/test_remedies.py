@@ -1,6 +1,8 @@
 """Marked artefacts, silent contacts and rhythmic contacts in `ste`, `h2` and `dtf`."""
 
+import tempfile
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -23,7 +25,7 @@ RATE, ONSET, DURATION = 512, 15, 20
 
 
 def inputs(folder, data, *artefacts, start=-10):
-    whole = stretch(folder, data, float(RATE), ONSET, start, DURATION)
+    whole = stretch(Path(tempfile.mkdtemp(dir=folder)), data, float(RATE), ONSET, start, DURATION)
     pairs = tuple((f"A{number}", f"A{number + 1}") for number in range(len(data) - 1))
     return SeizureInputs(replace(whole, source=replace(whole.source, pairs=pairs), artefacts=artefacts), DURATION)
 

@@ -22,7 +22,8 @@ def methods(settings: Settings) -> str:
         f"eye. The Epileptogenicity Index is the mean ratio over {settings.averaged:g} s from detection, divided "
         "by one plus the delay in seconds after the earliest pair, relative to its maximum (Bartolomei et al. "
         "2008). The search ended at the seizure's offset, and passed over a discharge that was followed by "
-        f"{settings.quiet:g} s of calm before the onset. Undetected pairs got 0, and seizures without any detection no index."
+        f"{settings.quiet:g} s of calm before the onset. Undetected pairs got 0, and "
+        "seizures without any detection no index."
     )
 
 

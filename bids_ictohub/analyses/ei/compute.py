@@ -8,7 +8,12 @@ from bids_ictohub.analyses.ei.settings import Settings
 from bids_ictohub.analyses.seizure import SeizureComputation, SeizureInputs
 from bids_ictohub.derivatives.result import SeizureResult
 from bids_ictohub.errors import Unsuitable
-from bids_ictohub.measures.epileptogenicity import detect_changes, energy_ratio, index_from_detections, without_passing_discharges
+from bids_ictohub.measures.epileptogenicity import (
+    detect_changes,
+    energy_ratio,
+    index_from_detections,
+    without_passing_discharges,
+)
 from bids_ictohub.notes import info, warning
 from bids_ictohub.wording import hertz, listed
 

@@ -16,7 +16,8 @@ PER_SECOND = round(1 / BLOCK)
 class Levels:
     """`values[feature, channel, block]`: the RMS of the signal, and of its slope.
 
-    Movement raises the first, and muscle the second. They are NaN in marked artefacts. `starts` are the blocks' times from onset.
+    Movement raises the first, and muscle the second. They are NaN in marked artefacts.
+    `starts` are the blocks' times from onset.
     """
 
     values: Array

@@ -14,7 +14,9 @@ _EDGE = 2.0
 _FEATURES = ("slow", "fast")
 
 
-def in_margin(margin: Levels, least: Array, members: list[tuple[str, ...]], sustained: float, brief: float) -> list[Artefact]:
+def in_margin(
+    margin: Levels, least: Array, members: list[tuple[str, ...]], sustained: float, brief: float
+) -> list[Artefact]:
     """Against the margin's median, or `least` if that is higher. One that touches the seizure is the seizure's own."""
     if len(margin) * BLOCK < _SHORTEST_MARGIN:
         return []
