@@ -30,7 +30,7 @@ def contacts_of(count):
 
 
 def noise_scores(count, spread, implant, seizure, folder):
-    """By analysis, the scores that rank the contacts."""
+    """By analysis, the scores that rank the contacts; and how much each contact's signal changes."""
     path, names = folder / f"{count}-{spread}-{implant}-{seizure}.csv", [one.name for one in contacts_of(count)]
     if not path.exists():
         seed = [count, round(10 * spread), implant]
@@ -38,16 +38,20 @@ def noise_scores(count, spread, implant, seizure, folder):
         data = gains * background(count, SECONDS * SFREQ, SFREQ, np.random.default_rng([*seed, seizure + 1]))
         raw = mne.io.RawArray(data * 1e-6, mne.create_info(names, SFREQ, "seeg"), verbose="error")
         raw.info["line_freq"] = 50
-        analyse(raw, onset=ONSET, offset=OFFSET).scores.to_csv(path)
+        found = analyse(raw, onset=ONSET, offset=OFFSET)
+        quality = found.patient.sessions[0].quality[0].result
+        found.scores.assign(change=pd.Series(quality.nodes["change"], quality.channels)).to_csv(path)
     frame = pd.read_csv(path, index_col=0).loc[names]
-    return {name: frame[name].to_numpy() for name in analyses.NAMES if name in frame and frame[name].nunique() > 1}
+    scores = {name: frame[name].to_numpy() for name in analyses.NAMES if name in frame and frame[name].nunique() > 1}
+    return scores, frame["change"].to_numpy()
 
 
-def has_focus(count, seizures):
+def has_focus(count, analysed):
+    seizures, changes = zip(*analysed, strict=True)
     methods = [name for name in analyses.NAMES if any(name in seizure for seizure in seizures)]
     by_unit = {name: np.array([seizure[name] for seizure in seizures if name in seizure]) for name in methods}
     events = [np.array(list(seizure.values())) for seizure in seizures]
-    return bool(find_focus(Scores("", contacts_of(count), by_unit), events).contacts)
+    return bool(find_focus(Scores("", contacts_of(count), by_unit), events, np.mean(changes, axis=0)).contacts)
 
 
 def show(folder):

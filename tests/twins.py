@@ -90,6 +90,22 @@ def epileptogenicity_index(x, sfreq, bias=2.0, threshold=50.0):
     return index / index.max() if detections else index
 
 
+def without_passing_discharges(ratio, onset, bias=2.0, threshold=50.0, quiet=8):
+    """`onset` and `quiet` count windows."""
+    ratio = ratio.copy()
+    u = np.cumsum([ratio[k] - ratio[: k + 1].mean() - bias for k in range(len(ratio))])
+    for alarm in range(len(u)):
+        if u[alarm] - u[: alarm + 1].min() > threshold:
+            detection = int(u[: alarm + 1].argmin())
+            earlier = ratio[: detection + 1].mean()
+            for calm in range(alarm + 1, onset - quiet + 1):
+                if all(ratio[calm : calm + quiet] <= earlier + bias):
+                    ratio[detection + 1 : calm] = earlier
+                    return without_passing_discharges(ratio, onset)
+            break
+    return ratio
+
+
 def mvar(x, order):
     from statsmodels.tsa.api import VAR
 

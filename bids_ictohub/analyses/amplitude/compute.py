@@ -12,14 +12,10 @@ _HIGHEST_MAINS = 200.0
 
 def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> SeizureResult:
     segment = seizure.stretch.read((settings.high_pass, None), highest=_HIGHEST_MAINS)
-    spread, times = np.full(len(segment.members), np.nan), segment.times
-    for channel, contacts in enumerate(segment.members):
-        clean = np.ones(len(times), bool)
-        for artefact in segment.artefacts:
-            if artefact.covers(contacts):
-                clean &= (times < artefact.onset) | (times > artefact.offset)
-        if clean.any():
-            spread[channel] = segment.data[channel, clean].std()
+    spread = np.full(len(segment.members), np.nan)
+    for channel, trace in enumerate(segment.data):
+        if (clean := segment.clean_samples(channel)).any():
+            spread[channel] = trace[clean].std()
     return SeizureResult(members=segment.members, nodes={"amplitude": spread}, duration=seizure.duration)
 
 

@@ -91,12 +91,15 @@ def _montage(segment: Segment, silent: tuple[str, ...], settings: Settings) -> t
 def _on_average_reference(segment: Segment) -> bool:
     if segment.is_bipolar:
         return False
-    data = segment.data
+    # By the second, since a bridged artefact no longer sums to 0, and the high-pass spreads that as a slow drift.
+    second = round(segment.sfreq)
+    parts = np.array_split(segment.data, max(segment.data.shape[1] // second, 1), axis=1)
     if segment.artefacts:
-        # Bridged samples no longer sum to 0.
-        clean = np.all([segment.clean_samples(channel) for channel in range(len(data))], axis=0)
-        data = data[:, clean] if clean.sum() >= segment.sfreq else data
-    return bool(data.mean(axis=0).std() * len(data) ** 0.5 < _AVERAGE_REFERENCE * np.median(data.std(axis=1)))
+        clean = np.all([segment.clean_samples(channel) for channel in range(len(segment.data))], axis=0)
+        masks = np.array_split(clean, len(parts))
+        parts = [part for part, mask in zip(parts, masks, strict=True) if mask.all()] or parts
+    common = np.median([part.mean(axis=0).std() for part in parts]) * len(segment.data) ** 0.5
+    return bool(common < _AVERAGE_REFERENCE * np.median([part.std(axis=1) for part in parts]))
 
 
 def _kept_links(count: int, settings: Settings) -> int:
