@@ -49,6 +49,8 @@ def test_a_marked_burst_in_the_seizure_is_no_discharge(tmp_path):
     data[5] += 900 * np.sin(2 * np.pi * 70 * time) * ((time > 1) & (time < 4))
     assert compute("ei", inputs(tmp_path, data)).nodes["ei"].argmax() == 4
     assert compute("ei", inputs(tmp_path, data, Artefact(1, 4, ("A5",)))).nodes["ei"].tolist() == [1, 0, 0, 0, 0]
+    hidden = compute("ei", inputs(tmp_path, data, Artefact(1, 8)))
+    assert "A0-A1 begins inside a marked artefact" in said(hidden)
 
 
 @pytest.mark.parametrize(

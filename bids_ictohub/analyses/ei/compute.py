@@ -1,6 +1,7 @@
 """The Epileptogenicity Index of one seizure."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -59,6 +60,10 @@ def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator
         index = index_from_detections(searched, detections, settings.averaged)
         # A pair that is marked from the onset on may have had a discharge unseen.
         index[~detected & ~np.isfinite(searched.values[:, times >= 0]).any(axis=1)] = np.nan
+        if (hidden := detected & np.isnan(shown[np.arange(len(shown)), detections + 1])).any():
+            pairs = listed(map("-".join, compress(segment.members, hidden)), 8)
+            text = f"The discharge of {pairs} begins inside a marked artefact, and is dated to that artefact's start."
+            notes.append(warning("hidden-discharge", text))
         if abs(first := np.nanmin(detection_times)) > _FAR_FROM_ONSET:
             text = (
                 f"The first detection lies {first:.1f} s from the marked onset; check it, and `bias` and `threshold`."
