@@ -14,6 +14,7 @@ from bids_ictohub.analyses.xcorr.compute import BINS, INDICES, Centrality, compu
 from bids_ictohub.analyses.xcorr.patient import bin_table, categories, summarise, turned_categories
 from bids_ictohub.analyses.xcorr.quartiles import third_quartiles
 from bids_ictohub.analyses.xcorr.settings import Settings
+from bids_ictohub.signals.segment import Windows
 from bids_ictohub.dataset.records import Contact, Implantation
 from bids_ictohub.derivatives.entry import Entry
 
@@ -86,17 +87,14 @@ def test_a_cohort_whose_zone_leads_in_strength_and_trails_in_closeness():
         assert found == pytest.approx([-1, 1])
 
 
-class Windows(list):
-    times = np.array([-1.0, 1.0])
-
-
 def test_the_score_is_corrected_and_raw_is_not(monkeypatch):
     def less_ten(window, **_):
-        raw = window + np.arange(4)[:, None]
+        raw = window[:, 0] + np.arange(4)[:, None]
         return raw - 10, raw, np.ones((2, 2))
 
     monkeypatch.setattr("bids_ictohub.analyses.xcorr.compute.corrected_centralities", less_ten)
-    windows = Windows(np.array([[50.0, 50], [1, 2]]))
+    data = np.array([[50.0, 1], [50, 2]])
+    windows = Windows(data, np.arange(2), 1, np.array([-1.0, 1.0]), np.ones((2, 2), bool))
     segment = SimpleNamespace(members=[(name,) for name in "ab"], notes=[], windows=lambda *_: windows)
     stretch = SimpleNamespace(read=lambda *_: SimpleNamespace(median_referenced=lambda: segment))
     nodes = compute(SimpleNamespace(duration=10, stretch=stretch), Settings(), np.random.default_rng(0), False).nodes

@@ -75,4 +75,19 @@ IN_TABLES: list[Corrected] = [
 ]
 
 # Corrections to an analysis itself. They show only when computing afresh: stored results keep their numbers.
-IN_COMPUTATIONS: list[Corrected] = []
+_Z_IS_1 = "Fragility included the point z = 1, and the consensus includes fragility."
+IN_COMPUTATIONS: list[Corrected] = [
+    Corrected("*_meas-fragility_*.tsv", "fragility", _Z_IS_1),
+    Corrected("*_scores.tsv", "fragility consensus", _Z_IS_1),
+    Corrected("*_agreement.tsv", "correlation", _Z_IS_1, rows={"other": "fragility"}),
+    Corrected("group/participants.tsv", "fragility_* consensus_*", _Z_IS_1),
+    Corrected("group/statistics.tsv", "effect", _Z_IS_1, rows={"measure": "*fragility*"}),
+    *(
+        Corrected(files, columns, _Z_IS_1, rows={column: score})
+        for score in ("fragility", "consensus")
+        for files, column, columns in (
+            ("*_evaluation.tsv", "score", "auc_* top_*"),
+            ("group/statistics.tsv", "analysis", "effect ci_* p p_*"),
+        )
+    ),
+]
