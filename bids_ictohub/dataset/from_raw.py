@@ -11,6 +11,7 @@ from bids_ictohub.dataset.clinical.artefacts import read_artefacts
 from bids_ictohub.dataset.clinical.conventions import Conventions
 from bids_ictohub.dataset.clinical.seizures import read_seizures, within_recording
 from bids_ictohub.dataset.clinical.stimulation import read_pulses
+from bids_ictohub.dataset.formats.description import Header
 from bids_ictohub.dataset.formats.headers import seizure_markers
 from bids_ictohub.dataset.formats.readers import SignalFile, signal_of_raw
 from bids_ictohub.dataset.formats.tables import Row, column_key, is_missing
@@ -18,7 +19,7 @@ from bids_ictohub.dataset.implant import geometry
 from bids_ictohub.dataset.implant.channels import read_channels
 from bids_ictohub.dataset.implant.contacts import join_contacts
 from bids_ictohub.dataset.layout import entities, recording_name
-from bids_ictohub.dataset.records import BAD, GOOD, Header, Implantation, Participant, Recording
+from bids_ictohub.dataset.records import BAD, GOOD, Implantation, Participant, Recording
 
 if TYPE_CHECKING:
     from mne.io import BaseRaw

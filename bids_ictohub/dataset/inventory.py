@@ -1,11 +1,8 @@
 """Everything known about one participant, from sidecars, signal headers and the user's corrections."""
 
-import math
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
-from typing import Any
 
 from bids_ictohub.dataset.clinical.artefacts import exclude_pulses, read_artefacts
 from bids_ictohub.dataset.clinical.conventions import Conventions
@@ -24,13 +21,12 @@ from bids_ictohub.dataset.implant.channels import ChannelTable, read_channels
 from bids_ictohub.dataset.implant.contacts import join_contacts, read_electrodes
 from bids_ictohub.dataset.implant.tissue import tissue_from_regions
 from bids_ictohub.dataset.layout import Layout, entities, recording_name, session_of
-from bids_ictohub.dataset.records import GOOD, Header, Implantation, Outcome, Participant, Recording
+from bids_ictohub.dataset.recording import HeaderSource, apply_metadata, consult_header
+from bids_ictohub.dataset.records import GOOD, Implantation, Outcome, Participant, Recording
 from bids_ictohub.errors import IctohubError
 from bids_ictohub.notes import warning
 
 NO_MARKER = "no-seizure-marker"
-# Gives a recording's header, with annotations if asked; `None` where signals are not to be read.
-HeaderSource = Callable[[Recording, bool], Header | None]
 
 
 def load_participant(
@@ -40,7 +36,7 @@ def load_participant(
     *,
     outcome: Outcome | None = None,
     corrections: Corrections | None = None,
-    headers: HeaderSource = lambda recording, with_markers: None,
+    headers: HeaderSource | None = None,
 ) -> Participant:
     """A fault in one recording's files is kept on that recording; a fault in `corrections` is raised."""
     participant = Participant(label, [], outcome or Outcome())
@@ -86,7 +82,11 @@ def _assign_outcomes(participant: Participant, by_session: dict[str, Outcome]) -
 
 
 def _read_session(
-    layout: Layout, implantation: Implantation, paths: list[Path], conventions: Conventions, headers: HeaderSource
+    layout: Layout,
+    implantation: Implantation,
+    paths: list[Path],
+    conventions: Conventions,
+    headers: HeaderSource | None,
 ) -> dict[str, geometry.Shape]:
     tables, events, shapes = [], [], dict[str, geometry.Shape]()
     for path in paths:
@@ -96,7 +96,7 @@ def _read_session(
         events.append(list[Row]())
         try:
             metadata = layout.metadata(path, "ieeg.json")
-            _apply_metadata(recording, metadata, conventions)
+            apply_metadata(recording, metadata, conventions)
             shapes |= geometry.declared_shapes(str(metadata.get("iEEGElectrodeGroups", "")))
             tables[-1] = read_channels(_sidecar_rows(layout, path, "channels.tsv", "name"), conventions)
             events[-1] = _sidecar_rows(layout, path, "events.tsv", "onset")
@@ -107,7 +107,7 @@ def _read_session(
             recording.seizures = read_seizures(events[-1], recording, conventions)
         except IctohubError as error:
             recording.problem, recording.only_markers_broken = f"{error} Or use --seizure-table.", True
-        _consult_header(recording, conventions, headers)
+        consult_header(recording, tables[-1], conventions, headers)
         if not tables[-1].channels and recording.header:
             named = [Row(path.name, 1, {"name": name}) for name in recording.header.names]
             tables[-1] = read_channels(named, conventions)
@@ -130,50 +130,6 @@ def _read_session(
 def _sidecar_rows(layout: Layout, path: Path, suffix: str, key: str) -> list[Row]:
     found = layout.sidecars(path, suffix)
     return read_table(found[-1], [key]).rows if found else []
-
-
-def _apply_metadata(recording: Recording, metadata: dict[str, Any], conventions: Conventions) -> None:
-    def positive(key: str) -> float | None:
-        try:
-            value = float(metadata.get(key, ""))
-        except (TypeError, ValueError):
-            return None
-        return value if math.isfinite(value) and value > 0 else None
-
-    recording.sfreq, recording.duration = positive("SamplingFrequency"), positive("RecordingDuration")
-    recording.line_frequency = positive("PowerLineFrequency") or conventions.line_frequency
-
-
-def _consult_header(recording: Recording, conventions: Conventions, headers: HeaderSource) -> None:
-    try:
-        header = recording.header = headers(recording, not recording.seizures)
-    except IctohubError as error:
-        recording.signal_problem = str(error)
-        return
-    if header is None:
-        return
-    if recording.sfreq and abs(recording.sfreq / header.sfreq - 1) > 1e-3:
-        text = (
-            f"The sidecar says {recording.sfreq:g} Hz but the signal file {header.sfreq:g} Hz, which is used. Check "
-            "the event times."
-        )
-        recording.notes.append(warning("rate-mismatch", text))
-    elif recording.duration and header.duration < 0.99 * recording.duration - 2:
-        recording.signal_problem = (
-            f"{recording.path.name} holds {header.duration:.1f} s but its sidecar says {recording.duration:.1f} s, so "
-            "it looks truncated. Copy it again, or correct RecordingDuration."
-        )
-        return
-    recording.sfreq, recording.duration = header.sfreq, header.duration
-    if header.markers and not recording.seizures:
-        rows = [
-            Row(recording.path.name, number, {"onset": repr(onset), "duration": repr(duration), "label": label})
-            for number, (onset, duration, label) in enumerate(header.markers, 1)
-        ]
-        note = "marked only in the signal file's annotations"
-        recording.seizures = [
-            replace(one, notes=(*one.notes, note)) for one in read_seizures(rows, recording, conventions)
-        ]
 
 
 def _check_seizures(implantation: Implantation, conventions: Conventions) -> None:

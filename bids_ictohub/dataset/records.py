@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from bids_ictohub.dataset.formats.description import Header
 from bids_ictohub.dataset.formats.readers import SignalFile
 from bids_ictohub.dataset.names import NameIndex
 from bids_ictohub.notes import Note
@@ -92,17 +93,6 @@ class Pulse:
     excluded: str = ""
     # Contacts that an artefact covers during this pulse.
     masked: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Header:
-    """What the signal file itself says. `markers` are onset, duration and label of its seizure annotations."""
-
-    names: tuple[str, ...]
-    sfreq: float
-    duration: float
-    signature: str
-    markers: tuple[tuple[float, float, str], ...] = ()
 
 
 @dataclass

@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from bids_ictohub.dataset.corrections.reading import Corrections
-from bids_ictohub.dataset.records import Header
+from bids_ictohub.dataset.formats.description import Header
 from bids_ictohub.dataset.scores.reading import ScoreSheet
 from bids_ictohub.derivatives.folder import VERSIONS, OutputFolder, provenance_path
 from bids_ictohub.derivatives.formats import notes_from_format_1

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from bids_ictohub import analyses
 from bids_ictohub.dataset.corrections.reading import Corrections
+from bids_ictohub.dataset.formats.description import Header
 from bids_ictohub.dataset.layout import Layout, recording_name, session_of
-from bids_ictohub.dataset.records import Header, Outcome, Participant
+from bids_ictohub.dataset.records import Outcome, Participant
 from bids_ictohub.dataset.scores.reading import ScoreSheet
 from bids_ictohub.derivatives.folder import OutputFolder, provenance_path
 from bids_ictohub.derivatives.provenance import Provenance, read_provenance

@@ -12,9 +12,10 @@ from bids_ictohub.anatomy.coregistration import Registration
 from bids_ictohub.anatomy.files import find_images
 from bids_ictohub.anatomy.localise import localise
 from bids_ictohub.dataset.clinical.stimulation import exclude_by_context
+from bids_ictohub.dataset.formats.description import Header
 from bids_ictohub.dataset.formats.headers import has_changed, read_header
 from bids_ictohub.dataset.inventory import load_participant
-from bids_ictohub.dataset.records import Header, Implantation, Participant, Recording
+from bids_ictohub.dataset.records import Implantation, Participant, Recording
 from bids_ictohub.dataset.scores.matching import match_scores
 from bids_ictohub.dataset.scores.reading import ScoreSheet
 from bids_ictohub.derivatives.entry import Entry

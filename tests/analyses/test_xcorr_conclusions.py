@@ -14,9 +14,9 @@ from bids_ictohub.analyses.xcorr.compute import BINS, INDICES, Centrality, compu
 from bids_ictohub.analyses.xcorr.patient import bin_table, categories, summarise, turned_categories
 from bids_ictohub.analyses.xcorr.quartiles import third_quartiles
 from bids_ictohub.analyses.xcorr.settings import Settings
-from bids_ictohub.signals.segment import Windows
 from bids_ictohub.dataset.records import Contact, Implantation
 from bids_ictohub.derivatives.entry import Entry
+from bids_ictohub.signals.segment import Windows
 
 
 def lead(courses, soz, bins, members=None, count=12):

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from bids_ictohub.dataset.clinical.conventions import Conventions
 from bids_ictohub.dataset.clinical.markers import Meaning, meaning_of
+from bids_ictohub.dataset.formats.description import Header
 from bids_ictohub.dataset.formats.readers import Annotation, SignalFile, open_signal
-from bids_ictohub.dataset.records import Header, Recording
+from bids_ictohub.dataset.records import Recording
 from bids_ictohub.errors import DataError
 
 _COMPANIONS = {".vhdr": (".eeg", ".vmrk"), ".set": (".fdt",)}

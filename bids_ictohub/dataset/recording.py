@@ -1,0 +1,66 @@
+"""One recording's rate, length and markers, from its sidecar and its signal file."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from bids_ictohub.dataset.clinical.conventions import Conventions
+from bids_ictohub.dataset.clinical.seizures import read_seizures
+from bids_ictohub.dataset.formats.description import Header
+from bids_ictohub.dataset.formats.tables import Row
+from bids_ictohub.dataset.implant.channels import ChannelTable
+from bids_ictohub.dataset.records import Recording
+from bids_ictohub.errors import IctohubError
+from bids_ictohub.notes import warning
+
+# Gives a recording's header, with annotations if asked; `None` where signals are not to be read.
+HeaderSource = Callable[[Recording, bool], Header | None]
+
+
+def apply_metadata(recording: Recording, metadata: dict[str, Any], conventions: Conventions) -> None:
+    def positive(key: str) -> float | None:
+        try:
+            value = float(metadata.get(key, ""))
+        except (TypeError, ValueError):
+            return None
+        return value if math.isfinite(value) and value > 0 else None
+
+    recording.sfreq, recording.duration = positive("SamplingFrequency"), positive("RecordingDuration")
+    recording.line_frequency = positive("PowerLineFrequency") or conventions.line_frequency
+
+
+def consult_header(
+    recording: Recording, table: ChannelTable, conventions: Conventions, headers: HeaderSource | None
+) -> None:
+    if headers is None:
+        return
+    try:
+        header = recording.header = headers(recording, not recording.seizures)
+    except IctohubError as error:
+        recording.signal_problem = str(error)
+        return
+    if header is None:
+        return
+    if recording.sfreq and abs(recording.sfreq / header.sfreq - 1) > 1e-3:
+        text = (
+            f"The sidecar says {recording.sfreq:g} Hz but the signal file {header.sfreq:g} Hz, which is used. Check "
+            "the event times."
+        )
+        recording.notes.append(warning("rate-mismatch", text))
+    elif recording.duration and header.duration < 0.99 * recording.duration - 2:
+        recording.signal_problem = (
+            f"{recording.path.name} holds {header.duration:.1f} s but its sidecar says {recording.duration:.1f} s, so "
+            "it looks truncated. Copy it again, or correct RecordingDuration."
+        )
+        return
+    recording.sfreq, recording.duration = header.sfreq, header.duration
+    if header.markers and not recording.seizures:
+        rows = [
+            Row(recording.path.name, number, {"onset": repr(onset), "duration": repr(duration), "label": label})
+            for number, (onset, duration, label) in enumerate(header.markers, 1)
+        ]
+        note = "marked only in the signal file's annotations"
+        recording.seizures = [
+            replace(one, notes=(*one.notes, note)) for one in read_seizures(rows, recording, conventions)
+        ]
