@@ -64,6 +64,11 @@ if __name__ == "__main__":
             chosen = (size >= low) & (size <= high)
             print(f"planted {low}–{high} µV: {np.isfinite(found[chosen]).sum()} of {chosen.sum()} detected")
 
+        table = rows(folder / "out", "*_responses.tsv")
+        hidden = np.array([row["under_floor"] == "true" for row in table])
+        real = size[np.isfinite(size)] > 0
+        print(f"without the floor: {hidden[real].sum()} more planted ones, and {hidden[~real].sum()} false ones")
+
         (folder / "peer").mkdir()
         script = f"""
 from erdetect._erdetect import process_subset

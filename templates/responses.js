@@ -3,6 +3,7 @@
 eachWidget("responses", (root, data) => {
   const [choice, tally, waves, save] = ["select", "output", ".waves", ".save"].map((name) => root.querySelector(name));
   const samples = new Int8Array(bytesOf(data.waves).buffer);
+  const decays = new Int8Array(bytesOf(data.decays).buffer);
   const verdicts = [...data.detected];
   const [first, last] = [data.times[0], data.times.at(-1)];
   const across = (time) => (120 * (time - first)) / (last - first);
@@ -12,13 +13,17 @@ eachWidget("responses", (root, data) => {
     const up = (microvolts) => (-30 * microvolts) / data.scale[at];
     const [start, stop] = data.window.map(across);
     draw(picture, "rect", { x: start, y: -32, width: stop - start, height: 64, fill: "#0000000d" });
+    const row = data.decaying.indexOf(at);
+    const decay = (step) => (row < 0 ? 0 : (-30 * decays[row * data.times.length + step]) / 127);
     for (const y of [up(data.threshold[at]), -up(data.threshold[at])]) {
-      draw(picture, "line", { x1: 0, x2: 120, y1: y, y2: y, stroke: "#d55e00", "stroke-width": 0.6, "stroke-dasharray": 2 });
+      const d = `M${data.times.map((time, step) => `${across(time)},${y + decay(step)}`).join(" ")}`;
+      draw(picture, "path", { d, fill: "none", stroke: "#d55e00", "stroke-width": 0.6, "stroke-dasharray": 2 });
     }
     const points = data.times.map((time, step) => `${across(time)},${(-30 * samples[at * data.times.length + step]) / 127}`);
     draw(picture, "polyline", { points: points.join(" "), fill: "none", stroke: "#1d2935", "stroke-width": 0.9 });
     if (verdicts[at] && data.amplitude[at] !== null && data.latency[at] !== null) {
-      draw(picture, "circle", { cx: across(data.latency[at]), cy: up(data.amplitude[at]), r: 2.5, fill: "#0072b2" });
+      const under = decay(data.times.findIndex((time) => time >= data.latency[at]));
+      draw(picture, "circle", { cx: across(data.latency[at]), cy: up(data.amplitude[at]) + under, r: 2.5, fill: "#0072b2" });
     }
   }
 
@@ -27,14 +32,16 @@ eachWidget("responses", (root, data) => {
     const tile = document.createElement("button");
     const stimulated = data.pairs[choice.selectedIndex].includes(name);
     const peak = data.amplitude[at] === null ? "" : ` ${data.amplitude[at]} µV`;
-    tile.textContent = name + (stimulated ? ": stimulated" : verdicts[at] === null ? ": too few pulses" : peak);
-    tile.disabled = stimulated || verdicts[at] === null;
+    const tooLarge = data.tooLarge.includes(at);
+    const unknown = tooLarge ? ": n/a, too large" : ": too few pulses";
+    tile.textContent = name + (stimulated ? ": stimulated" : verdicts[at] === null ? unknown : peak);
+    tile.disabled = stimulated || (verdicts[at] === null && !tooLarge);
     if (tile.disabled) return tile;
     tile.title = `threshold ${data.threshold[at]} µV`;
     tile.setAttribute("aria-pressed", Boolean(verdicts[at]));
     tile.classList.toggle("changed", verdicts[at] !== data.detected[at] || data.corrected.includes(at));
     tile.addEventListener("click", () => {
-      verdicts[at] = 1 - verdicts[at];
+      verdicts[at] = tooLarge && verdicts[at] === 0 ? null : 1 - verdicts[at];
       show();
       waves.children[column].focus();
     });

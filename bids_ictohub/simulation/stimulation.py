@@ -1,5 +1,6 @@
 """Single-pulse stimulation: an artefact everywhere, and a response where a link is planted."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,22 @@ def plant_responses(chance: Array, rng: np.random.Generator, microvolts: tuple[f
     signs = np.where(rng.random(chance.shape) < 0.8, -1, 1)
     amplitude = (rng.random(chance.shape) < chance) * signs * rng.uniform(*microvolts, chance.shape)
     return Responses(amplitude, rng.uniform(0.015, 0.085, chance.shape))
+
+
+def add_decay(data: Array, sfreq: float, time: float, microvolts: Array, seconds: Array) -> None:
+    """The amplifier's slow recovery from a pulse, with a size and a time constant for each contact."""
+    epoch = data[:, round(time * sfreq) :][:, : round(8 * seconds.max() * sfreq)]
+    epoch += microvolts[:, None] * np.exp(-np.arange(epoch.shape[1]) / sfreq / seconds[:, None])
+
+
+def add_mains(
+    data: Array, sfreq: float, frequency: float, microvolts: Sequence[float], rng: np.random.Generator
+) -> None:
+    """`microvolts` are those of each harmonic. It survives averaging if pulses lie whole cycles apart."""
+    phases = 2 * np.pi * frequency * np.arange(data.shape[1]) / sfreq
+    for row in data:
+        for harmonic, size in enumerate(microvolts, 1):
+            row += size * np.sin(harmonic * phases + rng.uniform(0, 2 * np.pi))
 
 
 def add_pulse(

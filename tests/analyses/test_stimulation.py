@@ -17,8 +17,18 @@ PLANTED = {("A1-A2", "B1"), ("A1-A2", "A5"), ("B1-B2", "A2")}
 
 
 def stimulate(
-    root, name="sub-01_task-spes", *, repeats=6, interval=3.0, first=3.0, planted=PLANTED, extra=(), sfreq=512
+    root,
+    name="sub-01_task-spes",
+    *,
+    repeats=6,
+    interval=3.0,
+    first=3.0,
+    planted=PLANTED,
+    extra=(),
+    sfreq=512,
+    change=None,
 ):
+    """`change` takes the signal and the pulses' events, and alters them in place."""
     rng, events = np.random.default_rng(0), list(extra)
     data = background(12, int(first + 3 * repeats * interval + 1) * sfreq, sfreq, rng)
     for count, (row, repeat) in enumerate(np.ndindex(3, repeats)):
@@ -32,6 +42,8 @@ def stimulate(
                 "electrical_stimulation_site": "-".join(NAMES[at] for at in pair),
             }
         )
+    if change:
+        change(data, events[len(extra) :])
     return add_recording(root, name, data, sfreq=sfreq, events=events)
 
 

@@ -4,7 +4,7 @@ from bids_ictohub.analyses.describing import About
 from bids_ictohub.analyses.spes.settings import Settings
 
 _COLUMNS = {
-    "matrix": "1 where a pair that holds the source evokes an early response at the target",
+    "matrix": "1 where a pair that holds the source evokes an early response at the target; n/a above the ceiling",
     "outdegree": "Responses that this contact's pairs evoke at nodes, over possible_out",
     "indegree": "Twice the responses at this contact, over possible_in",
     "betweenness": "Unnormalised betweenness on the binary graph, over possible_in × possible_out",
@@ -33,13 +33,20 @@ def methods(settings: Settings) -> str:
         "" if settings.reference == "none" else f", referenced to the {settings.reference} of the unstimulated contacts"
     )
     polarity = "peak of either polarity" if settings.polarity == "both" else f"{settings.polarity} peak"
+    decay = (
+        " Where the stimulus left a slow decay, peaks were measured from a robust fit of falling exponentials."
+        if settings.allow_for_decay
+        else ""
+    )
     return (
         f"Unfiltered epochs{reference} were averaged over both polarities for each pair with at least "
-        f"{settings.fewest_pulses} usable pulses, less the median from {settings.baseline[0]:g} to "
-        f"{settings.baseline[1]:g} s; the baseline was shortened where pulses came closer. An early response was "
+        f"{settings.fewest_pulses} usable pulses at its most frequent current, less the median from {settings.baseline[0]:g} to "
+        f"{settings.baseline[1]:g} s; the baseline was shortened where pulses came closer. Unless the notch was "
+        "switched off, mains was fitted before the pulse and subtracted throughout. An early response was "
         f"a {polarity} {settings.response_window[0] * 1000:g}–{settings.response_window[1] * 1000:g} ms after the "
         f"pulse, with a prominence of {settings.prominence:g} µV, above {settings.threshold:g} baseline SDs (SD "
-        f"at least {settings.smallest_sd:g} µV) and at most {settings.largest:g} µV. Detection was automatic, "
+        f"at least {settings.smallest_sd:g} µV); a trace beyond {settings.largest:g} µV counted as not measured."
+        f"{decay} Detection was automatic, "
         "where the paper checked it by eye. Both contacts of a pair were linked to each responding contact; "
         "outdegree, indegree and betweenness among the stimulated contacts were normalised by the numbers of "
         "possible responses, and compared inside and outside the onset zone and the resection by Mann-Whitney "

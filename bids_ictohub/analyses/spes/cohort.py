@@ -95,6 +95,8 @@ def _notes(patients: list[Summary[Nodes]], settings: Settings) -> list[Note]:
     ]
     text = "Positions are missing, so distance is counted in steps on the lead, which explains less."
     notes += [warning("distance-in-steps", text, one.participant) for one in patients if not one.details.has_positions]
+    text = "Pulses have several currents, and a stronger one evokes more responses."
+    notes += [warning("mixed-currents", text, one.participant) for one in patients if len(one.details.currents) > 1]
     if len(protocols := sorted({patient.details.protocol for patient in patients})) > 1:
         notes.append(warning("mixed-protocols", f"The patients' protocols have different names: {listed(protocols)}."))
     return notes

@@ -1,38 +1,37 @@
-"""Averaging each pair's epochs and detecting responses. Nothing is filtered, so the artefact stays where it is."""
+"""Each pair's responses, from its averaged epochs."""
 
 from collections import Counter, defaultdict
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from bids_ictohub.analyses.computing import Computation, Task
 from bids_ictohub.analyses.spes.detection import Detections, detect
-from bids_ictohub.analyses.spes.pulses import Runs, Trial, stimulation_tasks
+from bids_ictohub.analyses.spes.epochs import Epoch, at_usual_current, average, epoch_times, fault_of
+from bids_ictohub.analyses.spes.pulses import Runs, stimulation_tasks
 from bids_ictohub.analyses.spes.settings import Settings
 from bids_ictohub.arrays import Array
-from bids_ictohub.dataset.formats.readers import SignalFile
 from bids_ictohub.dataset.records import Implantation
 from bids_ictohub.derivatives.result import Result, no_values
 from bids_ictohub.errors import Unsuitable
 from bids_ictohub.notes import Note, info, warning
 from bids_ictohub.signals.settings import SignalSettings
-from bids_ictohub.signals.source import Source
 from bids_ictohub.wording import listed
 
 _LOWEST_RATE = 500.0
-# Seconds after a pulse that the next one's baseline avoids, and the least baseline.
-_SETTLING, _SHORTEST_BASELINE = 1.0, 0.2
 _PLAUSIBLE_MICROVOLTS = (0.5, 5000.0)
 # What the response viewer shows, in seconds.
 _SHOWN, _SHOWN_STEP = (-0.05, 0.25), 0.002
 
 
 @dataclass(frozen=True)
-class _Epoch:
-    source: Source
-    file: SignalFile
-    trial: Trial
+class _Pair:
+    detections: Detections
+    # Epochs averaged for each contact.
+    counts: Array
+    pulses: int
+    current_ma: float | None
 
 
 @dataclass(kw_only=True)
@@ -40,7 +39,7 @@ class Responses(Result):
     pairs: list[tuple[str, str]]
     # Pulses averaged for each pair.
     pulses: list[int]
-    # `[pair, contact]`. `detected` is 1, 0, or NaN where the contact could not be measured.
+    # `[pair, contact]`. `detected` is 1, 0, or NaN where the contact could not be measured, or passes the ceiling.
     detected: Array
     latency: Array
     amplitude: Array
@@ -48,6 +47,14 @@ class Responses(Result):
     # `[pair, contact, time]`, for the viewer.
     waves: Array
     wave_times: Array
+    # The rest is empty in results of release 1. Like `waves`: the stimulus's decay, or 0.
+    decays: Array = field(default_factory=no_values)
+    # `[pair, contact]`: see `Detections`.
+    above_ceiling: Array = field(default_factory=no_values)
+    under_floor: Array = field(default_factory=no_values)
+    # Milliamperes of each pair's averaged pulses, and all that the usable pulses have.
+    currents: list[float | None] = field(default_factory=list)
+    currents_given: list[float] = field(default_factory=list)
     # These, the nodes and the matrix are set once the user's corrections are in.
     corrected: Array = field(default_factory=no_values)
     protocol: str = ""
@@ -61,30 +68,30 @@ def compute(runs: Runs, settings: Settings, rng: np.random.Generator, keep_netwo
     rate, left_out, found, levels = min(run.source.sfreq for run in runs), Counter[str](), {}, []
     shown = np.arange(_SHOWN[0], _SHOWN[1], max(_SHOWN_STEP, 1 / rate))
     with ExitStack() as stack:
-        by_pair: dict[tuple[str, str], list[_Epoch]] = defaultdict(list)
+        by_pair: dict[tuple[str, str], list[Epoch]] = defaultdict(list)
         for run in runs:
             file = stack.enter_context(run.source.open())
             for trial in run.trials:
-                if fault := _fault(run.source, trial, settings):
+                if fault := fault_of(run, trial, settings):
                     left_out[fault] += 1
                 else:
-                    by_pair[trial.pair].append(_Epoch(run.source, file, trial))
-        few = ["-".join(pair) for pair, epochs in by_pair.items() if len(epochs) < settings.fewest_pulses]
-        shortened = 0
-        for pair, epochs in by_pair.items():
-            if len(epochs) >= settings.fewest_pulses:
-                times = _epoch_times([epoch.trial for epoch in epochs], rate, settings)
-                shortened += times[0] > min(settings.baseline[0], settings.spread_baseline[0]) + 2 / rate
-                averages, counts, level = _average(epochs, names, times, settings)
-                responses = detect(averages, times, settings)
-                waves = np.array([np.interp(shown, times, wave) for wave in responses.waves], np.float32)
-                found[pair] = (
-                    Detections(responses.latency, responses.amplitude, responses.threshold, waves),
-                    counts,
-                    len(epochs),
-                )
-                levels.append(level)
-    notes = [info("pulses-left-out", f"Left out, {fault}: {count} pulses.") for fault, count in left_out.items()]
+                    by_pair[trial.pair].append(Epoch(run, file, trial))
+        currents = {epoch.trial.current_ma for epochs in by_pair.values() for epoch in epochs}
+        few, shortened, screened = [], 0, set[str]()
+        for pair, usable in by_pair.items():
+            epochs = at_usual_current(usable)
+            left_out["at another current than their pair's most frequent"] += len(usable) - len(epochs)
+            if len(epochs) < settings.fewest_pulses:
+                few.append("-".join(pair))
+                continue
+            times = epoch_times(epochs, rate, settings)
+            shortened += times[0] > settings.epoch_start + 2 / rate
+            mean = average(epochs, names, times, settings)
+            detections = _for_viewer(detect(mean.waves, times, settings), times, shown)
+            found[pair] = _Pair(detections, mean.counts, len(epochs), epochs[0].trial.current_ma)
+            levels.append(mean.level)
+            screened |= mean.screened
+    notes = [info("pulses-left-out", f"Left out, {fault}: {count} pulses.") for fault, count in (+left_out).items()]
     if few:
         text = f"Left out, with fewer than {settings.fewest_pulses} usable pulses: {listed(few)}."
         notes.append(warning("pairs-left-out", text))
@@ -103,82 +110,25 @@ def compute(runs: Runs, settings: Settings, rng: np.random.Generator, keep_netwo
             "response window."
         )
         notes.append(warning("low-rate", text))
-    return _result(found, names, shown, notes, settings)
+    result = _result(found, names, shown, notes, settings)
+    result.currents_given = sorted(current for current in currents if current is not None)
+    if partly := [name for name in result.channels if name in screened]:
+        text = f"Left out of some epochs, as flat, clipped, copied or not finite: {listed(partly)}."
+        result.notes.append(warning("unusable-channels", text))
+    return result
 
 
-def _fault(source: Source, trial: Trial, settings: Settings) -> str:
-    if (
-        trial.time + min(settings.baseline[0], settings.spread_baseline[0]) < 0
-        or trial.time + settings.search_end + 2 / source.sfreq > source.duration
-    ):
-        return "at the edge of the file"
-    if any((name,) not in source.members for name in trial.pair):
-        return "on a contact that is not in the signal file"
-    baseline = _free_before(trial) + min(settings.baseline[1], settings.spread_baseline[1])
-    return (
-        "too close to another pulse"
-        if baseline < _SHORTEST_BASELINE or trial.gaps[1] < 2 * settings.response_window[1]
-        else ""
+def _for_viewer(found: Detections, times: Array, shown: Array) -> Detections:
+    waves, decays = (
+        np.array([np.interp(shown, times, wave) for wave in own], np.float32) for own in (found.waves, found.decays)
     )
-
-
-def _free_before(trial: Trial) -> float:
-    return trial.gaps[0] - min(_SETTLING, trial.gaps[0] / 2)
-
-
-def _epoch_times(trials: list[Trial], rate: float, settings: Settings) -> Array:
-    start = max(min(settings.baseline[0], settings.spread_baseline[0]), -min(map(_free_before, trials)))
-    stop = min(settings.search_end, *(trial.gaps[1] - 0.01 for trial in trials))
-    return np.arange(np.ceil(start * rate), np.floor(stop * rate) + 1) / rate
-
-
-def _average(epochs: list[_Epoch], names: list[str], times: Array, settings: Settings) -> tuple[Array, Array, float]:
-    """The mean epoch of each contact, how many epochs it holds, and the background's SD."""
-    total, counts, level = np.zeros((len(names), len(times))), np.zeros(len(names), int), 0.0
-    for epoch in epochs:
-        source, trial = epoch.source, epoch.trial
-        pulse = round(trial.time * source.sfreq)
-        first, last = (pulse + round(time * source.sfreq) for time in (times[0], times[-1]))
-        data = epoch.file.read(source.rows, max(first, 0), last + 1)
-        if data.shape[1] != len(times):
-            own = (np.arange(max(first, 0), last + 1) - pulse) / source.sfreq
-            data = np.array([np.interp(times, own, trace) for trace in data])
-        with np.errstate(invalid="ignore"):
-            spread = np.ptp(data, axis=1)
-        usable = (
-            np.isfinite(spread)
-            & (spread > 0)
-            & [name not in (*trial.pair, *trial.masked) for (name,) in source.members]
-        )
-        usable &= ~_clipped_or_copied(data[:, times < -0.05], source.settings.most_clipped)
-        if usable.any():
-            level = level or float(np.median(data[usable][:, times < -0.05].std(axis=1)))
-            if settings.reference != "none":
-                data[usable] -= data[usable][:, times < -0.05].mean(axis=1, keepdims=True)
-                data -= (np.median if settings.reference == "median" else np.mean)(data[usable], axis=0)
-        for row in np.flatnonzero(usable):
-            place = names.index(source.members[row][0])
-            total[place] += data[row]
-            counts[place] += 1
-    return total / np.maximum(counts, 1)[:, None], counts, level
-
-
-def _clipped_or_copied(baseline: Array, most_clipped: float) -> Array:
-    """Judged on the baseline, since the stimulus itself saturates sound channels."""
-    extremes = (baseline == baseline.max(axis=1, keepdims=True)) | (baseline == baseline.min(axis=1, keepdims=True))
-    firsts: dict[bytes, int] = {}
-    copied = [firsts.setdefault(trace.tobytes(), row) != row for row, trace in enumerate(baseline)]
-    return (extremes.sum(axis=1) > max(most_clipped * baseline.shape[1], 4)) | copied
+    return replace(found, waves=waves, decays=decays)
 
 
 def _result(
-    found: dict[tuple[str, str], tuple[Detections, Array, int]],
-    names: list[str],
-    shown: Array,
-    notes: list[Note],
-    settings: Settings,
+    found: dict[tuple[str, str], _Pair], names: list[str], shown: Array, notes: list[Note], settings: Settings
 ) -> Responses:
-    measured = np.array([counts >= settings.fewest_pulses for _, counts, _ in found.values()])
+    measured = np.array([own.counts >= settings.fewest_pulses for own in found.values()])
     # A contact stimulated in every pair is never measured, yet sound.
     dead = (measured.sum(axis=0) == 0) & [any(name not in pair for pair in found) for name in names]
     lost = {name for name, is_dead in zip(names, dead, strict=True) if is_dead}
@@ -189,19 +139,24 @@ def _result(
     if (~dead).sum() < 3 or not pairs.any():
         raise Unsuitable(" ".join(["no pair is left with a contact that could respond.", *map(str, notes)]))
     kept = [pair for pair, keep in zip(found, pairs, strict=True) if keep]
-    detections, measured = [found[pair][0] for pair in kept], measured[pairs][:, ~dead]
+    detections, measured = [found[pair].detections for pair in kept], measured[pairs][:, ~dead]
     latency = np.where(measured, [pair.latency[~dead] for pair in detections], np.nan)
+    above_ceiling = measured & [pair.above_ceiling[~dead] for pair in detections]
     return Responses(
         members=[(name,) for name in names if name not in lost],
         notes=notes,
         pairs=kept,
-        pulses=[found[pair][2] for pair in kept],
-        detected=np.where(measured, np.isfinite(latency), np.nan),
+        pulses=[found[pair].pulses for pair in kept],
+        detected=np.where(measured & ~above_ceiling, np.isfinite(latency), np.nan),
         latency=latency,
         amplitude=np.where(measured, [pair.amplitude[~dead] for pair in detections], np.nan),
         threshold=np.array([pair.threshold[~dead] for pair in detections]),
         waves=np.array([pair.waves[~dead] for pair in detections]),
         wave_times=shown,
+        decays=np.array([pair.decays[~dead] for pair in detections]),
+        above_ceiling=above_ceiling,
+        under_floor=measured & [pair.under_floor[~dead] for pair in detections],
+        currents=[found[pair].current_ma for pair in kept],
     )
 
 

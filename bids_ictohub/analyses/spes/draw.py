@@ -114,10 +114,10 @@ def _responses(case: Case[Settings, Responses], result: Responses) -> Picture:
     axis.label(left)
     every = -(-len(pairs) // 30)
     left.set_xticks(range(0, len(pairs), every), ["-".join(pair)[:16] for pair in pairs[::every]], rotation=90, size=6)
-    channels.graph(right, axis, result.matrices[""], most=1500)
+    channels.graph(right, axis, np.nan_to_num(result.matrices[""]), most=1500)
     caption = (
-        "Each column is a stimulated pair, coloured where a contact responds and light grey where it could not. "
-        "Arrows run from stimulated to responding contacts. "
+        "Each column is a stimulated pair, coloured where a contact responds and light grey where it could not "
+        "be measured or passes the ceiling. Arrows run from stimulated to responding contacts. "
     )
     return picture(figure, "Responses and the network", caption + channels.MARKS)
 
@@ -139,8 +139,14 @@ def _measures(case: Case[Settings, Responses], result: Responses) -> Picture:
 def _viewer(case: Case[Settings, Responses], result: Responses) -> Widget:
     # The artefact may leave the frame; the response never does.
     late = result.wave_times >= case.settings.response_window[0]
-    scale = np.ceil(np.maximum(np.abs(result.waves[..., late]).max(axis=2), 1.3 * result.threshold) + 1e-9)
-    samples = np.clip(np.round(127 * result.waves / scale[..., None]), -127, 127).astype(np.int8)
+    decays = result.decays if result.decays.size else np.zeros_like(result.waves)
+    reach = 1.3 * result.threshold + np.abs(decays[..., late]).max(axis=2)
+    scale = np.ceil(np.maximum(np.abs(result.waves[..., late]).max(axis=2), reach) + 1e-9)
+    decaying = decays.any(axis=2)
+
+    def packed(waves: Array, scales: Array) -> str:
+        samples = np.clip(np.round(127 * waves / scales[..., None]), -127, 127).astype(np.int8)
+        return base64.b64encode(samples.tobytes()).decode()
 
     def plain(values: Array, digits: int) -> list[float | None]:
         return [round(value, digits) if np.isfinite(value) else None for value in values.ravel().tolist()]
@@ -154,7 +160,10 @@ def _viewer(case: Case[Settings, Responses], result: Responses) -> Widget:
         "names": result.channels,
         "times": plain(result.wave_times, 5),
         "window": case.settings.response_window,
-        "waves": base64.b64encode(samples.tobytes()).decode(),
+        "waves": packed(result.waves, scale),
+        "decaying": np.flatnonzero(decaying).tolist(),
+        "decays": packed(decays[decaying], scale[decaying]),
+        "tooLarge": np.flatnonzero(result.above_ceiling).tolist(),
         "scale": plain(scale, 0),
         "corrected": np.flatnonzero(result.corrected).tolist(),
         **{

@@ -30,6 +30,7 @@ class Nodes:
     degrees: dict[str, Array]
     flags: dict[str, Array]
     has_positions: bool
+    currents: tuple[float, ...] = ()
 
 
 def samples(case: Case[Settings, Responses], result: Responses) -> Samples:
@@ -117,5 +118,6 @@ def summarise(case: Case[Settings, Responses]) -> Summary[Nodes]:
         {name: result.nodes[name][nodes] for name in DEGREES},
         {flag: case.flags(result.members, flag)[nodes] for flag in FLAG_TITLES},
         all(case.implantation.contacts[name].position for name in result.channels),
+        tuple(result.currents_given),
     )
     return Summary(figures, details)

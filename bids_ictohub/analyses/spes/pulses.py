@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from bids_ictohub.analyses.computing import Task
-from bids_ictohub.dataset.records import Implantation, Recording
+from bids_ictohub.dataset.records import Artefact, Implantation, Pulse, Recording
 from bids_ictohub.derivatives.entry import Entry
 from bids_ictohub.errors import DataError
 from bids_ictohub.notes import info, warning
@@ -23,12 +23,15 @@ class Trial:
     masked: tuple[str, ...]
     # Seconds to the pulses before and after, usable or not.
     gaps: tuple[float, float]
+    current_ma: float | None = None
 
 
 @dataclass(frozen=True)
 class Run:
     source: Source
     trials: tuple[Trial, ...]
+    # The marked ones, in seconds from the file's start.
+    artefacts: tuple[Artefact, ...] = ()
 
 
 Runs = tuple[Run, ...]
@@ -39,7 +42,7 @@ def stimulation_tasks(implantation: Implantation, signals: SignalSettings) -> li
     usable: Counter[str] = Counter()
     for recording in implantation.recordings:
         for pulse in recording.pulses:
-            usable[pulse.protocol] += not pulse.excluded
+            usable[pulse.protocol] += not _reason(pulse, implantation, signals)
     tasks: list[Task[Runs, Any]] = []
     for place, (protocol, _) in enumerate(usable.most_common()):
         label = re.sub("[^A-Za-z0-9]", "", protocol)
@@ -48,9 +51,18 @@ def stimulation_tasks(implantation: Implantation, signals: SignalSettings) -> li
     return tasks
 
 
+def _reason(pulse: Pulse, implantation: Implantation, signals: SignalSettings) -> str:
+    """Why the pulse is left out, if it is."""
+    for name in () if pulse.excluded else pulse.pair or ():
+        if (tissue := implantation.contacts[name].tissue) in signals.exclude_tissue:
+            return f"{name} is left out by `exclude_tissue`: {tissue}"
+    return pulse.excluded
+
+
 def _task(implantation: Implantation, protocol: str, description: str, signals: SignalSettings) -> Task[Runs, Any]:
     recordings = [one for one in implantation.recordings if any(pulse.protocol == protocol for pulse in one.pulses)]
-    reasons = Counter(pulse.excluded for one in recordings for pulse in one.pulses if pulse.protocol == protocol)
+    pulses = (pulse for one in recordings for pulse in one.pulses if pulse.protocol == protocol)
+    reasons = Counter(_reason(pulse, implantation, signals) for pulse in pulses)
     left_out = listed((f"{count} ({reason})" for reason, count in reasons.items() if reason), 8)
     names = tuple(one.name for one in recordings)
     task = Task[Runs, Any](
@@ -61,8 +73,8 @@ def _task(implantation: Implantation, protocol: str, description: str, signals: 
     runs, failures = [], []
     for recording in recordings:
         try:
-            if trials := _trials(recording, protocol):
-                runs.append(Run(source_of(recording, implantation, signals)[0], trials))
+            if trials := _trials(recording, protocol, implantation, signals):
+                runs.append(Run(source_of(recording, implantation, signals)[0], trials, tuple(recording.artefacts)))
         except DataError as error:
             failures.append(str(error))
     if not runs:
@@ -73,7 +85,9 @@ def _task(implantation: Implantation, protocol: str, description: str, signals: 
     return replace(task, inputs=tuple(runs), notes=tuple(notes))
 
 
-def _trials(recording: Recording, protocol: str) -> tuple[Trial, ...]:
+def _trials(
+    recording: Recording, protocol: str, implantation: Implantation, signals: SignalSettings
+) -> tuple[Trial, ...]:
     times = [-1e9, *(pulse.time for pulse in recording.pulses), 1e9]
     return tuple(
         Trial(
@@ -81,7 +95,8 @@ def _trials(recording: Recording, protocol: str) -> tuple[Trial, ...]:
             pulse.pair,
             pulse.masked,
             (round(pulse.time - times[index], 3), round(times[index + 2] - pulse.time, 3)),
+            pulse.current_ma,
         )
         for index, pulse in enumerate(recording.pulses)
-        if pulse.pair and pulse.protocol == protocol and not pulse.excluded
+        if pulse.pair and pulse.protocol == protocol and not _reason(pulse, implantation, signals)
     )

@@ -10,6 +10,7 @@ import numpy as np
 from bids_ictohub.analyses.computing import Task
 from bids_ictohub.analyses.evaluating import Case
 from bids_ictohub.analyses.spes.compute import Responses
+from bids_ictohub.analyses.spes.caveats import above_ceiling, detection_notes, under_floor
 from bids_ictohub.analyses.spes.distance import holding, link_chances, position_notes, response_chances
 from bids_ictohub.analyses.spes.network import MEASURES, destinations, network, predicted_degrees
 from bids_ictohub.analyses.spes.settings import Settings
@@ -45,6 +46,7 @@ def revise(
         tasks.append(replace(task, entry=replace(task.entry, value=result)))
         _correct(result, [row for row in rows if _is_about(row, tasks[-1])])
         _build_network(case, result)
+        result.notes += detection_notes(result, case.settings)
     for row in rows:
         if not any(_is_about(row, task) for task in tasks):
             tasks[0].result.notes.append(_unused(row, "that protocol was not analysed"))
@@ -94,7 +96,8 @@ def _correct(result: Responses, rows: list[Row]) -> None:
 def _build_network(case: Case[Settings, Responses], result: Responses) -> None:
     holds = holding(result)
     links, result.nodes = network(holds, result.detected)
-    result.matrices, nodes = {"": links.astype(float)}, result.nodes["in_network"]
+    unknown = (holds.T @ above_ceiling(result)) & ~(holds.T @ np.isfinite(result.detected))
+    result.matrices, nodes = {"": np.where(unknown, np.nan, links)}, result.nodes["in_network"]
     for flag in ("soz", "resected"):
         result.nodes[f"links_to_{flag}"], result.nodes[f"chance_to_{flag}"] = destinations(
             links, nodes, case.flags(result.members, flag)
@@ -119,18 +122,23 @@ def response_table(case: Case[Settings, Responses], result: Responses) -> Table:
         "pair": "Stimulated contacts",
         "name": "Recording contact",
         "detected": (
-            "Whether it shows an early response; n/a with too few clean pulses. For --response-table, change it to "
-            "true, false or unknown"
+            "Whether it shows an early response; n/a with too few clean pulses, or above the ceiling. For "
+            "--response-table, change it to true, false or unknown"
         ),
         "latency": "Seconds from the pulse to the peak",
-        "amplitude": "Microvolts at the peak",
+        "amplitude": "Microvolts at the peak, from the stimulus's decay where there is one",
         "threshold": "Microvolts",
         "pulses": "Pulses averaged for this pair",
         "corrected": "Changed by the user's table",
         "participant_id": "Participant",
         "session": "Session label",
         "protocol": "Stimulation protocol",
+        "current_ma": "Milliamperes of the averaged pulses",
+        "above_ceiling": "Whether `detected` is n/a because the trace passes the ceiling",
+        "under_floor": "Whether there is no response only because of the floor under the baseline's SD",
     }
+    # Results of release 1 hold none of these three.
+    is_known, too_large, too_small = bool(result.currents), above_ceiling(result), under_floor(result)
     rows = [
         (
             "-".join(pair),
@@ -144,6 +152,7 @@ def response_table(case: Case[Settings, Responses], result: Responses) -> Table:
             result.participant,
             case.implantation.session,
             result.protocol,
+            *((result.currents[row], too_large[row, column], too_small[row, column]) if is_known else (None,) * 3),
         )
         for row, pair in enumerate(result.pairs)
         for column, name in enumerate(result.channels)
@@ -160,7 +169,10 @@ def graphml(result: Responses) -> bytes:
             **{name: float(value) for name in MEASURES if np.isfinite(value := result.nodes[name][node])},
         )
     graph.add_edges_from(
-        (names[source], names[target]) for source in inside for target in inside if result.matrices[""][source, target]
+        (names[source], names[target])
+        for source in inside
+        for target in inside
+        if result.matrices[""][source, target] == 1
     )
     buffer = io.BytesIO()
     nx.write_graphml_xml(graph, buffer, named_key_ids=True)

@@ -25,7 +25,9 @@ class Settings(Options):
     prominence: NonNegative = 20.0
     """Least prominence of the peak, in µV."""
     largest: Positive = 3000.0
-    """Peaks above this many µV are artefacts."""
+    """A trace beyond this many µV in the response window is an artefact, and its response is n/a."""
+    allow_for_decay: bool = True
+    """Measure peaks from the stimulus's slow decay, where there is one, and not from the baseline."""
     polarity: Literal["both", "negative", "positive"] = "both"
     """Which peaks count."""
     reference: Literal["none", "average", "median"] = "none"
@@ -34,6 +36,10 @@ class Settings(Options):
     """Usable pulses that a pair needs."""
     least_stimulated: Share = 0.9
     """Patients with a smaller share of contacts stimulated are flagged."""
+
+    @property
+    def epoch_start(self) -> float:
+        return min(self.baseline[0], self.spread_baseline[0])
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -49,7 +49,10 @@ def turns(case: Case[Settings, Responses], result: Responses) -> Turns:
     for flag in FLAG_TITLES:
         flags = case.flags(result.members, flag)
         nodes = order[(result.nodes["in_network"] & np.isfinite(flags))[order]]
-        links, predicted = result.matrices[""][np.ix_(nodes, nodes)], predicted_links[np.ix_(nodes, nodes)]
+        links, predicted = (
+            np.nan_to_num(result.matrices[""][np.ix_(nodes, nodes)]),
+            predicted_links[np.ix_(nodes, nodes)],
+        )
         zones = turned(flags[nodes]) if len(nodes) else np.empty((1, 0))
         for name in (*MEASURES, *DIRECTIONS):
             found.aucs[name, flag] = aucs_by_turn(result.nodes[name][nodes], zones)
