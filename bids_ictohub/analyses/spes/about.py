@@ -40,9 +40,10 @@ def methods(settings: Settings) -> str:
     )
     return (
         f"Unfiltered epochs{reference} were averaged over both polarities for each pair with at least "
-        f"{settings.fewest_pulses} usable pulses at its most frequent current, less the median from {settings.baseline[0]:g} to "
-        f"{settings.baseline[1]:g} s; the baseline was shortened where pulses came closer. Unless the notch was "
-        "switched off, mains was fitted before the pulse and subtracted throughout. An early response was "
+        f"{settings.fewest_pulses} usable pulses at its most frequent current, less the median from "
+        f"{settings.baseline[0]:g} to {settings.baseline[1]:g} s; the baseline was shortened where pulses came "
+        "closer. Unless the notch was switched off, mains was fitted before the pulse and subtracted throughout. "
+        "An early response was "
         f"a {polarity} {settings.response_window[0] * 1000:g}–{settings.response_window[1] * 1000:g} ms after the "
         f"pulse, with a prominence of {settings.prominence:g} µV, above {settings.threshold:g} baseline SDs (SD "
         f"at least {settings.smallest_sd:g} µV); a trace beyond {settings.largest:g} µV counted as not measured."

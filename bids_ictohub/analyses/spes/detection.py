@@ -79,9 +79,9 @@ def _response(wave: Array, times: Array, threshold: float, settings: Settings) -
 
 
 def _decay(wave: Array, times: Array, least: float) -> Array:
-    """Zero unless the wave is `least` from its baseline, on one side, before a response can be."""
+    """Zero unless the wave is `least` from its baseline, on one side, before a response can be: 100 Hz cannot tell."""
     decay, first = np.zeros_like(wave), int(np.searchsorted(times, _BEFORE_RESPONSES[0]))
-    start = wave[first : max(int(np.searchsorted(times, _BEFORE_RESPONSES[1])), first + 1)]
+    start = wave[first : np.searchsorted(times, _BEFORE_RESPONSES[1])]
     if len(start) and (start.min() > least or start.max() < -least):
         sign = np.sign(start[0])
         decay[first:] = sign * slow_decay(sign * wave[first:], times[first:])

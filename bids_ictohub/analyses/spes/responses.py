@@ -9,8 +9,8 @@ import numpy as np
 
 from bids_ictohub.analyses.computing import Task
 from bids_ictohub.analyses.evaluating import Case
-from bids_ictohub.analyses.spes.compute import Responses
 from bids_ictohub.analyses.spes.caveats import above_ceiling, detection_notes, under_floor
+from bids_ictohub.analyses.spes.compute import Responses
 from bids_ictohub.analyses.spes.distance import holding, link_chances, position_notes, response_chances
 from bids_ictohub.analyses.spes.network import MEASURES, destinations, network, predicted_degrees
 from bids_ictohub.analyses.spes.settings import Settings
