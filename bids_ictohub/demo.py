@@ -14,6 +14,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = Parser(prog="bids-ictohub-demo", description="Write a simulated iEEG-BIDS cohort of 14 patients.")
     parser.add_argument("directory", type=Path, help="a new or empty folder")
     parser.add_argument("--random-seed", type=number(int, 0), default=0, metavar="N", help="default: 0")
+    parser.add_argument(
+        "--dirty",
+        action="store_true",
+        help="spoil each patient's seizures with muscle, electrode pops, movement, a noisy reference, unequal gains, "
+        "silent contacts or late markers; participants.tsv says which",
+    )
 
     def work() -> int:
         arguments = parser.parse_args(argv)
@@ -21,7 +27,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         from bids_ictohub.simulation.cohort import simulate_cohort
 
         try:
-            simulate_cohort(arguments.directory, arguments.random_seed)
+            simulate_cohort(arguments.directory, arguments.random_seed, dirty=arguments.dirty)
         except OSError as error:
             raise OutputError(
                 f"{arguments.directory} cannot be written: {error.strerror}. Choose another folder."

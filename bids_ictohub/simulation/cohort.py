@@ -1,7 +1,7 @@
 """The demo's cohort. A patient is seizure-free exactly when the planted driver is resected."""
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import cycle, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from nibabel.affines import apply_affine
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.errors import OutputError
-from bids_ictohub.simulation import phantom
+from bids_ictohub.simulation import dirt, phantom
 from bids_ictohub.simulation.bids import write_json, write_tsv
 from bids_ictohub.simulation.export import add_columns, as_raw, finish_electrodes, write_run
 from bids_ictohub.simulation.implant import DEPTHS, GRID_AND_DEPTH, Implant
@@ -55,15 +55,18 @@ PROFILES = (
 )
 
 
-def simulate_cohort(root: Path, seed: int = 0, profiles: tuple[Profile, ...] = PROFILES) -> None:
+def simulate_cohort(root: Path, seed: int = 0, profiles: tuple[Profile, ...] = PROFILES, dirty: bool = False) -> None:
+    """A `dirty` cohort has the same seizures, and each patient's are spoilt by one kind of dirt, unmarked."""
     if root.exists() and (not root.is_dir() or any(root.iterdir())):
         raise OutputError(f"{root} is not an empty folder. Choose a new one for the simulated cohort.")
-    rows = {}
+    rows, dirt_of, kinds = {}, {}, cycle(dirt.KINDS)
     for number, profile in enumerate(profiles, 1):
         patient = _Patient(
             root, f"sub-sim{number:02}", profile, "LR"[number % 3 == 0], np.random.default_rng([seed, number])
         )
-        patient.write()
+        if dirty and profile.seizures:
+            dirt_of[patient.id] = next(kinds)
+        patient.write(dirt_of.get(patient.id), (seed, number))
         outcome, engel = ("S", "IA") if profile.seizure_free else ("F", "IIIA")
         rows[patient.id] = (outcome, engel, patient.implant.names[patient.driver], profile.therapy)
     meanings = {
@@ -72,7 +75,10 @@ def simulate_cohort(root: Path, seed: int = 0, profiles: tuple[Profile, ...] = P
         "planted_driver": "The contact that drives the seizures",
         "therapy": "Simulated treatment",
     }
-    add_columns(root / "participants.tsv", pd.DataFrame.from_dict(rows, "index", columns=list(meanings)), meanings)
+    columns = pd.DataFrame.from_dict(rows, "index", columns=list(meanings))
+    if dirty:
+        columns["planted_dirt"], meanings["planted_dirt"] = pd.Series(dirt_of), "What spoils the seizures, unmarked"
+    add_columns(root / "participants.tsv", columns, meanings)
     (root / "README").write_text(
         "Simulated intracranial EEG with planted drivers and links. No patient's data are in it.\n"
     )
@@ -100,9 +106,11 @@ class _Patient:
         error = rng.normal(0, 0.5, self.implant.positions.shape)
         self.positions = (self.implant.positions + error if profile.images else self.implant.positions).round(2)
 
-    def write(self) -> None:
+    def write(self, kind_of_dirt: str | None, seed: tuple[int, int]) -> None:
         for run in range(1, self.profile.seizures + 1):
-            self._write_seizure(run)
+            # Dirt has its own draws. A contact keeps its gain or its silence from one seizure to the next.
+            draw = 1 if kind_of_dirt in ("gains", "silent") else run
+            self._write_seizure(run, kind_of_dirt, np.random.default_rng([*seed, draw]))
         if self.profile.stimulation:
             self._write_stimulation()
         self._label_electrodes()
@@ -131,16 +139,19 @@ class _Patient:
         raw = as_raw(self.implant, data, SFREQ, self.bad)
         write_run(self.path.copy().update(**entities), raw, events, self.positions)
 
-    def _write_seizure(self, run: int) -> None:
+    def _write_seizure(self, run: int, kind_of_dirt: str | None, dirt_rng: np.random.Generator) -> None:
         duration = int(self.rng.integers(21, 33))
         plan = SeizurePlan(
             _MARGIN, _MARGIN + duration, fast_onset=self.rng.random() > 0.2, spiking=self.rng.random() < 0.5
         )
         data = background(len(self.distances), (duration + 2 * _MARGIN) * SFREQ, SFREQ, self.rng)
         add_seizure(data, SFREQ, plan, self.distances, self.rng)
+        marker = plan.onset
+        if kind_of_dirt:
+            marker = round(dirt.spoil(kind_of_dirt, data, SFREQ, plan, self.driver, dirt_rng), 2)
         event = {
-            "onset": plan.onset,
-            "duration": duration,
+            "onset": marker,
+            "duration": plan.offset - marker,
             "trial_type": "seizure",
             "preictal_spiking": "yes" if plan.spiking else "no",
         }

@@ -1,7 +1,7 @@
 """What spoils clinical recordings, drawn at random in time, place and size.
 
 The ranges describe the artefacts, and must not follow any detector. They are in microvolts, for a background with an
-SD near 50. Each function changes `data` (channels by samples, neighbours in adjacent rows) and returns what it planted.
+SD near 50. Each kind changes `data` (channels by samples, neighbours in adjacent rows) and returns what it planted.
 """
 
 from dataclasses import dataclass
@@ -10,6 +10,9 @@ import numpy as np
 from scipy import fft, signal
 
 from bids_ictohub.arrays import Array
+from bids_ictohub.simulation.seizure import SeizurePlan
+
+KINDS = ("muscle", "pops", "movement", "reference", "gains", "silent", "late marker")
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,25 @@ class Planted:
     start: float
     stop: float
     size: float
+
+
+def spoil(kind: str, data: Array, sfreq: float, plan: SeizurePlan, driver: int, rng: np.random.Generator) -> float:
+    """Give a seizure one of `KINDS`. Returns the time at which its onset is marked."""
+    if kind == "late marker":
+        return late_marker(plan.onset, plan.offset, rng)
+    if kind == "silent":
+        # No method could find a driver that was not recorded.
+        silence_contacts(data, sfreq, rng, spared=(driver,))
+    else:
+        spoilers = {
+            "muscle": add_muscle,
+            "pops": add_pops,
+            "movement": add_movement,
+            "reference": add_noisy_reference,
+            "gains": apply_unequal_gains,
+        }
+        spoilers[kind](data, sfreq, rng)
+    return plan.onset
 
 
 def add_muscle(data: Array, sfreq: float, rng: np.random.Generator) -> list[Planted]:

@@ -1,10 +1,13 @@
 """Each kind of dirt is where, as large and of the spectrum that it says."""
 
+import mne
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import signal
 
-from bids_ictohub.simulation import dirt
+from bids_ictohub import demo
+from bids_ictohub.simulation import cohort, dirt
 
 SFREQ, CHANNELS, SECONDS = 512, 12, 30
 TRANSIENTS = (dirt.add_muscle, dirt.add_pops, dirt.add_movement)
@@ -111,3 +114,27 @@ def test_a_late_marker_stays_in_the_first_half(duration, earliest, latest):
     rng = np.random.default_rng(0)
     delays = [dirt.late_marker(100, 100 + duration, rng) - 100 for _ in range(500)]
     assert (min(delays), max(delays)) == pytest.approx((earliest, latest), abs=0.1)
+
+
+def test_the_dirty_demo_is_the_clean_one_with_each_kind_of_dirt(tmp_path, monkeypatch):
+    simulate, profiles = cohort.simulate_cohort, (cohort.Profile(1, True, False),) * 7
+    monkeypatch.setattr(cohort, "simulate_cohort", lambda *given, **named: simulate(*given, profiles, **named))
+    clean, dirty = tmp_path / "clean", tmp_path / "dirty"
+    assert demo.main([str(clean)]) == demo.main([str(dirty), "--dirty"]) == 0
+
+    def table(root, pattern):
+        return pd.read_csv(next(root.rglob(pattern)), sep="\t")
+
+    patients = table(dirty, "participants.tsv")
+    assert tuple(patients["planted_dirt"]) == dirt.KINDS
+    assert patients.drop(columns="planted_dirt").equals(table(clean, "participants.tsv"))
+    for label, kind in zip(patients["participant_id"], dirt.KINDS, strict=True):
+        before, after = (mne.io.read_raw(next(root.rglob(f"{label}*.edf")), verbose="error") for root in (clean, dirty))
+        changed = (before.get_data() != after.get_data()).mean()
+        if kind == "late marker":
+            assert changed == 0
+        else:
+            assert changed > 0.9 if kind in ("reference", "gains") else 0 < changed < 0.2
+        true, marked = (table(root, f"{label}*events.tsv").iloc[0] for root in (clean, dirty))
+        assert (marked.onset > true.onset) == (kind == "late marker")
+        assert marked.onset + marked.duration == pytest.approx(true.onset + true.duration, abs=0.01)
