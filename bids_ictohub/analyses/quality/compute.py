@@ -50,13 +50,18 @@ def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator
     segment = seizure.stretch.read((_HIGH_PASS, None), min(_RATE, seizure.stretch.source.sfreq))
     levels, members, duration = Levels.of(segment), segment.members, seizure.duration
     result = Quality(members=members, duration=duration)
-    result.early_change = early_change(levels, settings.early_change, settings.early_share)
+    result.early_change = early_change(
+        levels, settings.early_change, settings.early_share, settings.sustained, settings.brief
+    )
     # What follows an early change may be the seizure itself.
     before = levels.between(-np.inf, result.early_change or 0)
     usual = before.usual() if len(before) >= 2 * PER_SECOND else np.full((2, len(members)), np.nan)
+    ictal = transients.in_seizure(levels, duration, members, settings.sustained)
     # The level before the seizure holds after it too, or the recovery from its suppression would stand out.
     for margin in (before, levels.between(duration, np.inf)):
-        result.suspected += transients.in_margin(margin, usual, members, settings.sustained, settings.brief)
+        apart, touching = transients.in_margin(margin, usual, members, settings.sustained, settings.brief)
+        result.suspected += apart
+        ictal += touching
 
     during = np.log(levels.between(0, duration).values / usual[..., None])
     # The first third by itself too, since a contact may take part only at the start.
@@ -69,8 +74,7 @@ def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator
             for name, share in zip(result.channels, result.nodes["own_share"], strict=True)
             if share < settings.silent
         ]
-    ictal = transients.in_seizure(levels, duration, members, settings.sustained)
-    result.notes = _notes(result, segment, ictal, settings)
+    result.notes = _notes(result, segment, sorted(ictal, key=lambda one: one.onset), settings)
     _keep_traces(result, segment)
     return result
 
@@ -95,7 +99,7 @@ def _notes(result: Quality, segment: Segment, ictal: list[Artefact], settings: S
         notes.append(warning("suspected-artefact", text))
     if ictal:
         found = _spans(ictal) if len(ictal) <= 3 else f"{len(ictal)}, the first from {_spans(ictal[:1])}"
-        text = f"Transients in the seizure, which may be its own or artefacts: {found}. Look at the traces."
+        text = f"Transients in or at the seizure, which may be its own or artefacts: {found}. Look at the traces."
         notes.append(warning("ictal-transient", text))
     if result.silent:
         text = f"Silent, recording little but the reference: {listed(result.silent)}. `dtf` leaves such contacts out."

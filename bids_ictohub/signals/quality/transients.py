@@ -11,47 +11,68 @@ from bids_ictohub.signals.quality.levels import BLOCK, PER_SECOND, Levels, media
 _SHORTEST_MARGIN, _SURROUNDINGS = 4.0, 4.0
 # A transient lasts while its level is this many times the usual one.
 _EDGE = 2.0
+# Blocks next to a marker in which a transient may be the seizure's own, and the seconds by which a marker may be off.
+_AT_MARKER, _MARKER_ERROR = 2, 2.0
 _FEATURES = ("slow", "fast")
 
 
 def in_margin(
     margin: Levels, least: Array, members: list[tuple[str, ...]], sustained: float, brief: float
-) -> list[Artefact]:
-    """Against the margin's median, or `least` if that is higher. One that touches the seizure is the seizure's own."""
+) -> tuple[list[Artefact], list[Artefact]]:
+    """Against the margin's median, or `least` if that is higher.
+
+    Returns those apart from the seizure, and the long ones that touch it, which may be its own.
+    """
     if len(margin) * BLOCK < _SHORTEST_MARGIN:
-        return []
+        return [], []
     ratios = np.nan_to_num(margin.values / np.fmax(margin.usual(), least)[..., None])
-    return _transients(ratios, margin.starts, members, sustained, brief, -1 if margin.starts[0] < 0 else 0)
+    runs = _runs(ratios, sustained, brief)
+    at_marker = runs[:, -_AT_MARKER:] if margin.starts[0] < 0 else runs[:, :_AT_MARKER]
+    apart = ~np.isin(runs, at_marker) & (runs > 0)
+    touching = _transients(ratios, ~apart & (runs > 0), margin.starts, members)
+    return (
+        _transients(ratios, apart, margin.starts, members),
+        [one for one in touching if one.offset - one.onset > _MARKER_ERROR],
+    )
+
+
+def passing(margin: Levels, sustained: float, brief: float) -> Array:
+    """`[channel, block]`: in a transient that both starts and ends inside the margin."""
+    if not len(margin):
+        return np.zeros(margin.values.shape[1:], bool)
+    runs = _runs(np.nan_to_num(margin.values / margin.usual()[..., None]), sustained, brief)
+    return ~np.isin(runs, runs[:, [0, -1]]) & (runs > 0)
 
 
 def in_seizure(levels: Levels, duration: float, members: list[tuple[str, ...]], sustained: float) -> list[Artefact]:
     """Against the louder of the seconds before and after, since a seizure's own changes last."""
     reach, gap = round(_SURROUNDINGS * PER_SECOND), PER_SECOND
     ictal = np.flatnonzero((levels.starts >= 0) & (levels.starts < duration))
+    if not len(ictal):
+        return []
     ratios = np.zeros((*levels.values.shape[:2], len(ictal)))
     for column, block in enumerate(ictal):
         before = levels.values[..., max(block - gap - reach, 0) : max(block - gap, 0)]
         after = levels.values[..., block + gap + 1 : block + gap + 1 + reach]
         if before.shape[-1] and after.shape[-1]:
             ratios[..., column] = levels.values[..., block] / np.maximum(median(before), median(after))
-    return _transients(np.nan_to_num(ratios), levels.starts[ictal], members, sustained, 2 * sustained, None)
+    ratios = np.nan_to_num(ratios)
+    return _transients(ratios, _runs(ratios, sustained, 2 * sustained) > 0, levels.starts[ictal], members)
 
 
-def _transients(
-    ratios: Array, starts: Array, members: list[tuple[str, ...]], sustained: float, brief: float, ictal_end: int | None
-) -> list[Artefact]:
-    """Runs on different channels that overlap in time are one transient."""
-    if not len(starts):
-        return []
+def _runs(ratios: Array, sustained: float, brief: float) -> Array:
+    """`[channel, block]`: a number for each run of blocks that stands out, and 0 elsewhere."""
     # A spike and its slow wave fill two blocks of a second at most, and leave its lower median alone.
     held = ndimage.rank_filter(ratios, 1, size=(1, 1, PER_SECOND), mode="constant")
     along_time = np.zeros((3, 3), bool)
     along_time[1] = True
     runs, _ = ndimage.label((ratios > _EDGE).any(axis=0), along_time)
-    suspect = np.setdiff1d(runs[((held > sustained) | (ratios > brief)).any(axis=0)], [0])
-    if ictal_end is not None:
-        suspect = np.setdiff1d(suspect, runs[:, ictal_end])
-    marked, found = np.isin(runs, suspect), []
+    return runs * np.isin(runs, runs[((held > sustained) | (ratios > brief)).any(axis=0)])
+
+
+def _transients(ratios: Array, marked: Array, starts: Array, members: list[tuple[str, ...]]) -> list[Artefact]:
+    """Runs on different channels that overlap in time are one transient."""
+    found = []
     for (during,) in ndimage.find_objects(ndimage.label(marked.any(axis=0))[0]):
         channels = np.flatnonzero(marked[:, during].any(axis=1))
         peaks = ratios[:, channels, during].max(axis=(1, 2))
