@@ -77,6 +77,7 @@ IN_TABLES: list[Corrected] = [
 # Corrections to an analysis itself. They show only when computing afresh: stored results keep their numbers.
 _Z_IS_1 = "Fragility included the point z = 1, and the consensus includes fragility."
 IN_COMPUTATIONS: list[Corrected] = [
+    Corrected("*_meas-spes_responses.tsv", "amplitude", "Mains that is locked to the pulses stayed in the average."),
     Corrected("*_meas-fragility_*.tsv", "fragility", _Z_IS_1),
     Corrected("*_scores.tsv", "fragility consensus", _Z_IS_1),
     Corrected("*_agreement.tsv", "correlation", _Z_IS_1, rows={"other": "fragility"}),
