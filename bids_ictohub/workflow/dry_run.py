@@ -1,13 +1,15 @@
 """The inventory from sidecars alone."""
 
 from collections import Counter
+from pathlib import Path
 
+from bids_ictohub.analyses import about_of
 from bids_ictohub.console import say, show_notes
 from bids_ictohub.dataset.clinical.stimulation import exclude_by_context
 from bids_ictohub.dataset.corrections.outcomes import override_outcome
 from bids_ictohub.dataset.inventory import load_participant
 from bids_ictohub.dataset.layout import recording_name
-from bids_ictohub.dataset.records import Participant
+from bids_ictohub.dataset.records import Implantation, Participant
 from bids_ictohub.dataset.scores.matching import match_scores
 from bids_ictohub.derivatives.artefacts import artefact_table
 from bids_ictohub.derivatives.folder import Place, group_path
@@ -17,7 +19,9 @@ from bids_ictohub.derivatives.store import Store
 from bids_ictohub.derivatives.table import Table
 from bids_ictohub.errors import ExitCode
 from bids_ictohub.notes import Note, Severity, grouped
+from bids_ictohub.progress import progress
 from bids_ictohub.wording import counted, listed
+from bids_ictohub.workflow.forecast import forecast
 from bids_ictohub.workflow.plan import Plan
 
 # More notes on ordinary assumptions than this are counted by kind.
@@ -28,35 +32,34 @@ _COUNTS = {
     "pulses": "Usable stimulation pulses",
     "soz_contacts": "Contacts in the onset zone; n/a if unknown",
     "resected_contacts": "Resected contacts; n/a if unknown",
+    "session": "The implantation that would count, and whose contacts and outcome these are",
 }
 
 
 def dry_run(plan: Plan, level: str) -> ExitCode:
     conventions, rows, totals = plan.settings.dataset, [], Counter[str]()
     notes: dict[str, list[Note]] = {}
-    for label in plan.participants:
-        participant = _read(plan, label)
-        counts = _counts(participant)
-        rows.append([*outcome_cells(label, participant.outcome, conventions.seizure_free), *counts])
-        totals.update(_totals(participant, counts))
-        by_session = [note for one in participant.implantations for note in implantation_notes(one)]
-        notes[label] = grouped([*plan.notes, *participant_notes(participant), *by_session])
-        if level == "participant":
-            for suffix, table in {
-                **inventory_tables(participant),
-                "notes.tsv": note_table(notes[label]),
-                "artefacts.tsv": artefact_table(participant, {}),
-            }.items():
-                plan.output.write_table(Place(label, suffix).path, table)
-            # These tables may now differ from the results, so the next run of either level writes them again.
-            Store(plan.output, label).path("published", "labels").unlink(missing_ok=True)
+    planned = Counter[str]()
+    with progress("reading", len(plan.participants)) as advance:
+        for label in plan.participants:
+            participant = _read(plan, label)
+            forecasts = [forecast(one, plan.analyses, plan.settings) for one in participant.implantations]
+            planned = sum(forecasts, planned)
+            session = _counting_session(participant, forecasts)
+            rows.append(_group_row(participant, session, conventions.seizure_free))
+            totals.update(_totals(participant, session))
+            by_session = [note for one in participant.implantations for note in implantation_notes(one)]
+            notes[label] = grouped([*plan.notes, *participant_notes(participant), *by_session])
+            if level == "participant":
+                _write_inventory(plan, participant, notes[label])
+            advance()
     if level == "group":
         for label in plan.without_data:
             given = plan.corrections.get(label, {}).get("outcome", [])
             outcome = override_outcome(plan.outcome_of(label, plan.settings), given, conventions)
-            rows.append([*outcome_cells(label, outcome, conventions.seizure_free), 0, 0, 0, None, None])
+            rows.append([*outcome_cells(label, outcome, conventions.seizure_free), 0, 0, 0, None, None, None])
         plan.output.write_table(group_path("participants.tsv"), Table.of_rows({**OUTCOME, **_COUNTS}, rows))
-    _summarise(plan, totals, notes)
+    _summarise(plan, totals, planned, notes)
     if not totals["unreadable"]:
         return ExitCode.DONE
     return ExitCode.SOME_FAILED if totals["unreadable"] < totals["recordings"] else ExitCode.BAD_DATA
@@ -77,23 +80,57 @@ def _read(plan: Plan, label: str) -> Participant:
     return participant
 
 
-def _counts(participant: Participant) -> list[int | None]:
-    recordings = participant.recordings
-    pulses = sum(not pulse.excluded for recording in recordings for pulse in recording.pulses)
-    flagged = [sum(len(one.flagged(flag)) for one in participant.implantations) or None for flag in ("soz", "resected")]
-    return [len(recordings), sum(len(recording.seizures) for recording in recordings), pulses, *flagged]
+def _write_inventory(plan: Plan, participant: Participant, notes: list[Note]) -> None:
+    further = {"notes.tsv": note_table(notes), "artefacts.tsv": artefact_table(participant, {})}
+    for suffix, table in (inventory_tables(participant) | further).items():
+        plan.output.write_table(Place(participant.id, suffix).path, table)
+    # These tables may now differ from the results, so the next run of either level writes them again.
+    Store(plan.output, participant.id).path("published", "labels").unlink(missing_ok=True)
 
 
-def _totals(participant: Participant, counts: list[int | None]) -> dict[str, int]:
-    recordings, seizures, pulses, soz, resected = (count or 0 for count in counts)
+def _counting_session(participant: Participant, forecasts: list[Counter[str]]) -> Implantation:
+    """As at the group level: the last with results, preferably one with a known resection."""
+    sessions = reversed(list(zip(participant.implantations, forecasts, strict=True)))
+    best = max(sessions, key=lambda one: (bool(one[1]), bool(one[0].flagged("resected"))), default=None)
+    return best[0] if best else Implantation("")
+
+
+def _usable_pulses(participant: Participant) -> int:
+    return sum(not pulse.excluded for recording in participant.recordings for pulse in recording.pulses)
+
+
+def _group_row(participant: Participant, session: Implantation, definition: str) -> list[object]:
+    return [
+        *outcome_cells(participant.id, participant.outcome_after(session.session), definition),
+        len(participant.recordings),
+        sum(len(recording.seizures) for recording in participant.recordings),
+        _usable_pulses(participant),
+        *(len(session.flagged(flag)) or None for flag in ("soz", "resected")),
+        session.session,
+    ]
+
+
+def _lacks_signal(path: Path) -> bool:
+    try:
+        data = path.with_suffix(".eeg")
+        files = [path, data] if path.suffix == ".vhdr" and (data.exists() or data.is_symlink()) else [path]
+        is_empty = (not any(one.iterdir()) if one.is_dir() else not one.stat().st_size for one in files)
+        return path.suffix == ".json" or any(is_empty)
+    except OSError:
+        return True
+
+
+def _totals(participant: Participant, session: Implantation) -> dict[str, int]:
     marked = [seizure for recording in participant.recordings for seizure in recording.seizures]
+    pulses = _usable_pulses(participant)
     return {
-        "recordings": recordings,
-        "seizures": seizures,
+        "recordings": len(participant.recordings),
+        "seizures": len(marked),
         "pulses": pulses,
-        "soz": bool(soz),
-        "resected": bool(resected),
-        "outcome": participant.outcome.seizure_free is not None,
+        "soz": int(bool(session.flagged("soz"))),
+        "resected": int(bool(session.flagged("resected"))),
+        "outcome": int(participant.outcome_after(session.session).seizure_free is not None),
+        "absent": sum(_lacks_signal(recording.path) for recording in participant.recordings),
         "unreadable": sum(bool(recording.problem) for recording in participant.recordings),
         "open": sum(seizure.offset is None for seizure in marked),
         "noted": sum(bool(seizure.notes) for seizure in marked),
@@ -102,7 +139,7 @@ def _totals(participant: Participant, counts: list[int | None]) -> dict[str, int
     }
 
 
-def _summarise(plan: Plan, totals: Counter[str], notes: dict[str, list[Note]]) -> None:
+def _summarise(plan: Plan, totals: Counter[str], planned: Counter[str], notes: dict[str, list[Note]]) -> None:
     mild = Counter(note.kind for own in notes.values() for note in own if note.severity is Severity.INFO)
     shows_all = mild.total() <= _MOST_NOTES
     show_notes({"": plan.notes, **notes}, Severity.INFO if shows_all else Severity.WARNING)
@@ -111,8 +148,8 @@ def _summarise(plan: Plan, totals: Counter[str], notes: dict[str, list[Note]]) -
         f"{counted(totals['seizures'], 'seizure')}, {counted(totals['pulses'], 'usable pulse')}."
     )
     say(
-        f"Known: the onset zone of {totals['soz']} participants, the resection of {totals['resected']}, the outcome "
-        f"of {totals['outcome']}."
+        f"Known: the onset zone of {counted(totals['soz'], 'participant')}, the resection of {totals['resected']}, "
+        f"the outcome of {totals['outcome']}."
     )
     say(
         f"Assumed: {counted(totals['noted'], 'seizure')} with a note; {totals['open']} without an end, to be "
@@ -125,8 +162,23 @@ def _summarise(plan: Plan, totals: Counter[str], notes: dict[str, list[Note]]) -
     if scored := [label for label in plan.participants if label in plan.scores]:
         names = dict.fromkeys(name for label in scored for sheet in plan.scores[label] for name in sheet.columns)
         say(f"Your own scores, of {counted(len(scored), 'participant')}: {listed(names, 8)}.")
-    say(f"Would run: {listed(plan.analyses)}, each on the seizures or pulses that suit it.")
+    _say_planned(plan, planned, totals)
     if not shows_all:
         kinds = listed(f"{kind} ({count})" for kind, count in mild.most_common())
         say(f"Milder notes, which a dry run of the participant level writes to sub-*_notes.tsv: {kinds}.")
     say(f"The inventory is in {plan.output.root}. Correct it, and hand it back with the --*-table flags.")
+
+
+def _say_planned(plan: Plan, planned: Counter[str], totals: Counter[str]) -> None:
+    by_work: dict[str, list[str]] = {}
+    for name in filter(planned.__contains__, plan.analyses):
+        by_work.setdefault(counted(planned[name], about_of(name).unit.value), []).append(name)
+    work = "; ".join(f"{listed(names)} on {units}" for units, names in by_work.items())
+    say(f"Would run: {work or 'nothing, since no recording suits an analysis'}.")
+    if totals["absent"]:
+        say(
+            f"Not on disk: the signal of {counted(totals['absent'], 'recording')}. A run fails on those until they are "
+            "downloaded or copied."
+        )
+    if totals["idle"]:
+        say("Markers inside the signal files are not seen by a dry run, and may add seizures.")

@@ -43,6 +43,7 @@ ABOUT = About(
         "Annual International Conference of the IEEE Engineering in Medicine and Biology Society, 2009.",
     ),
     score_is="gamma outdegree",
+    suits=lambda seizure, settings: seizure.lasts_over(settings.window),
     describe=describe,
     methods=methods,
 )

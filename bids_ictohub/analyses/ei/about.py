@@ -35,6 +35,8 @@ ABOUT = About(
         "a quantified study from intracerebral EEG. Brain 131(7):1818–1830, 2008.",
     ),
     score_is="Epileptogenicity Index",
+    is_bipolar=True,
+    suits=lambda seizure, settings: seizure.before >= settings.window,
     describe=describe,
     methods=methods,
 )

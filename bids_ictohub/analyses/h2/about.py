@@ -45,6 +45,8 @@ ABOUT = About(
         "synchrony in partial epilepsy. Brain Connectivity 6(7):530–539, 2016. doi:10.1089/brain.2015.0397",
     ),
     score_is="pre-ictal total strength",
+    is_bipolar=True,
+    suits=lambda seizure, settings: seizure.before >= min(settings.shortest_preictal, settings.preictal),
     describe=describe,
     methods=methods,
 )

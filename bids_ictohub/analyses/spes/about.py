@@ -1,6 +1,6 @@
 """The method in words."""
 
-from bids_ictohub.analyses.describing import About
+from bids_ictohub.analyses.describing import About, Unit
 from bids_ictohub.analyses.spes.settings import Settings
 
 _COLUMNS = {
@@ -67,6 +67,8 @@ ABOUT = About(
     ),
     score_is="outdegree",
     needs="stimulation pulses",
+    unit=Unit.STIMULATION,
+    suits=lambda protocol, settings: protocol.pulses >= settings.fewest_pulses,
     describe=describe,
     methods=methods,
 )

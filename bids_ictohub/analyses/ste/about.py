@@ -50,6 +50,7 @@ ABOUT = About(
         "doi:10.1007/s10548-014-0370-x",
     ),
     score_is="peak out-strength",
+    suits=lambda seizure, settings: seizure.lasts_over(settings.shortest),
     describe=describe,
     methods=methods,
 )

@@ -41,6 +41,7 @@ ABOUT = About(
         "1996.",
     ),
     score_is="corrected ictal strength",
+    suits=lambda seizure, settings: seizure.lasts_over(settings.window),
     describe=describe,
     methods=methods,
 )
