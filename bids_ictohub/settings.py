@@ -61,5 +61,7 @@ def read_config(path: Path) -> dict[str, Any]:
         raise MissingInputError(f"{path} cannot be read: {error.strerror}. Check --config-file.") from None
     except tomllib.TOMLDecodeError as error:
         raise UsageError(f"{path.name} is not valid TOML: {error}. Mend that line.") from None
+    except RecursionError:
+        raise UsageError(f"{path.name} is nested too deeply for a settings file. See docs/settings.md.") from None
     resolve(values, path.name)
     return values

@@ -3,13 +3,16 @@
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 from bids_ictohub.dataset.clinical.artefacts import exclude_pulses, read_artefacts
 from bids_ictohub.dataset.clinical.conventions import Conventions
+from bids_ictohub.dataset.clinical.events import check_samples, read_events, with_onsets
 from bids_ictohub.dataset.clinical.markers import is_ictal
 from bids_ictohub.dataset.clinical.outcomes import session_outcomes
 from bids_ictohub.dataset.clinical.seizures import read_seizures, within_recording
-from bids_ictohub.dataset.clinical.stimulation import read_pulses
+from bids_ictohub.dataset.clinical.splits import in_own_time, is_split, keep_own_events
+from bids_ictohub.dataset.clinical.stimulation import during_stimulation, read_pulses
 from bids_ictohub.dataset.corrections.artefacts import add_artefacts
 from bids_ictohub.dataset.corrections.contacts import override_contacts
 from bids_ictohub.dataset.corrections.outcomes import override_outcome
@@ -62,7 +65,8 @@ def load_participant(
         geometry.assign_cells(implantation, shapes[implantation.session], conventions.row_lengths)
         tissue_from_regions(implantation)
         _check_seizures(implantation, conventions)
-        if (soz := implantation.flagged("soz")) and all(implantation.contacts[name].status != GOOD for name in soz):
+        soz, is_listed = implantation.flagged("soz"), any(one.channels for one in implantation.recordings)
+        if soz and is_listed and all(implantation.contacts[name].status != GOOD for name in soz):
             text = (
                 "No onset-zone contact is good, so none is analysed. If their signal is sound, set their status with "
                 "--contact-table."
@@ -91,27 +95,23 @@ def _read_session(
     tables, events, shapes = [], [], dict[str, geometry.Shape]()
     for path in paths:
         recording = Recording(path, recording_name(path), implantation.session, entities(path.name).get("task", ""))
-        implantation.recordings.append(recording)
         tables.append(ChannelTable([], [], []))
         events.append(list[Row]())
         try:
-            metadata = layout.metadata(path, "ieeg.json")
+            metadata = _metadata(layout, path)
             apply_metadata(recording, metadata, conventions)
             shapes |= geometry.declared_shapes(str(metadata.get("iEEGElectrodeGroups", "")))
-            tables[-1] = read_channels(_sidecar_rows(layout, path, "channels.tsv", "name"), conventions)
-            events[-1] = _sidecar_rows(layout, path, "events.tsv", "onset")
+            if found := layout.sidecars(path, "channels.tsv"):
+                tables[-1] = read_channels(read_table(found[-1], ["name"]).rows, conventions)
+            events[-1] = _read_recording(layout, recording, implantation.recordings, tables[-1], conventions, headers)
         except IctohubError as error:
             recording.problem = str(error)
-            continue
-        try:
-            recording.seizures = read_seizures(events[-1], recording, conventions)
-        except IctohubError as error:
-            recording.problem, recording.only_markers_broken = f"{error} Or use --seizure-table.", True
-        consult_header(recording, tables[-1], conventions, headers)
-        if not tables[-1].channels and recording.header:
-            named = [Row(path.name, 1, {"name": name}) for name in recording.header.names]
-            tables[-1] = read_channels(named, conventions)
-            text = "No channels.tsv: names come from the signal file, and no channel is marked bad."
+        implantation.recordings.append(recording)
+        if not tables[-1].channels and not recording.problem:
+            if recording.header:
+                named = [Row(path.name, 1, {"name": name}) for name in recording.header.names]
+                tables[-1] = read_channels(named, conventions)
+            text = "No channels.tsv: names come from the signal file when it is read, and no channel is marked bad."
             recording.notes.append(warning("no-channel-table", text))
         implantation.notes += tables[-1].notes
     electrodes = read_electrodes(layout.electrodes(paths[0]), conventions, implantation.notes)
@@ -124,19 +124,72 @@ def _read_session(
             read_artefacts(rows, recording, implantation.index)
         except IctohubError as error:
             recording.problem, recording.pulses, recording.only_markers_broken = str(error), [], False
+        if rows and _shares_events(layout, recording):
+            keep_own_events(recording)
     return shapes
 
 
-def _sidecar_rows(layout: Layout, path: Path, suffix: str, key: str) -> list[Row]:
-    found = layout.sidecars(path, suffix)
-    return read_table(found[-1], [key]).rows if found else []
+def _metadata(layout: Layout, path: Path) -> dict[str, Any]:
+    metadata = layout.metadata(path, "ieeg.json")
+    if is_split(path.name) and not any(is_split(one.name) for one in layout.sidecars(path, "ieeg.json")):
+        # It could be the length of one file or of all.
+        metadata.pop("RecordingDuration", None)
+    return metadata
+
+
+def _shares_events(layout: Layout, recording: Recording) -> bool:
+    if not is_split(recording.name):
+        return False
+    return any(not is_split(table.name) for table in layout.sidecars(recording.path, "events.tsv")[-1:])
+
+
+def _read_recording(
+    layout: Layout,
+    recording: Recording,
+    earlier: list[Recording],
+    channels: ChannelTable,
+    conventions: Conventions,
+    headers: HeaderSource | None,
+) -> list[Row]:
+    """Set its header and seizures, and return its events."""
+    tables, is_shared = layout.sidecars(recording.path, "events.tsv"), _shares_events(layout, recording)
+    rows = read_events(tables[-1], recording.task, conventions) if tables else []
+    timed = with_onsets(rows, recording)
+    if is_shared:
+        timed = in_own_time(timed, recording, earlier)
+    noted = list(recording.notes)
+    _read_markers(timed, recording, conventions)
+    if not is_shared and any(not row.text("onset") for row in rows) and (recording.seizures or recording.problem):
+        # A sample's time depends on the file's own rate and gaps.
+        recording.notes = noted
+        consult_header(recording, channels, conventions, headers)
+        _read_markers(timed := with_onsets(rows, recording), recording, conventions)
+    else:
+        consult_header(recording, channels, conventions, headers)
+    if not is_shared:
+        check_samples(rows, recording)
+        timed = with_onsets(rows, recording)
+    return timed
+
+
+def _read_markers(rows: list[Row], recording: Recording, conventions: Conventions) -> None:
+    try:
+        recording.seizures = read_seizures(rows, recording, conventions)
+        recording.problem, recording.only_markers_broken = "", False
+    except IctohubError as error:
+        recording.problem, recording.only_markers_broken = f"{error} Or use --seizure-table.", True
 
 
 def _check_seizures(implantation: Implantation, conventions: Conventions) -> None:
     seen: dict[object, str] = {}
     for recording in implantation.recordings:
         recording.seizures = [within_recording(seizure, recording.duration) for seizure in recording.seizures]
-        if not recording.seizures and is_ictal(recording.task, conventions) and not recording.seizures_given:
+        for index, seizure in enumerate(recording.seizures):
+            if during_stimulation(recording, seizure):
+                note = "it begins during stimulation, so it may be induced and not spontaneous"
+                recording.seizures[index] = replace(seizure, notes=(*seizure.notes, note))
+        is_settled = recording.seizures or recording.seizures_given or is_split(recording.name)
+        if not is_settled and is_ictal(recording.task, conventions):
             text = "No seizure marker in this ictal recording. Give its limits with --seizure-table."
             recording.notes.append(warning(NO_MARKER, text))
         limits = tuple((seizure.onset, seizure.offset) for seizure in recording.seizures)

@@ -4,7 +4,9 @@ pybids indexes one participant at a time, when first asked, so a cluster job nev
 """
 
 import json
+import re
 from dataclasses import dataclass, field
+from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from bids_ictohub.dataset.index import Index
 
 SIGNAL_EXTENSIONS = (".edf", ".vhdr", ".set", ".mefd", ".nwb")
+MAX_JSON_DEPTH = 100
 _FILTER_KEYS = {"subject": "sub", "session": "ses", "task": "task", "acquisition": "acq", "run": "run"}
 
 
@@ -34,14 +37,24 @@ def session_of(path: Path) -> str:
 
 def read_json(path: Path) -> dict[str, Any]:
     try:
-        content = json.loads(decode(path.read_bytes()))
+        text = decode(path.read_bytes())
+        if _depth(text) > MAX_JSON_DEPTH:
+            raise DataError(f"{path.name} is nested more than {MAX_JSON_DEPTH} levels deep, the limit. Flatten it.")
+        content = json.loads(text)
     except OSError as error:
         raise MissingInputError(f"{path} cannot be read: {error.strerror}. Check the path, or download it.") from None
     except json.JSONDecodeError as error:
         raise DataError(f"{path.name}, line {error.lineno}: not valid JSON ({error.msg}). Mend that line.") from None
+    except ValueError as error:
+        raise DataError(f"{path.name} holds a value that cannot be read ({str(error)[:60]}). Mend it.") from None
     if not isinstance(content, dict):
         raise DataError(f"{path.name} must hold a JSON object, with names and values in braces.")
     return content
+
+
+def _depth(text: str) -> int:
+    brackets = re.findall(r"[][{}]", re.sub(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', "", text))
+    return max(accumulate(1 if bracket in "[{" else -1 for bracket in brackets), default=0)
 
 
 @dataclass(frozen=True)

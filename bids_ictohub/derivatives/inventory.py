@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 
+from bids_ictohub.dataset.clinical.stimulation import during_stimulation
 from bids_ictohub.dataset.records import Outcome, Participant, Pulse
 from bids_ictohub.derivatives.table import Table
 from bids_ictohub.wording import listed
@@ -47,6 +48,7 @@ def seizure_table(participant: Participant) -> Table:
         ),
         "note": "What is uncertain or assumed",
         "preictal_spiking": "Whether spiking precedes the onset, as labelled by the user",
+        "during_stimulation": "Whether it begins during stimulation or within 15 s after it",
     }
     rows = [
         (
@@ -58,6 +60,7 @@ def seizure_table(participant: Participant) -> Table:
             one.offset_source,
             "; ".join(one.notes),
             one.preictal_spiking,
+            during_stimulation(recording, one),
         )
         for recording in participant.recordings
         for number, one in enumerate(recording.seizures, 1)

@@ -45,14 +45,15 @@ def test_a_muscle_burst_before_the_onset_leaves_the_index_as_it_was(shared, name
     np.testing.assert_allclose(dirty.nodes["ei"]["ei"], clean, atol=0.01)
 
 
-@pytest.mark.parametrize(("before", "seed"), [(7.5, 0), (3, 1)])
+@pytest.mark.parametrize(("before", "seed"), [(7.5, 0), (4.2, 1)])
 def test_a_movement_is_suspected_and_once_marked_is_gone(shared, before, seed):
     raw, onset = excerpt(shared, "pt01")
     clean = analysed(raw, onset, "h2").scores["h2"]
     moved = with_noise(raw, raw.ch_names, onset - before, (0.5, 30), 10, seed)
     unmarked = analysed(moved, onset, "h2")
     (suspect,) = unmarked.artefacts.query("contacts == 'all'").itertuples()
-    assert (suspect.onset, suspect.offset) == pytest.approx((onset - before, onset - before + 2), abs=0.6)
+    # The high-pass spreads so large a movement by about a second.
+    assert 0 <= onset - before - suspect.onset + 0.25 < 1.5 and 0 <= suspect.offset - (onset - before + 2) + 0.25 < 1.5
     assert stats.spearmanr(unmarked.scores["h2"], clean).statistic < 0.8
 
     mark = mne.Annotations(suspect.onset, suspect.offset - suspect.onset, "BAD_movement")

@@ -31,6 +31,12 @@ VOCABULARY = ("seizure", "electrographic", "clinical", "subclinical", "onset", "
 ICTAL_TASKS = (r"(?!.*(?:inter|pre|post|non))\w*(?:ictal|seiz|sz)\w*",)
 INTERICTAL_TASKS = (r"\w*interictal\w*",)
 PULSE_LABELS = (r"electrical[ _]?stimulation", r"spes", r"ccep", r"stim(?:ulation)?[ _]?pulse")
+SITE_COLUMNS = ("electrical_stimulation_site", "stimulation_site", "stim_site", "site")
+# What speaks of electrical stimulation in a label, a column's name or a task. A `stimulus` is a picture or a tone.
+STIMULATION_WORDS = (
+    r"(?!.*(?:photic|visual|audi|tactile|\bno\b|_file))"
+    r".*(?:(?<![a-z])(?:e?stim(?:s|ulat(?:ion|ed))?|spes(?:clin)?|cceps?)(?![a-z])|electrical.?stim|\d ?mA\b).*",
+)
 REPETITIVE_PROTOCOLS = (r"chocs\w*", r"esm\w*", r"\w*train\w*")
 ARTEFACT_LABELS = (
     r"(?:comment/)?(?:(?:muscle|movement|emg|electrode)[ _])?art[ei]facts?",
@@ -85,6 +91,8 @@ class Conventions(Options):
     """Tasks in which a bare `onset` or `start` is a seizure."""
     pulse_labels: Patterns = ()
     """Event labels of one stimulation pulse."""
+    site_columns: tuple[str, ...] = ()
+    """Columns of events.tsv that name a pulse's two contacts. Without any, they are sought in its label."""
     fastest_pulse_rate: Positive = 0.9
     """Pulses that follow each other at this rate in Hz or faster are repetitive stimulation."""
     other_channels: Patterns = ()

@@ -2,18 +2,19 @@
 
 import re
 from dataclasses import replace
+from functools import lru_cache
 
 from bids_ictohub.dataset.clinical import conventions as rules
 from bids_ictohub.dataset.clinical.conventions import Conventions
-from bids_ictohub.dataset.clinical.seizures import is_labelled, onset_of
-from bids_ictohub.dataset.formats.tables import Row
+from bids_ictohub.dataset.clinical.seizures import LABEL_COLUMNS, is_labelled, onset_of
+from bids_ictohub.dataset.formats.tables import Row, column_key
 from bids_ictohub.dataset.names import NameIndex, normalised, splits
-from bids_ictohub.dataset.records import GOOD, Implantation, Pulse, Recording
+from bids_ictohub.dataset.records import GOOD, Implantation, Pulse, Recording, Seizure
+from bids_ictohub.notes import warning
 from bids_ictohub.options import matches_any
 from bids_ictohub.wording import natural_key
 
 REPETITIVE = "repetitive stimulation"
-_SITE_COLUMNS = ("electrical_stimulation_site", "stimulation_site", "stim_site", "site")
 _MILLIAMPERES = {"a": 1e3, "ma": 1.0, "ua": 1e-3, "µa": 1e-3, "μa": 1e-3}
 # Pulses closer than this, in seconds, form one stretch of stimulation.
 _BLOCK_GAP = 15.0
@@ -22,17 +23,28 @@ _BLOCK_GAP = 15.0
 def is_pulse(row: Row, conventions: Conventions) -> bool:
     # A row `stimulation` spans a block, unless it is brief and names its own site.
     labelled = is_labelled(row, (*conventions.pulse_labels, *rules.PULSE_LABELS))
-    return labelled or (is_labelled(row, ("stim(ulation)?",)) and bool(row.text(*_SITE_COLUMNS)) and _duration(row) < 1)
+    return labelled or (is_labelled(row, ("stim(ulation)?",)) and bool(_site(row, conventions)) and _duration(row) < 1)
+
+
+def _site(row: Row, conventions: Conventions) -> str:
+    return row.text(*map(column_key, conventions.site_columns), *rules.SITE_COLUMNS)
+
+
+def _site_in_label(row: Row, index: NameIndex) -> str:
+    """Such as in `SPES D08 D09`, or `D08-D09 1mA`."""
+    words = [word for column in LABEL_COLUMNS for word in re.split(r"[\s,;:]+", row.text(column))]
+    pairs = [word for word in words if resolve_site(word, index)[0]]
+    singles = [word for word in words if not word.isdecimal() and index.find(word)]
+    return pairs[0] if len(set(pairs)) == 1 else "-".join(singles) if len(singles) == 2 and not pairs else ""
 
 
 def read_pulses(rows: list[Row], recording: Recording, implantation: Implantation, conventions: Conventions) -> None:
     """Set the recording's pulses and stretches of stimulation."""
-    own = sorted((row for row in rows if is_pulse(row, conventions)), key=onset_of)
-    own = list({(onset_of(row), row.text(*_SITE_COLUMNS)): row for row in own}.values())
-    times = [onset_of(row) for row in own]
-    sites = {site: resolve_site(site, implantation.index) for site in {row.text(*_SITE_COLUMNS) for row in own}}
-    for index, (row, time) in enumerate(zip(own, times, strict=True)):
-        site = row.text(*_SITE_COLUMNS)
+    found = sorted((row for row in rows if is_pulse(row, conventions)), key=onset_of)
+    own = {(onset_of(row), _site(row, conventions) or _site_in_label(row, implantation.index)): row for row in found}
+    times = [time for time, _ in own]
+    sites = {site: resolve_site(site, implantation.index) for site in {site for _, site in own}}
+    for index, ((time, site), row) in enumerate(own.items()):
         pair, fault = sites[site]
         protocol = row.text("sub_type") or recording.task
         nearest = min(
@@ -45,14 +57,59 @@ def read_pulses(rows: list[Row], recording: Recording, implantation: Implantatio
             fault = f"status {row.text('status').lower()}"
         label = "-".join(pair) if pair else site or "n/a"
         recording.pulses.append(Pulse(time, pair, label, protocol, _current(row), fault))
-        end = time + _duration(row)
-        if recording.stimulation and time - recording.stimulation[-1][1] < _BLOCK_GAP:
-            recording.stimulation[-1] = (recording.stimulation[-1][0], max(end, recording.stimulation[-1][1]))
+    # A row for a whole block of pulses says nothing that they do not.
+    pulse_lines, blocks = {row.line for row in found}, _stretches(found)
+    unread = [row for row in rows if row.line not in pulse_lines and _speaks_of_stimulation(row)]
+    unread = [row for row in unread if not any(_is_near(row, *block) for block in blocks)]
+    recording.stimulation = _stretches([*found, *unread])
+    remedy = "Name the pulses' label in `pulse_labels`, and the column with their contacts in `site_columns`."
+    if unread:
+        text = (
+            f"Stimulation was seen here but not understood as single pulses; other analyses keep clear of it. {remedy}"
+        )
+        recording.notes.append(warning("stimulation-not-understood", text, *(row.place for row in unread)))
+    elif own and not any(sites):
+        text = "No stimulation pulse names its contacts. Name the column that does in `site_columns`."
+        recording.notes.append(warning("stimulation-not-understood", text))
+    elif not own and matches_any(rules.STIMULATION_WORDS, recording.task):
+        text = f"The task speaks of stimulation, but its events hold no pulse that is understood. {remedy}"
+        recording.notes.append(warning("stimulation-not-understood", text))
+
+
+def _speaks_of_stimulation(row: Row) -> bool:
+    texts = (text for column, cell in row.cells.items() for text in stimulation_texts(column, cell))
+    return row.text("onset") != "" and any(map(_is_stimulation_word, texts))
+
+
+def stimulation_texts(column: str, cell: str) -> tuple[str, ...]:
+    """What of a cell could tell of stimulation: its label, or the name of a column that holds a site."""
+    if column in (*LABEL_COLUMNS, "type"):
+        return (cell,)
+    return (column,) if re.search("site|contact|electrode|pair|channel", column) else ()
+
+
+@lru_cache(maxsize=4096)
+def _is_stimulation_word(text: str) -> bool:
+    return matches_any(rules.STIMULATION_WORDS, text[:200])
+
+
+def _is_near(row: Row, start: float, end: float) -> bool:
+    return onset_of(row) <= end + _BLOCK_GAP and onset_of(row) + _duration(row) >= start - _BLOCK_GAP
+
+
+def _stretches(rows: list[Row]) -> list[tuple[float, float]]:
+    stretches: list[tuple[float, float]] = []
+    for start, end in sorted((onset_of(row), onset_of(row) + _duration(row)) for row in rows):
+        if stretches and start - stretches[-1][1] < _BLOCK_GAP:
+            stretches[-1] = (stretches[-1][0], max(end, stretches[-1][1]))
         else:
-            recording.stimulation.append((time, end))
-    if not own:
-        blocks = [row for row in rows if is_labelled(row, ("stimulation",))]
-        recording.stimulation = [(onset_of(row), onset_of(row) + _duration(row)) for row in blocks]
+            stretches.append((start, end))
+    return stretches
+
+
+def during_stimulation(recording: Recording, seizure: Seizure) -> bool:
+    """Whether it begins in a stretch of stimulation, or as soon after one as a further pulse would."""
+    return any(start <= seizure.onset < end + _BLOCK_GAP for start, end in recording.stimulation)
 
 
 def exclude_by_context(recording: Recording) -> None:

@@ -27,7 +27,9 @@ _KEY_COLUMNS = {
     "artefact": ("onset",),
 }
 _KNOWN_COLUMNS = {
-    "seizure": "onset offset end duration task run seizure onset_source offset_source preictal_spiking",
+    "seizure": (
+        "onset offset end duration task run seizure onset_source offset_source preictal_spiking during_stimulation"
+    ),
     "contact": "status bad lead x y z space row column resection_distance region tissue",
     "artefact": "onset offset end duration task run contacts channels status",
     "outcome": "therapy treatment surgery surgery_type",

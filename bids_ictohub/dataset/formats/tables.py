@@ -10,7 +10,7 @@ import io
 import math
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain, islice
@@ -29,6 +29,11 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+")
 # A line's number and its cells.
 Line = tuple[int, list[str]]
+# From a table's columns, a test of whether a line's raw cells matter.
+Sieve = Callable[[list[str]], Callable[[list[str]], bool]]
+# These first lines are kept whatever a sieve says, so that they settle the decimal mark.
+_UNSIEVED = 1000
+_CHUNK = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -100,14 +105,16 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in _MISSING
 
 
-def read_table(path: Path, keys: Collection[str]) -> Table:
+def read_table(path: Path, keys: Collection[str], sieve: Sieve | None = None) -> Table:
     """Read a table whose header holds at least one of the columns `keys`."""
-    separator, lines = read_lines(path, keys, MAX_BYTES)
+    separator, lines = read_lines(path, keys, MAX_BYTES, sieve)
     found = list(lines)
     return _assemble(path.name, found, separator) if found else Table((), [])
 
 
-def read_lines(path: Path, keys: Collection[str], max_bytes: int) -> tuple[str, Iterator[Line]]:
+def read_lines(
+    path: Path, keys: Collection[str], max_bytes: int, sieve: Sieve | None = None
+) -> tuple[str, Iterator[Line]]:
     """The separator, and the lines that hold anything, one at a time from the header on."""
     try:
         if path.stat().st_size > max_bytes:
@@ -116,18 +123,24 @@ def read_lines(path: Path, keys: Collection[str], max_bytes: int) -> tuple[str, 
     except OSError as error:
         remedy = "Download it (datalad get)." if path.is_symlink() else "Check the path and its permissions."
         raise MissingInputError(f"{path} cannot be read: {error.strerror}. {remedy}") from None
-    lines: Iterable[Line]
+    lines: Iterator[Line]
     if content.startswith(b"PK\x03\x04"):
-        separator, lines = "", _sheet_lines(path, content, keys)
+        separator, lines = "", iter(_sheet_lines(path, content, keys))
     else:
         separator, lines = _text_lines(path, decode(content), keys)
-    cleaned = ((number, _clean_all(cells)) for number, cells in lines)
-    filled = ((number, cells) for number, cells in cleaned if any(cells))
-    top = list(islice(filled, _HEADER_WITHIN))
+    top = list(islice(_filled(lines), _HEADER_WITHIN))
     start = _header_index([cells for _, cells in top], keys)
     if top and start is None:
         raise DataError(f"{path.name} has no header with one of the columns {listed(keys)}. Add such a header.")
-    return separator, chain(top[start:], filled)
+    if sieve and top:
+        matters = sieve([column_key(title) for title in top[start or 0][1]])
+        lines = chain(islice(lines, _UNSIEVED), (line for line in lines if matters(line[1])))
+    return separator, chain(top[start:], _filled(lines))
+
+
+def _filled(lines: Iterable[Line]) -> Iterator[Line]:
+    cleaned = ((number, _clean_all(cells)) for number, cells in lines)
+    return ((number, cells) for number, cells in cleaned if any(cells))
 
 
 def check_width(file: str, line: Line, width: int) -> None:
@@ -146,6 +159,8 @@ def decode(content: bytes) -> str:
         return content.decode("utf-16-be" if content[0] == 0 else "utf-16-le", "replace")
     # Whatever is not UTF-8 is Windows-1252, also where one file mixes the two.
     text = content.decode("utf-8-sig", "surrogateescape")
+    if text.isascii():
+        return text
     return re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
@@ -188,7 +203,7 @@ def _text_lines(path: Path, text: str, keys: Collection[str]) -> tuple[str, Iter
 
     separator = "\t" if top and width("\t") > 1 else max("\t;,|", key=width)
     try:
-        cells = (cell for _, line in _quoted_lines(text, separator) for cell in line)
+        cells = (cell for _, line in _quoted_lines(text, separator) if "\n" in "".join(line) for cell in line)
         if '"' in text and not any("\n" in cell and "\t" in cell for cell in cells):
             return separator, _quoted_lines(text, separator)
     except csv.Error as error:
@@ -196,17 +211,21 @@ def _text_lines(path: Path, text: str, keys: Collection[str]) -> tuple[str, Iter
             raise DataError(f"{path.name} has a broken quotation ({error}). Close or remove it.") from None
     # A stray quotation mark in free text must not swallow the rows after it.
     between = "\t" if '"' in text else separator
-    return separator, ((number, line.removesuffix("\n").split(between)) for number, line in enumerate(_split(text), 1))
+    return separator, ((number, line.split(between)) for number, line in enumerate(_split(text), 1))
 
 
 def _split(text: str) -> Iterator[str]:
     """Line by line, without a second copy of a large table."""
-    return (match[0] for match in re.finditer(r".+\n?|\n", text))
+    start = 0
+    while start < len(text):
+        stop = text.find("\n", start + _CHUNK) + 1 or len(text)
+        yield from text[start:stop].removesuffix("\n").split("\n")
+        start = stop
 
 
 def _quoted_lines(text: str, separator: str) -> Iterator[Line]:
     padding = re.compile(rf'" +(?={re.escape(separator)}|$)')
-    lines = (padding.sub('"', line) for line in _split(text))
+    lines = ((padding.sub('"', line) if '" ' in line else line) + "\n" for line in _split(text))
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     for cells in reader:
         yield reader.line_num, cells

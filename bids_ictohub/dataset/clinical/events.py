@@ -1,0 +1,123 @@
+"""A recording's events table: the rows that can matter, with their times on the recording's own clock."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
+from operator import itemgetter
+from pathlib import Path
+
+from bids_ictohub.dataset.clinical import conventions as rules
+from bids_ictohub.dataset.clinical.conventions import Conventions
+from bids_ictohub.dataset.clinical.markers import meaning_of
+from bids_ictohub.dataset.clinical.seizures import LABEL_COLUMNS
+from bids_ictohub.dataset.clinical.stimulation import stimulation_texts
+from bids_ictohub.dataset.formats.tables import Row, is_missing, read_table
+from bids_ictohub.dataset.records import Recording
+from bids_ictohub.errors import DataError
+from bids_ictohub.notes import info, warning
+from bids_ictohub.options import matches_any
+
+SAMPLE_COLUMNS = ("sample", "sample_start", "begsample")
+# Seconds by which an onset and its sample may differ through rounding.
+_TOLERANCE = 0.06
+_NO_DIGITS = str.maketrans("123456789", "0" * 9)
+
+
+def read_events(path: Path, task: str, conventions: Conventions) -> list[Row]:
+    """Detectors write millions of rows, so those of a long table that mean nothing here are dropped unread."""
+    return read_table(path, ["onset", *SAMPLE_COLUMNS], partial(_sieve, task=task, conventions=conventions)).rows
+
+
+def _sieve(columns: list[str], task: str, conventions: Conventions) -> Callable[[list[str]], bool]:
+    places = [at for at, column in enumerate(columns) if _can_matter(column)]
+    if not places:
+        return lambda cells: False
+    own = (*conventions.onset_markers, *conventions.offset_markers, *conventions.seizure_markers)
+    own += conventions.pulse_labels
+    patterns = (*conventions.pulse_labels, *rules.PULSE_LABELS, *rules.STIMULATION_WORDS, *rules.ARTEFACT_LABELS)
+
+    @cache
+    def matters(joined: str) -> bool:
+        for place, cell in zip(places, joined.split("\0"), strict=False):
+            cell = " ".join(cell.strip('" ').split())
+            for text in () if is_missing(cell) else stimulation_texts(columns[place], cell):
+                if matches_any(patterns, text) or meaning_of(text, task, conventions) is not None:
+                    return True
+        return False
+
+    # Numbered labels would all differ, and only the user's patterns can tell one number from another.
+    labels, width = itemgetter(*places, places[0]), places[-1] + 1
+
+    def line_matters(cells: list[str]) -> bool:
+        joined = "\0".join(labels(cells if len(cells) >= width else cells + [""] * width))
+        return matters(joined if own else joined.translate(_NO_DIGITS))
+
+    return line_matters
+
+
+def _can_matter(column: str) -> bool:
+    return column in (*LABEL_COLUMNS, "type") or any(
+        matches_any(rules.STIMULATION_WORDS, text) for text in stimulation_texts(column, "")
+    )
+
+
+def with_onsets(rows: list[Row], recording: Recording) -> list[Row]:
+    """A row that has only a sample gets that sample's time."""
+    timed = []
+    for row in rows:
+        if not row.text("onset") and (sample := _sample_of(row)) is not None and recording.sfreq:
+            row = replace(row, cells={**row.cells, "onset": f"{_time_of(sample, recording):.6f}"})
+        timed.append(row)
+    return timed
+
+
+def check_samples(rows: list[Row], recording: Recording) -> None:
+    """Note where a sample stood in for an onset, or contradicts it. The onset always wins."""
+    if not recording.sfreq:
+        return
+    taken, contradicted = [], []
+    for row in rows:
+        if (sample := _sample_of(row)) is None:
+            continue
+        time, onset = _time_of(sample, recording), _number(row, "onset")
+        if onset is None:
+            taken.append(row)
+        elif abs(onset - time) > max(_TOLERANCE, 1.5 / recording.sfreq) and not _is_rounded(row, onset, time):
+            contradicted.append((row, onset, time))
+    if taken:
+        text = f"Without an onset, the time is that of the sample, counted from 0 at {recording.sfreq:g} Hz."
+        recording.notes.append(info("onset-from-sample", text, *(row.place for row in taken)))
+    if contradicted:
+        row, onset, time = max(contradicted, key=lambda found: abs(found[1] - found[2]))
+        text = (
+            f"In {len(contradicted)} rows the onset and the sample disagree; here most, with {onset:.2f} s against "
+            f"{time:.2f} s. The onsets are used, as seconds on the file's clock. If the samples are right, correct the "
+            "table, or give the seizures with --seizure-table."
+        )
+        recording.notes.append(warning("onset-against-sample", text, row.place))
+
+
+def _is_rounded(row: Row, onset: float, time: float) -> bool:
+    return row.text("onset").isdecimal() and abs(onset - time) <= 0.5
+
+
+def _number(row: Row, column: str) -> float | None:
+    try:
+        return row.number(column)
+    except DataError:
+        return None
+
+
+def _sample_of(row: Row) -> float | None:
+    return next((_number(row, column) for column in SAMPLE_COLUMNS if column in row.cells), None)
+
+
+def _time_of(sample: float, recording: Recording) -> float:
+    """Samples are counted as stored, so the recording's gaps hold none."""
+    left = sample / (recording.sfreq or 1.0)
+    parts = getattr(recording.header, "parts", ())
+    for start, stop in parts[:-1]:
+        if left < stop - start:
+            return start + left
+        left -= stop - start
+    return left + (parts[-1][0] if parts else 0.0)
