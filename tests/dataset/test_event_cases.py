@@ -69,8 +69,8 @@ def test_a_seizure_in_a_later_split_file_is_found_there(root, tmp_path):
 def test_a_long_table_keeps_every_row_that_matters(tmp_path, own):
     labels = ["sz onset", "Z ELECTROGRAFIC ONS", "artefact", "electrical_stimulation", "SPES A1 A2", "AD1-3 onset"]
     labels += ["77"] * bool(own)
-    lines = [f"{at}.5\t0\tripple_A{at % 9}\t{at + 100}" for at in range(5000)]
-    places = np.random.default_rng(0).choice(np.arange(1100, 5000), len(labels), replace=False)
+    lines = [f"{at}.5\t0\tripple_A{at % 9}\t{at + 100}" for at in range(30_000)]
+    places = np.random.default_rng(0).choice(np.arange(1100, 30_000), len(labels), replace=False)
     for place, label in zip(places, labels, strict=True):
         lines[place] = f"{place}\t0\t{label}"
     (tmp_path / "events.tsv").write_text("\n".join(["onset\tduration\ttrial_type\tvalue", *lines]))

@@ -11,7 +11,7 @@ from bids_ictohub.dataset.clinical.conventions import Conventions
 from bids_ictohub.dataset.clinical.markers import meaning_of
 from bids_ictohub.dataset.clinical.seizures import LABEL_COLUMNS
 from bids_ictohub.dataset.clinical.stimulation import stimulation_texts
-from bids_ictohub.dataset.formats.tables import Row, is_missing, read_table
+from bids_ictohub.dataset.formats.tables import NO_DIGITS, Row, Sieve, is_missing, read_table
 from bids_ictohub.dataset.records import Recording
 from bids_ictohub.errors import DataError
 from bids_ictohub.notes import info, warning
@@ -20,20 +20,25 @@ from bids_ictohub.options import matches_any
 SAMPLE_COLUMNS = ("sample", "sample_start", "begsample")
 # Seconds by which an onset and its sample may differ through rounding.
 _TOLERANCE = 0.06
-_NO_DIGITS = str.maketrans("123456789", "0" * 9)
 
 
 def read_events(path: Path, task: str, conventions: Conventions) -> list[Row]:
     """Detectors write millions of rows, so those of a long table that mean nothing here are dropped unread."""
-    return read_table(path, ["onset", *SAMPLE_COLUMNS], partial(_sieve, task=task, conventions=conventions)).rows
+    own = (*conventions.onset_markers, *conventions.offset_markers, *conventions.seizure_markers)
+    # Numbered labels would all differ, and only a user's pattern with a digit can tell one number from another.
+    ignores_digits = not any(
+        map(str.isdecimal, "".join((*own, *conventions.pulse_labels, *conventions.ignored_markers)))
+    )
+    test_for = partial(_line_test, task=task, conventions=conventions, ignores_digits=ignores_digits)
+    return read_table(path, ["onset", *SAMPLE_COLUMNS], Sieve(test_for, ignores_digits)).rows
 
 
-def _sieve(columns: list[str], task: str, conventions: Conventions) -> Callable[[list[str]], bool]:
+def _line_test(
+    columns: list[str], task: str, conventions: Conventions, ignores_digits: bool
+) -> Callable[[list[str]], bool]:
     places = [at for at, column in enumerate(columns) if _can_matter(column)]
     if not places:
         return lambda cells: False
-    own = (*conventions.onset_markers, *conventions.offset_markers, *conventions.seizure_markers)
-    own += conventions.pulse_labels
     patterns = (*conventions.pulse_labels, *rules.PULSE_LABELS, *rules.STIMULATION_WORDS, *rules.ARTEFACT_LABELS)
 
     @cache
@@ -45,12 +50,11 @@ def _sieve(columns: list[str], task: str, conventions: Conventions) -> Callable[
                     return True
         return False
 
-    # Numbered labels would all differ, and only the user's patterns can tell one number from another.
     labels, width = itemgetter(*places, places[0]), places[-1] + 1
 
     def line_matters(cells: list[str]) -> bool:
         joined = "\0".join(labels(cells if len(cells) >= width else cells + [""] * width))
-        return matters(joined if own else joined.translate(_NO_DIGITS))
+        return matters(joined.translate(NO_DIGITS) if ignores_digits else joined)
 
     return line_matters
 

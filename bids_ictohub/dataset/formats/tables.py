@@ -13,7 +13,7 @@ import unicodedata
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import chain, islice
+from itertools import chain, dropwhile, islice
 from pathlib import Path
 
 from bids_ictohub.errors import DataError, MissingInputError
@@ -29,11 +29,20 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+")
 # A line's number and its cells.
 Line = tuple[int, list[str]]
-# From a table's columns, a test of whether a line's raw cells matter.
-Sieve = Callable[[list[str]], Callable[[list[str]], bool]]
+NO_DIGITS = str.maketrans("123456789", "0" * 9)
 # These first lines are kept whatever a sieve says, so that they settle the decimal mark.
 _UNSIEVED = 1000
-_CHUNK = 1 << 20
+_CHUNK = 1 << 17
+
+
+@dataclass(frozen=True)
+class Sieve:
+    """Which lines of a long table are worth reading."""
+
+    # From the table's columns, a test of one line's raw cells.
+    test_for: Callable[[list[str]], Callable[[list[str]], bool]]
+    # Whether it gives the same verdict whatever the digits are.
+    ignores_digits: bool
 
 
 @dataclass(frozen=True)
@@ -124,17 +133,22 @@ def read_lines(
         remedy = "Download it (datalad get)." if path.is_symlink() else "Check the path and its permissions."
         raise MissingInputError(f"{path} cannot be read: {error.strerror}. {remedy}") from None
     lines: Iterator[Line]
+    text = ""
     if content.startswith(b"PK\x03\x04"):
         separator, lines = "", iter(_sheet_lines(path, content, keys))
     else:
-        separator, lines = _text_lines(path, decode(content), keys)
+        text = decode(content).replace("\r\n", "\n").replace("\r", "\n")
+        separator, lines = _text_lines(path, text, keys)
     top = list(islice(_filled(lines), _HEADER_WITHIN))
     start = _header_index([cells for _, cells in top], keys)
     if top and start is None:
         raise DataError(f"{path.name} has no header with one of the columns {listed(keys)}. Add such a header.")
     if sieve and top:
-        matters = sieve([column_key(title) for title in top[start or 0][1]])
-        lines = chain(islice(lines, _UNSIEVED), (line for line in lines if matters(line[1])))
+        matters = sieve.test_for([column_key(title) for title in top[start or 0][1]])
+        first = list(islice(lines, _UNSIEVED))
+        if len(first) == _UNSIEVED and sieve.ignores_digits and text and '"' not in text:
+            lines = dropwhile(lambda line: line[0] <= first[-1][0], _promising(text, separator, matters))
+        lines = chain(first, (line for line in lines if matters(line[1])))
     return separator, chain(top[start:], _filled(lines))
 
 
@@ -193,7 +207,6 @@ def _header_index(lines: list[list[str]], keys: Collection[str]) -> int | None:
 def _text_lines(path: Path, text: str, keys: Collection[str]) -> tuple[str, Iterator[Line]]:
     if "\0" in text:
         raise DataError(f"{path.name} is neither text nor xlsx. Save it as TSV, CSV or xlsx.")
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
     top = [line for line in text.split("\n", 20 * _HEADER_WITHIN)[:-1] or [text] if line.strip(" \t,;")]
 
     def width(separator: str) -> int:
@@ -214,13 +227,27 @@ def _text_lines(path: Path, text: str, keys: Collection[str]) -> tuple[str, Iter
     return separator, ((number, line.split(between)) for number, line in enumerate(_split(text), 1))
 
 
-def _split(text: str) -> Iterator[str]:
-    """Line by line, without a second copy of a large table."""
+def _chunks(text: str) -> Iterator[str]:
+    """Whole lines, a part at a time, so that there is no second copy of a large table."""
     start = 0
     while start < len(text):
         stop = text.find("\n", start + _CHUNK) + 1 or len(text)
-        yield from text[start:stop].removesuffix("\n").split("\n")
+        yield text[start:stop].removesuffix("\n")
         start = stop
+
+
+def _split(text: str) -> Iterator[str]:
+    return chain.from_iterable(chunk.split("\n") for chunk in _chunks(text))
+
+
+def _promising(text: str, separator: str, matters: Callable[[list[str]], bool]) -> Iterator[Line]:
+    """The lines of the chunks in which any matters. Without their digits, a detector's lines are few."""
+    number = 1
+    for chunk in _chunks(text):
+        shapes = chunk.translate(NO_DIGITS).split("\n")
+        if any(matters(shape.split(separator)) for shape in set(shapes)):
+            yield from enumerate((line.split(separator) for line in chunk.split("\n")), number)
+        number += len(shapes)
 
 
 def _quoted_lines(text: str, separator: str) -> Iterator[Line]:
