@@ -6,7 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import lru_cache
 
-_PREFIX = re.compile(r"^(?:(?:eeg|pol|seeg|ecog|ieeg)[ _]+(?=\D)|-)", re.IGNORECASE)
+# Before a bare number, as in `POL 4`, the word is the lead's name.
+_PREFIX = re.compile(r"^(?:(?:eeg|pol|seeg|ecog|ieeg)[ _]+(?=\D|\d+[ _]?(?!ref|avg?$|car$)[a-z])|-)", re.IGNORECASE)
 _SUFFIX = re.compile(r"[-_ ]+(?:ref\d?|avg?|car)$", re.IGNORECASE)
 
 

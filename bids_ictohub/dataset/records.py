@@ -10,6 +10,10 @@ from bids_ictohub.dataset.names import NameIndex
 from bids_ictohub.notes import Note
 
 Position = tuple[float, float, float]
+Cell = tuple[int, int]
+# The two sides of each grid or strip that is numbered through under one name.
+Shape = tuple[tuple[int, int], ...]
+DEPTH_KINDS = ("depth", "seeg", "dbs")
 GOOD, BAD, OTHER, UNRECORDED = "good", "bad", "not intracranial", "not recorded"
 GREY_MATTER, WHITE_MATTER, OUTSIDE = "grey matter", "white matter", "outside the brain"
 # Sources of seizure limits that nobody marked.
@@ -21,8 +25,8 @@ class Contact:
     name: str
     lead: str = ""
     number: int | None = None
-    # Row and column on its grid; strips and depth leads have one row.
-    cell: tuple[int, int] | None = None
+    # Row and column on its grid; strips and depth leads have one row, which skips columns at a gap.
+    cell: Cell | None = None
     kind: str = ""
     hemisphere: str = ""
     status: str = UNRECORDED
@@ -34,6 +38,10 @@ class Contact:
     # Empty if unknown.
     tissue: str = ""
     notes: list[str] = field(default_factory=list)
+    # What its name, the dataset's `group` and the user's table say; `lead` is what holds against the positions.
+    named_lead: str = ""
+    group: str = ""
+    given_lead: str = ""
 
     @property
     def is_off_grey_matter(self) -> bool:
@@ -143,6 +151,8 @@ class Implantation:
     # The first is the one in `Contact.position`.
     spaces: list[Space] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
+    # As the dataset declares them, by normalised lead.
+    shapes: dict[str, Shape] = field(default_factory=dict)
 
     @cached_property
     def index(self) -> NameIndex:

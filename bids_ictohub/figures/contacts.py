@@ -8,7 +8,7 @@ import numpy as np
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.implant.geometry import by_lead
-from bids_ictohub.dataset.records import Contact
+from bids_ictohub.dataset.records import Cell, Contact
 from bids_ictohub.figures.canvas import GREY, RED, WIDTH, colour_bar
 
 LEGEND = "A red ring marks the onset zone and a black square the resection; hollow dots have no value."
@@ -76,11 +76,20 @@ class Schematic:
     height: float = 0
 
 
+def _cells(members: list[Contact]) -> dict[str, Cell]:
+    """Contacts without neighbours stand apart, below the others; a lead too long to draw is folded."""
+    cells = {one.name: one.cell for one in members if one.cell}
+    if any(max(cell) >= 64 for cell in cells.values()):
+        return {one.name: divmod(at, 16) for at, one in enumerate(members)}
+    top = max((row + 2 for row, _ in cells.values()), default=0)
+    loose = [one.name for one in members if not one.cell]
+    return cells | {name: (top + at // 16, at % 16) for at, name in enumerate(loose)}
+
+
 def schematic(contacts: list[Contact], aspect: float = 3.0) -> Schematic:
     leads: list[tuple[int, float, str, dict[str, tuple[int, int]]]] = []
     for lead, members in by_lead(contacts).items():
-        placed = all(one.cell for one in members) and max(max(one.cell or ()) for one in members) < 64
-        cells = {one.name: one.cell if placed and one.cell else divmod(at, 16) for at, one in enumerate(members)}
+        cells = _cells(members)
         rows, length = (max(cell[side] for cell in cells.values()) + 1 for side in (0, 1))
         leads.append((rows, max(length, 0.5 * len(lead[:14])), lead, cells))
     area = sum((rows + 1.2) * (columns + 1) for rows, columns, _, _ in leads)

@@ -21,6 +21,8 @@ def implantation(root, **conventions):
         ("RV1", "-RV1"),
         ("A1-AV", "A1"),
         ("POL G1", "G1"),
+        ("POL 4D1", "4D1"),
+        ("EEG 12Ld 03-Ref", "12LD3"),
         ("EEG LG 04-Ref", "LG4"),
         ("v’1", "V'1"),
     ],
@@ -30,7 +32,7 @@ def test_spellings_of_one_contact(a, b):
 
 
 @pytest.mark.parametrize(
-    ("a", "b"), [("v'1", "v1"), ("RAF1-1", "RAF11"), ("A10", "A1"), ("G1 2", "G12"), ("$A1", "A1")]
+    ("a", "b"), [("v'1", "v1"), ("RAF1-1", "RAF11"), ("A10", "A1"), ("G1 2", "G12"), ("$A1", "A1"), ("POL 4", "4")]
 )
 def test_names_of_two_contacts(a, b):
     assert normalised(a) != normalised(b)

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 
 from bids_ictohub.dataset.clinical.conventions import Conventions
-from bids_ictohub.dataset.clinical.flags import FLAG_TITLES, flag_columns
+from bids_ictohub.dataset.clinical.flags import FLAG_TITLES, flag_columns, flag_in, flag_words
 from bids_ictohub.dataset.clinical.stimulation import resolve_site
 from bids_ictohub.dataset.corrections.reading import NAME_COLUMNS, implantation_for
 from bids_ictohub.dataset.formats.tables import Row
@@ -60,20 +60,24 @@ def override_contacts(participant: Participant, rows: list[Row], conventions: Co
         own = matched.get(implantation.session, {})
         for flag in FLAG_TITLES:
             columns = flag_columns(flag, conventions)
-            is_whole = not any(row.flag(column) for row in unmatched for column in columns)
-            _override_flag(implantation, own, flag, columns, is_whole)
+            words = flag_words(flag, conventions)
+            is_whole = not any(flag_in(row, column, words) for row in unmatched for column in columns)
+            stated = {
+                name: flag_in(row, column, words)
+                for name, row in own.items()
+                for column in columns
+                if column in row.cells
+            }
+            _override_flag(implantation, stated, flag, is_whole)
         _override_positions(implantation, own)
         for name, row in own.items():
-            implantation.contacts[name].lead = row.text("lead") or implantation.contacts[name].lead
+            implantation.contacts[name].given_lead = row.text("lead")
             _override_status(implantation, implantation.contacts[name], row)
             _override_tissue(implantation.contacts[name], row)
 
 
-def _override_flag(
-    implantation: Implantation, rows: dict[str, Row], flag: str, columns: list[str], is_whole: bool
-) -> None:
+def _override_flag(implantation: Implantation, stated: dict[str, bool | None], flag: str, is_whole: bool) -> None:
     """A list of only yes defines an unknown zone, unless one of its names matched no contact."""
-    stated = {name: row.flag(column) for name, row in rows.items() for column in columns if column in row.cells}
     was_unknown = not implantation.flagged(flag)
     for name, value in stated.items():
         contact = implantation.contacts[name]

@@ -7,13 +7,25 @@ from functools import lru_cache
 
 from bids_ictohub.dataset.clinical import conventions as rules
 from bids_ictohub.dataset.clinical.conventions import Conventions
-from bids_ictohub.dataset.clinical.flags import flag_columns, flag_words, zone_words
+from bids_ictohub.dataset.clinical.flags import flag_columns, flag_words, says_yes, zone_words
 from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.dataset.names import bare, lead_and_number, normalised, splits
 from bids_ictohub.dataset.records import BAD, GOOD, OTHER, Channel
 from bids_ictohub.notes import Note, info, warning
 from bids_ictohub.options import matches_any
 from bids_ictohub.wording import listed
+
+NAMED_OTHER = "not-intracranial"
+_FAULT = re.compile(
+    r"\b(?:art[ei]fact\w*|nois[ey]|bad|broken|flat|dead|faulty|defect\w*|disconnected|unplugged|saturat\w+|clipp\w+"
+    r"|corrupt\w*|excluded|rejected|unusable|high impedance|poor (?:signal|contact|quality)|no signal"
+    r"|not (?:recording|recorded|connected)|out(?:side)? (?:of )?(?:the )?brain)\b"
+)
+_NO_FAULT = re.compile(
+    r"\b(?:no|non|not|without|free of|low|little|minimal) (?!signal|record|connected)"
+    r"(?:\w+ n?or )?\w+(?: (?:art[ei]facts?|noise))?"
+    r"|\w+ (?:free|removed|corrected)\b"
+)
 
 
 @dataclass(frozen=True)
@@ -40,6 +52,12 @@ def read_channels(rows: list[Row], conventions: Conventions) -> ChannelTable:
         for name in names
     ]
     return ChannelTable(channels, rows, notes)
+
+
+def named_channels(names: list[str]) -> list[Channel]:
+    """For a table in which only the names say what is a contact and what a pair."""
+    contacts = _contacts_of(names, [])
+    return [Channel(name, contacts[name], GOOD) for name in names]
 
 
 def _contacts_of(names: list[str], notes: list[Note]) -> dict[str, tuple[str, ...]]:
@@ -103,7 +121,7 @@ def _not_intracranial(
     }
     kept = {name for name in kinds if matches_any(conventions.intracranial_channels, name)}
     if by_name - kept:
-        notes.append(info("not-intracranial", "Not intracranial, going by the name.", *sorted(by_name - kept)))
+        notes.append(info(NAMED_OTHER, "Not intracranial, going by the name.", *sorted(by_name - kept)))
     return (by_type | by_name) - kept
 
 
@@ -113,17 +131,47 @@ def _is_never_intracranial(key: str) -> bool:
 
 
 def _bad_channels(rows: list[Row], conventions: Conventions, notes: list[Note]) -> set[str]:
-    bad = {row.text("name") for row in rows if row.text("status").lower() == BAD or row.flag("bad")}
+    bad = {row.text("name") for row in rows if _is_marked_bad(row)}
+    faulty = _described_as_faulty(rows, bad, notes)
     soz, clinical = flag_words("soz", conventions), flag_words("resected", conventions)
     words = {row.text("name"): zone_words(row.text("status_description")) for row in rows}
     described = {name for name, found in words.items() if any(matches_any(soz, word) for word in found)}
     columns = flag_columns("soz", conventions)
-    described |= {row.text("name") for row in rows if row.text(*columns).lower() in ("yes", "true", "1", "1.0")}
+    described |= {row.text("name") for row in rows if any(says_yes(row, column, soz) for column in columns)}
     # Where some onset-zone channels are good, `bad` is a judgement of the signal and stands.
     if not described or described - bad:
-        return bad
-    kept = {name for name in described if all(matches_any((*soz, *clinical), word) for word in words[name])}
+        return bad | faulty
+    # With no reason given, it stands too.
+    reasoned = (name for name in described if words[name])
+    kept = {name for name in reasoned if all(matches_any((*soz, *clinical), word) for word in words[name])}
     if kept:
         text = "Kept although marked bad, since the only reason given is the onset zone."
         notes.append(info("bad-only-for-onset-zone", text, *sorted(kept)))
-    return bad - kept
+    return (bad - kept) | faulty
+
+
+def _is_marked_bad(row: Row) -> bool:
+    if BAD in (row.text("status").lower(), row.text("bad").lower()):
+        return True
+    return row.text("bad").lower() != GOOD and bool(row.flag("bad"))
+
+
+def _described_as_faulty(rows: list[Row], bad: set[str], notes: list[Note]) -> set[str]:
+    """A description decides only where no status does."""
+    faulty, doubtful = set[str](), set[str]()
+    for row in rows:
+        if row.text("name") not in bad and _names_a_fault(row.text("status_description")):
+            is_stated = row.text("status").lower() == GOOD or row.text("bad")
+            (doubtful if is_stated else faulty).add(row.text("name"))
+    if faulty:
+        text = "Taken as bad: there is no status, and the description names a fault."
+        notes.append(info("bad-by-description", text, *sorted(faulty)))
+    if doubtful:
+        text = "Marked good, and so analysed, although the description names a fault."
+        notes.append(warning("good-despite-description", text, *sorted(doubtful)))
+    return faulty
+
+
+@lru_cache(maxsize=1024)
+def _names_a_fault(description: str) -> bool:
+    return bool(_FAULT.search(_NO_FAULT.sub("", re.sub(r"[-_\s]+", " ", description.lower()))))

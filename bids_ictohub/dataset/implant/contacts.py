@@ -1,14 +1,17 @@
 """The contacts of one implantation, joined over its channel and electrode tables."""
 
+import math
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
 from bids_ictohub.dataset.clinical.conventions import Conventions
 from bids_ictohub.dataset.clinical.flags import Statements, apply_flags
-from bids_ictohub.dataset.formats.tables import Row, read_table
+from bids_ictohub.dataset.formats.tables import read_table
 from bids_ictohub.dataset.implant import coordinates, geometry
-from bids_ictohub.dataset.implant.channels import ChannelTable, read_channels
+from bids_ictohub.dataset.implant.channels import ChannelTable, named_channels
+from bids_ictohub.dataset.implant.evidence import with_evidence
+from bids_ictohub.dataset.implant.midpoints import by_contact
 from bids_ictohub.dataset.implant.tissue import read_tissue
 from bids_ictohub.dataset.names import NameIndex, normalised
 from bids_ictohub.dataset.records import BAD, GOOD, OTHER, UNRECORDED, Contact, Implantation
@@ -52,6 +55,7 @@ def join_contacts(
     conventions: Conventions,
 ) -> dict[str, geometry.Shape]:
     """Fill in the contacts and each recording's channels; returns the grid shapes that the tables declare."""
+    channel_tables = with_evidence(channel_tables, list(electrode_tables.values()), conventions, implantation.notes)
     tables = [*channel_tables, *electrode_tables.values()]
     registry = _Registry(implantation, [[one.name for one in t.channels if len(one.contacts) < 2] for t in tables])
     statements: list[Statements] = []
@@ -67,7 +71,8 @@ def join_contacts(
     spaces = []
     for path, table in electrode_tables.items():
         statements.append(_register(registry, table))
-        spaces.append(coordinates.read_space(path, statements[-1], system_of, implantation.notes))
+        placed = by_contact(path, statements[-1], implantation.notes)
+        spaces.append(coordinates.read_space(path, placed, system_of, implantation.notes))
         _note_unmatched(implantation, path, statements[-1])
     implantation.spaces = coordinates.combine([space for space in spaces if space], implantation.notes)
     if implantation.spaces:
@@ -93,8 +98,7 @@ def read_electrodes(paths: list[Path], conventions: Conventions, notes: list[Not
             )
             rows = [row for row in rows if row.text("name") not in twice]
         # Only names are read as for channels: `type` means something else here.
-        named = read_channels([Row(row.file, row.line, {"name": row.text("name")}) for row in rows], conventions)
-        tables[path] = replace(named, rows=rows)
+        tables[path] = ChannelTable(named_channels([row.text("name") for row in rows]), rows, [])
     return tables
 
 
@@ -134,4 +138,15 @@ def _describe_leads(implantation: Implantation, statements: list[Statements]) ->
         text = "On another grid but marked good, and so analysed."
         implantation.notes.append(warning("on-another-grid", text, *dict.fromkeys(overlying)))
     geometry.assign_leads(implantation.contacts.values(), groups)
-    return {normalised(implantation.contacts[name].lead): shape for name, shape in shapes.items()}
+    leads = geometry.by_lead(implantation.contacts[name] for name in shapes)
+    return {normalised(lead): _in_turn(contacts, shapes) for lead, contacts in leads.items()}
+
+
+def _in_turn(contacts: list[Contact], shapes: dict[str, geometry.Shape]) -> geometry.Shape:
+    """Each contact states its own electrode's shape, and several electrodes may be numbered through."""
+    ordered = sorted(contacts, key=lambda one: one.number or 0)
+    stated, start = shapes[ordered[0].name], min(ordered[0].number or 0, 1)
+    for contact in ordered:
+        if contact.number == start + sum(map(math.prod, stated)):
+            stated += shapes[contact.name]
+    return stated

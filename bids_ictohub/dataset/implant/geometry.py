@@ -2,30 +2,37 @@
 
 import math
 import re
-import statistics
 from collections import defaultdict
 from collections.abc import Iterable
 
+from bids_ictohub.dataset.implant.arrangement import NOTE_KINDS, Arranger
+from bids_ictohub.dataset.implant.lettered import lettered_grids
+from bids_ictohub.dataset.implant.spacing import Spacing
 from bids_ictohub.dataset.names import lead_and_number, normalised
-from bids_ictohub.dataset.records import Contact, Implantation
-from bids_ictohub.notes import info, warning
+from bids_ictohub.dataset.records import GOOD, Contact, Implantation
+from bids_ictohub.dataset.records import Shape as Shape
+from bids_ictohub.notes import Note, info, warning
 
-Shape = tuple[int, int]
 KINDS = ("grid", "strip", "depth", "ecog", "seeg", "dbs", "other")
-_SHAPE = r"\[?\s*(\d+)\s*[x×]\s*(\d+)\s*\]?"
-# A step between consecutive contacts this many times the usual one is a return to the next row.
-_ROW_JUMP = 1.8
+_SIDES = r"(\d+)\s*[x×*]\s*(\d+)"
+_LETTERED, _ACROSS = "lettered-rows", "pair-across-break"
 
 
 def parse_shape(text: str) -> Shape | None:
-    match = re.fullmatch(_SHAPE, text, re.IGNORECASE)
-    return (int(match[1]), int(match[2])) if match and int(match[1]) * int(match[2]) else None
+    """`[4x8]`, or `[4x8,2x8]` for two grids."""
+    if not re.fullmatch(rf"(?:[\s\[\],;+]*{_SIDES}(?!\d))+[\s\]]*", text, re.IGNORECASE):
+        return None
+    shape = tuple((int(rows), int(columns)) for rows, columns in re.findall(_SIDES, text, re.IGNORECASE))
+    return shape if all(map(math.prod, shape)) else None
 
 
 def declared_shapes(text: str) -> dict[str, Shape]:
     """Shapes by normalised lead, from `iEEGElectrodeGroups` such as `C[4x8];IH[1x8]`."""
-    found = re.findall(r"([\w']+)\s*(\[[^\]]*\])", text)
-    return {normalised(lead): shape for lead, size in found if (shape := parse_shape(size))}
+    shapes: dict[str, Shape] = {}
+    for lead, size in re.findall(r"([\w']+)\s*((?:\[[^\]]*\])+)", text):
+        if shape := parse_shape(size):
+            shapes[normalised(lead)] = shapes.get(normalised(lead), ()) + shape
+    return shapes
 
 
 def assign_leads(contacts: Iterable[Contact], groups: dict[str, str]) -> None:
@@ -33,6 +40,7 @@ def assign_leads(contacts: Iterable[Contact], groups: dict[str, str]) -> None:
     by_stem = defaultdict(list)
     for contact in contacts:
         stem, contact.number = lead_and_number(contact.name)
+        contact.group = groups.get(contact.name, "")
         by_stem[normalised(stem)].append((stem, contact))
     for members in by_stem.values():
         stem = members[0][0]
@@ -55,49 +63,52 @@ def by_lead(contacts: Iterable[Contact]) -> dict[str, list[Contact]]:
 
 
 def assign_cells(implantation: Implantation, shapes: dict[str, Shape], row_lengths: dict[str, int]) -> None:
-    chosen = {normalised(lead): length for lead, length in row_lengths.items()}
-    for lead, contacts in by_lead(implantation.contacts.values()).items():
-        numbers = [contact.number for contact in contacts if contact.number is not None]
-        if len(set(numbers)) < len(numbers):
-            text = "One number occurs twice; those contacts have no neighbours."
-            implantation.notes.append(warning("repeated-contact-number", text, f"lead {lead}"))
-        numbered = {one.number: one for one in contacts if one.number is not None and numbers.count(one.number) == 1}
-        if not numbered:
-            continue
-        first = min(numbered) if lead_and_number(contacts[0].name)[0] != lead or 0 in numbered else 1
-        shape = shapes.get(normalised(lead))
-        if shape and max(numbered) - min(numbered) + 1 == math.prod(shape):
-            first = min(numbered)
-        length = chosen.get(normalised(lead)) or _row_length(numbered, first, shape)
-        if length is None:
-            count = max(numbered) - first + 1
-            is_grid = count >= {"grid": 1, "ecog": 16, "seeg": 24, "": 24}.get(contacts[0].kind, math.inf)
-            length = (5 if count == 20 else 8) if is_grid else count
-            if is_grid:
-                text = f"Rows of {length} contacts are assumed; set `row_lengths` under [dataset] if that is wrong."
-                implantation.notes.append(info("assumed-row-length", text, f"lead {lead}"))
-        for number, contact in numbered.items():
-            contact.cell = divmod(number - first, length)
+    """Settle each contact's lead and cell, so that no two neighbours lie across a break."""
+    implantation.shapes = shapes
+    for contact in implantation.contacts.values():
+        contact.named_lead = contact.named_lead or contact.lead
+    reassign_cells(implantation, row_lengths)
 
 
-def _row_length(numbered: dict[int, Contact], first: int, shape: Shape | None) -> int | None:
-    count = max(numbered) - first + 1
-    if shape and min(shape) == 1:
-        return count
-    steps = {
-        number - first + 1: math.dist(contact.position, after.position)
-        for number, contact in numbered.items()
-        if (after := numbered.get(number + 1)) and contact.position and after.position
-    }
-    if len(steps) < 3 or not (usual := statistics.median(steps.values())):
-        return max(shape) if shape else None
-    for length in sorted(shape or range(3, 17)):
-        at_row_ends = [step for done, step in steps.items() if done % length == 0]
-        # Grids are sometimes typed SEEG, but there one jump alone may be a gap in a depth lead.
-        needed = 2 if numbered[min(numbered)].kind in ("seeg", "depth") else 1
-        if len(at_row_ends) >= needed and min(at_row_ends) > _ROW_JUMP * usual:
-            return length
-    return max(shape) if shape else count if len(steps) >= count / 2 else None
+def reassign_cells(implantation: Implantation, row_lengths: dict[str, int]) -> None:
+    """The same afresh, for when positions have changed."""
+    contacts = list(implantation.contacts.values())
+    for contact in contacts:
+        contact.lead = contact.named_lead
+    leads = by_lead(contacts)
+    spacing = Spacing.of(
+        {one.number: one.position for one in own if one.number is not None and one.position} for own in leads.values()
+    )
+    arranger = Arranger(implantation.shapes, {normalised(lead): size for lead, size in row_lengths.items()}, spacing)
+    grids = lettered_grids(leads, arranger.shapes, spacing)
+    for name, members in grids.items():
+        for contact in members:
+            contact.lead = name
+    found = [(own, arranger.arrange(lead, own)) for lead, own in by_lead(contacts).items()]
+    text = "Its lettered rows are read as one grid."
+    found += [(own, [info(_LETTERED, text, f"lead {name}")]) for name, own in grids.items()]
+    # The user's leads count only where they differ from these, so an inventory that is handed back changes nothing.
+    moved = [one for one in contacts if one.given_lead not in ("", one.lead)]
+    changed = {lead for one in moved for lead in (one.lead, one.given_lead)}
+    notes = [note for own, said in found if any(one.lead not in changed for one in own) for note in said]
+    for contact in moved:
+        contact.lead = contact.given_lead
+    for lead, own in by_lead(contacts).items():
+        notes += arranger.arrange(lead, own) if lead in changed else []
+    others = [note for note in implantation.notes if note.kind not in (*NOTE_KINDS, _LETTERED, _ACROSS)]
+    implantation.notes[:] = [*others, *notes, *_recorded_across(implantation)]
+
+
+def _recorded_across(implantation: Implantation) -> list[Note]:
+    """A pair that the amplifier made cannot be undone."""
+    across = []
+    for channel in dict.fromkeys(one for recording in implantation.recordings for one in recording.channels):
+        if channel.status == GOOD and len(channel.contacts) == 2:
+            one, other = (implantation.contacts[name] for name in channel.contacts)
+            if one.named_lead == other.named_lead and one.lead != other.lead:
+                across.append(channel.name)
+    text = "Recorded as a bipolar pair across a break in its lead. Mark it bad in channels.tsv to leave it out."
+    return [warning(_ACROSS, text, *across)] if across else []
 
 
 def steps_apart(one: Contact, other: Contact) -> float:
@@ -115,8 +126,10 @@ def within_steps(implantation: Implantation, names: set[str], steps: int) -> set
 
 
 def bipolar_pairs(contacts: Iterable[Contact]) -> list[tuple[str, str]]:
-    """Consecutive contacts of one lead, never across a row's end."""
-    placed = {(one.lead, *one.cell): one.name for one in contacts if one.cell}
+    """Consecutive contacts of one lead, the lower number first; never across a row's end or a gap."""
+    placed = {(one.lead, *one.cell): one for one in contacts if one.cell}
     return [
-        (name, after) for (lead, row, column), name in placed.items() if (after := placed.get((lead, row, column + 1)))
+        (one.name, after.name) if (one.number or 0) <= (after.number or 0) else (after.name, one.name)
+        for (lead, row, column), one in placed.items()
+        if (after := placed.get((lead, row, column + 1)))
     ]

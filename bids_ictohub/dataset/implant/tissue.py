@@ -4,7 +4,7 @@ import re
 
 from bids_ictohub.dataset.clinical.flags import Statements
 from bids_ictohub.dataset.formats.tables import Row
-from bids_ictohub.dataset.records import GREY_MATTER, OUTSIDE, WHITE_MATTER, Contact, Implantation
+from bids_ictohub.dataset.records import DEPTH_KINDS, GREY_MATTER, OUTSIDE, WHITE_MATTER, Contact, Implantation
 from bids_ictohub.errors import DataError
 from bids_ictohub.notes import warning
 
@@ -44,7 +44,7 @@ def depth_contacts(implantation: Implantation) -> list[Contact]:
     """Only these get their tissue from an atlas. After brain shift, grids seem to lie under the cortex or above it."""
     contacts = implantation.contacts.values()
     grids = {contact.lead for contact in contacts if contact.cell and contact.cell[0] > 0}
-    return [contact for contact in contacts if contact.kind in ("depth", "seeg", "dbs") and contact.lead not in grids]
+    return [contact for contact in contacts if contact.kind in DEPTH_KINDS and contact.lead not in grids]
 
 
 def read_tissue(implantation: Implantation, tables: list[Statements]) -> None:
