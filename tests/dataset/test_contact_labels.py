@@ -62,7 +62,7 @@ def test_a_contact_table_may_use_the_same_words(root, out, tmp_path):
     write_tsv(tmp_path / "t.tsv", ["name", "resection"], [("A1", "preserved"), ("A2", "resected")])
     assert run(root, out, "--dry-run", "--contact-table", tmp_path / "t.tsv") == 0
     first, second = rows(out, "*_contacts.tsv")
-    assert (first["resected"], second["resected"]) == ("no", "yes")
+    assert (first["resected"], second["resected"]) == ("false", "true")
 
 
 def test_a_description_decides_only_without_a_status(root):

@@ -63,6 +63,15 @@ def test_missing_contacts_and_positions_never_join_two_electrodes():
     assert kept > 0.95 * possible
 
 
+def test_an_electrode_without_positions_is_not_added_to_the_one_before():
+    contacts, truth = bank([grid(1, 4), grid(2, 4), grid(1, 6), grid(1, 4)], np.random.default_rng(0))
+    for contact in contacts[:4] + contacts[18:]:
+        contact.position = None
+    found = arranged(contacts)
+    assert found_neighbours(found) == neighbours({one.name: truth[one.name] for one in contacts[4:18]})
+    assert kinds(found) == ["lead-split", "contact-without-neighbours"]
+
+
 def test_warped_positions_do_not_split_a_grid():
     for seed in SEEDS:
         contacts, truth = bank([grid(8, 8)], np.random.default_rng(seed), jitter=0.15)

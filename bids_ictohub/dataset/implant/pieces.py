@@ -14,6 +14,7 @@ _ROW_LENGTHS = range(2, 33)
 _LONGEST_GAP = 40.0
 # The cosine of 25°.
 _STRAIGHT = 0.9
+_SHORTEST_STRIP = 4
 
 Run = list[int]
 
@@ -75,10 +76,16 @@ def pieces_of(lead: Numbered) -> list[Piece]:
         taken, rows = _longest_grid(lead, runs, free)
         taken = taken if rows else _segments(lead, runs)
         own, runs = runs[:taken], runs[taken:]
-        start, end = own[0][0] if pieces else lead.first, own[-1][-1] if runs else lead.numbers[-1]
+        start, end = own[0][0], own[-1][-1]
+        # Under a name that covers several electrodes, a stretch without positions may be yet another.
+        is_whole = not pieces and not runs
+        if not pieces and (is_whole or start - lead.numbers[0] < _SHORTEST_STRIP):
+            start = lead.first
+        if not runs and (is_whole or lead.numbers[-1] - end < _SHORTEST_STRIP):
+            end = lead.numbers[-1]
         if rows:
-            start = max(rows.origin, free)
-            end = min(end + (rows.origin - end - 1) % rows.length, runs[0][0] - 1) if runs else end
+            start = max(start - (start - rows.origin) % rows.length, rows.origin, free)
+            end = min(end + (rows.origin - end - 1) % rows.length, runs[0][0] - 1 if runs else lead.numbers[-1])
             pieces.append(Piece({number: rows.cell(number) for number in lead.numbers if start <= number <= end}))
         else:
             pieces.append(_line(lead, own, start, end))
