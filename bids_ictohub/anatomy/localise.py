@@ -2,19 +2,31 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 from nibabel.affines import apply_affine
 
 from bids_ictohub.anatomy import regions
-from bids_ictohub.anatomy.coregistration import Alignment, Remember, align, as_position, refine
-from bids_ictohub.anatomy.files import ImageFile, is_postoperative
+from bids_ictohub.anatomy.coregistration import Alignment, Remember, as_position, refine
+from bids_ictohub.anatomy.files import FREESURFER_ATLASES, MRIS, ImageFile, phase_named
+from bids_ictohub.anatomy.frames import Frames
 from bids_ictohub.anatomy.settings import AnatomySettings
+from bids_ictohub.anatomy.surfaces import hemisphere_of, to_scanner
 from bids_ictohub.anatomy.tissue import tissues_at
 from bids_ictohub.anatomy.volume import Volume, load_volume
 from bids_ictohub.arrays import Array
-from bids_ictohub.dataset.implant.coordinates import ACPC, CT, NATIVE, is_template
+from bids_ictohub.dataset.implant.systems import (
+    ACPC,
+    CT,
+    NATIVE,
+    SURFACE_RAS,
+    can_belong_to_a_scan,
+    is_like_mni,
+    is_same_space,
+    is_template,
+)
 from bids_ictohub.dataset.implant.tissue import depth_contacts
 from bids_ictohub.dataset.records import Implantation, Space
 from bids_ictohub.errors import DataError, IctohubError
@@ -25,17 +37,32 @@ from bids_ictohub.wording import listed
 _FAR = 20.0
 
 
+class Placed(NamedTuple):
+    image: ImageFile
+    # From the file's world, or a surface's stored vertices, to the space of `Contact.position`.
+    matrix: Array
+
+
 @dataclass
 class Anatomy:
-    """What the report and the writer need of the images."""
+    """What the report and the writer need of the images. Only what is known to share the contacts' frame is placed."""
 
+    # The MRI that the contacts belong to, else the pre-operative one. Other scans are registered to it.
     t1w: ImageFile | None = None
     # Whether the contacts' positions can be drawn on it.
     on_t1w: bool = False
     alignments: list[Alignment] = field(default_factory=list)
-    # The mask, and what brings it into the contacts' space.
-    mask: tuple[ImageFile, Array] | None = None
+    # The resection, which is the planned one if there is no other.
+    mask: Placed | None = None
     notes: list[Note] = field(default_factory=list)
+    atlas: Placed | None = None
+    # A brain mask or a skull-stripped image.
+    brain: Placed | None = None
+    # At most one pial surface per hemisphere, for `surfaces.load_surface`.
+    surfaces: list[Placed] = field(default_factory=list)
+    # The planned resection and the contacts within `resection_margin` of it, even where a real mask wins.
+    plan: Placed | None = None
+    planned_contacts: set[str] | None = None
 
 
 def localise(
@@ -46,31 +73,43 @@ def localise(
     remember: Remember,
 ) -> Anatomy:
     """`other_sessions` are the participant's other implantations, whose CT, contacts and mask do not apply."""
-    own = [one for one in images if one.role in ("t1w", "atlas", "postoperative") or one.session not in other_sessions]
+    own = [one for one in images if one.role not in ("ct", "contacts", "mask") or one.session not in other_sessions]
     if other_sessions:
         own = [one for one in own if one.role not in ("ct", "contacts") or one.session == implantation.session]
-    localiser = _Localiser(implantation, own, settings, remember)
+    anatomy = Anatomy()
+    frames = Frames(own, implantation.session, other_sessions, settings, remember, anatomy.notes)
+    localiser = _Localiser(implantation, frames, anatomy)
     for step in (
+        localiser.convert_surface_ras,
         localiser.load_t1w,
         localiser.add_labelled_contacts,
         localiser.use_ct,
         localiser.check_positions,
         localiser.apply_mask,
+        localiser.apply_plan,
         localiser.apply_atlas,
+        localiser.place_brain,
     ):
         with localiser.noting_faults():
             step()
     if implantation.spaces:
         implantation.use_space(implantation.spaces[0])
-    return localiser.anatomy
+    anatomy.alignments = list(frames.alignments.values())
+    anatomy.notes = list(dict.fromkeys(anatomy.notes))
+    return anatomy
+
+
+def _is_stereotaxic(space: str) -> bool:
+    """Whether it holds an adult's brain with the origin near the anterior commissure."""
+    return is_like_mni(space) or space.lower() == "talairach"
 
 
 class _Localiser:
-    def __init__(
-        self, implantation: Implantation, images: list[ImageFile], settings: AnatomySettings, remember: Remember
-    ) -> None:
-        self.implantation, self.images, self.settings, self.remember = implantation, images, settings, remember
-        self.anatomy = Anatomy()
+    def __init__(self, implantation: Implantation, frames: Frames, anatomy: Anatomy) -> None:
+        self.implantation, self.frames, self.anatomy = implantation, frames, anatomy
+        self.images, self.settings = frames.images, frames.settings
+        # The scans that positions were brought to, by the name of their space.
+        self.moved_to: dict[str, list[ImageFile]] = {}
         self.notes = self.anatomy.notes
         self.mri: Volume | None = None
         self.misplaced: set[str] = set()
@@ -85,43 +124,78 @@ class _Localiser:
     def of_role(self, role: str) -> list[ImageFile]:
         return [image for image in self.images if image.role == role]
 
-    def space_for(self, name: str) -> Space | None:
-        """The positions in an image's space. ACPC stands in for native space, unless it names another image."""
-        spaces = {space.name.lower(): space for space in self.implantation.spaces if space.name not in self.misplaced}
-        acpc = spaces.get(ACPC.lower())
-        stands_in = name == NATIVE and acpc and "acpc" not in acpc.intended_for.lower()
-        return spaces.get(name.lower()) or (acpc if stands_in else None)
+    def space_named(self, name: str) -> Space | None:
+        spaces = (space for space in self.implantation.spaces if space.name not in self.misplaced)
+        return next((space for space in spaces if is_same_space(space.name, name)), None)
 
-    def points_for(self, image: ImageFile, name: str) -> tuple[Space, Array]:
-        space = self.space_for(name)
-        if space is None:
+    def own_space(self) -> Space | None:
+        """The positions that belong to one of the participant's scans."""
+        others = (
+            space
+            for space in self.implantation.spaces
+            if space.intended_for
+            and can_belong_to_a_scan(space.name)
+            and space.name not in (SURFACE_RAS, *self.misplaced)
+        )
+        return self.space_named(NATIVE) or self.space_named(ACPC) or self.space_named(CT) or next(others, None)
+
+    def homes_of(self, space: Space) -> list[ImageFile]:
+        return self.moved_to.get(space.name) or self.frames.candidates_for(space)
+
+    def locate(self, image: ImageFile) -> tuple[Space, Array]:
+        """The positions to compare an image with, and the matrix from its world to theirs."""
+        if image.space != NATIVE and (space := self.space_named(image.space)):
+            return space, np.eye(4)
+        space = None if is_template(image.space) else self.own_space()
+        homes = self.homes_of(space) if space else []
+        if space is None or (not homes and (image.space != NATIVE or space.name == CT)):
             known = listed(
                 f"{one.name} (outside the head)" if one.name in self.misplaced else one.name
                 for one in self.implantation.spaces
             )
             cause = f"the contacts are in {known} space" if known else "the contacts have no coordinates"
-            raise DataError(f"{image.name} is in {name} space but {cause}. Give both in one space.")
-        if space.name == ACPC and name == NATIVE and not space.intended_for:
+            remedy = ", or add the scans to register" if space else ""
+            raise DataError(f"{image.name} is in {image.space} space but {cause}. Give both in one space{remedy}.")
+        try:
+            self.frames.settle(space, homes)
+        except DataError as error:
+            raise DataError(f"{image.name} cannot be placed, since {error}") from error
+        matrix = self.frames.into(image, homes)
+        if space.name == ACPC and not space.intended_for and not any(home.space == ACPC for home in homes):
             text = "The contacts' ACPC space is assumed to be this image's; confirm it with IntendedFor."
             self.notes.append(warning("acpc-assumed", text, image.name))
-        return space, np.array(list(space.positions.values()))
+        return space, matrix
+
+    def placed(self, image: ImageFile, space: Space, matrix: Array) -> Placed | None:
+        return Placed(image, matrix) if space is self.implantation.spaces[0] else None
+
+    def convert_surface_ras(self) -> None:
+        given, native = self.space_named(SURFACE_RAS), self.space_named(NATIVE)
+        # A table in scanner RAS needs no conversion; a user's few corrections do not replace all the others.
+        if given is None or (native and native.source.endswith("_electrodes.tsv")):
+            return
+        origin, image = self.frames.surface_origin_for(given)
+        moved = {name: as_position(origin + at) for name, at in given.positions.items()}
+        self.moved_to[NATIVE] = [self.frames.scan_of(image)]
+        space = Space(NATIVE, moved | (native.positions if native else {}), source=given.source)
+        self.implantation.spaces = [space, *(one for one in self.implantation.spaces if one not in (given, native))]
+        shift = listed(f"{axis:.1f}" for axis in origin)
+        text = f"Positions were moved from FreeSurfer's surface RAS to scanner RAS, by {shift} mm."
+        self.notes.append(info("surface-ras", text, given.source))
 
     def load_t1w(self) -> None:
-        intended = " ".join(space.intended_for for space in self.implantation.spaces)
-        for image in sorted(
-            self.of_role("t1w"),
-            key=lambda one: (
-                one.name.split(".")[0] not in intended,
-                one.space != NATIVE,
-                "-post" in one.name,
-                "-pre" not in one.name,
-            ),
-        ):
+        space = self.own_space()
+        homes = self.homes_of(space) if space else []
+        t1ws = [scan for scan in self.frames.scans if scan.role == "t1w"]
+        warped = [one for one in self.of_role("t1w") if is_template(one.space) and self.space_named(one.space)]
+        mris = [home for home in homes if home.is_present and (home.role in MRIS or home.is_freesurfer_scan)]
+        for image in dict.fromkeys([*mris, *t1ws, *warped] if space else [*warped, *t1ws]):
             with self.noting_faults():
-                self.mri, self.anatomy.t1w = load_volume(image.path, self.notes), image
-                if len(self.of_role("t1w")) > 1:
-                    text = "Of several T1w images, this is taken as the pre-operative one."
-                    self.notes.append(info("several-t1w", text, image.name))
+                self.mri = load_volume(image.path, self.notes)
+                self.anatomy.t1w = self.frames.target = image
+                if len(t1ws) > 1 and space and not space.intended_for and space.name not in self.moved_to:
+                    text = "Of several T1w images, this is taken as the contacts'; confirm it with IntendedFor."
+                    self.notes.append(warning("several-t1w", text, image.name))
                 return
 
     def add_labelled_contacts(self) -> None:
@@ -138,9 +212,14 @@ class _Localiser:
             if reasons:
                 text = f"Some labels are not used, since {listed(reasons, 8)}."
                 self.notes.append(warning("unmatched-image-label", text, image.name))
-            space = self.space_for(image.space) or Space(image.space, {}, source=image.name)
+            if self.space_named(image.space) or (self.own_space() and not is_template(image.space)):
+                space, matrix = self.locate(image)
+            else:
+                space, matrix = Space(image.space, {}, source=image.name), np.eye(4)
+                if image.space == NATIVE:
+                    self.moved_to[NATIVE] = [self.frames.scan_of(image)]
             added = {
-                name: as_position(own[0])
+                name: as_position(apply_affine(matrix, own[0]))
                 for name, own in found.items()
                 if len(own) == 1 and name not in space.positions
             }
@@ -155,34 +234,37 @@ class _Localiser:
                     info("positions-from-image", f"{len(added)} positions come from this image.", image.name)
                 )
 
-    def aligned(self, image: ImageFile) -> Alignment:
-        if self.anatomy.t1w is None or not self.settings.coregister:
-            cause = "`coregister` is off" if self.anatomy.t1w else "there is no readable pre-operative T1w image"
-            raise DataError(f"{image.name} cannot be registered, since {cause}.")
-        alignment = align(image, self.anatomy.t1w, self.settings, self.remember)
-        self.anatomy.alignments.append(alignment)
-        if not alignment.used:
-            raise DataError(
-                f"{image.name} fits {self.anatomy.t1w.name} poorly (shared information {alignment.information:.2f}). "
-                "Check both images."
-            )
-        return alignment
-
     def use_ct(self) -> None:
-        for image in self.of_role("ct")[:1] if self.settings.coregister else ():
-            ct = self.aligned(image)
+        space = self.own_space()
+        homes = self.homes_of(space) if space else []
+        named = [home for home in homes if home.role == "ct" and home.is_present]
+        for image in [*named, *self.of_role("ct")][:1] if self.settings.coregister else ():
+            ct = self.frames.aligned(image)
             assert self.anatomy.t1w is not None
-            name = self.anatomy.t1w.space
-            if not self.space_for(name) and (on_ct := self.space_for(CT)):
-                moved = {contact: as_position(apply_affine(ct.matrix, at)) for contact, at in on_ct.positions.items()}
-                self.implantation.spaces.insert(0, Space(name, moved, source=on_ct.source))
-            refine(self.implantation, self.points_for(image, name)[0], ct, self.settings)
+            if space and homes == [image]:
+                moved = {name: as_position(apply_affine(ct.matrix, at)) for name, at in space.positions.items()}
+                if space.name == NATIVE:
+                    self.implantation.spaces.remove(space)
+                self.implantation.spaces.insert(0, Space(NATIVE, moved, source=space.source))
+                self.moved_to[NATIVE] = [self.anatomy.t1w]
+            on_t1w, matrix = self.locate(self.anatomy.t1w)
+            refine(self.implantation, on_t1w, replace(ct, blobs=apply_affine(matrix, ct.blobs)), self.settings)
+
+    def _space_on_t1w(self) -> Space | None:
+        if self.anatomy.t1w and self.implantation.spaces:
+            try:
+                space, matrix = self.locate(self.anatomy.t1w)
+            except DataError as error:
+                self.notes.append(info("no-slices", f"{error} The contacts are not drawn on it."))
+            else:
+                return space if np.allclose(matrix, np.eye(4)) else None
+        return None
 
     def check_positions(self) -> None:
-        on_mri = self.space_for(self.anatomy.t1w.space) if self.anatomy.t1w else None
+        on_mri = self._space_on_t1w()
         for space in self.implantation.spaces:
             self._check_sides(space)
-            if space is on_mri or is_template(space.name):
+            if space is on_mri or _is_stereotaxic(space.name):
                 outside = regions.outside_head(
                     np.array(list(space.positions.values())), self.mri if space is on_mri else None
                 )
@@ -204,58 +286,45 @@ class _Localiser:
             for side in "LR"
         }
         left, right = (float(np.median(sides[side])) if sides[side] else None for side in "LR")
-        if is_template(space.name):
+        if _is_stereotaxic(space.name):
             left, right = left or 0.0, right or 0.0
         if left is not None and right is not None and left > right:
             text = "x contradicts the hemisphere column: left and right may be swapped."
             self.notes.append(warning("sides-swapped", text, space.source))
 
-    def _postoperative_for(self, mask: ImageFile, volume: Volume) -> ImageFile | None:
-        """The image that the mask was drawn on, if that is not the pre-operative one."""
-        candidates = self.of_role("postoperative")
-        if is_postoperative(mask.space):
-            if not candidates:
-                raise DataError(f"{mask.name} is in {mask.space} space, but there is no post-operative MRI. Add it.")
-            return next((one for one in candidates if one.session == mask.session), candidates[0])
-
-        def same_grid(other: Volume | None) -> bool:
-            return (
-                other is not None
-                and other.data.shape == volume.data.shape
-                and np.allclose(other.affine, volume.affine, atol=1e-3)
-            )
-
-        for image in candidates if mask.space == NATIVE else ():
-            in_its_session = image.session == mask.session and is_postoperative(mask.session)
-            with self.noting_faults():
-                if (in_its_session or not same_grid(self.mri)) and same_grid(load_volume(image.path)):
-                    return image
-        other_scan = is_postoperative(mask.session) or (
-            self.anatomy.t1w
-            and any(one.session == mask.session != self.anatomy.t1w.session for one in self.of_role("t1w"))
-        )
-        if mask.space == NATIVE and other_scan and not same_grid(self.mri):
-            text = "The mask is taken to be in the pre-operative space; if it is not, name it space-postop."
-            self.notes.append(warning("mask-space-assumed", text, mask.name))
-        return None
-
-    def apply_mask(self) -> None:
-        masks = self.of_role("mask")
-        masks = [one for one in masks if not one.is_planned] or masks
-        masks = [one for one in masks if self.space_for(one.space) or is_postoperative(one.space)] or masks
+    def _measure(self, masks: list[ImageFile]) -> tuple[ImageFile, Placed | None, dict[str, float]]:
+        """The one mask among these that applies, and each contact's distance from it."""
+        masks = [one for one in masks if self._is_within_reach(one)] or masks
         masks = [one for one in masks if one.session == self.implantation.session] or masks
-        if not masks:
-            return
         mask, *rivals = (one for one in masks if one.space == masks[0].space)
         if rivals:
             raise DataError(f"{mask.name} and {rivals[0].name} could each be the resection. Keep one.")
-        volume = load_volume(mask.path, self.notes)
-        drawn_on = self._postoperative_for(mask, volume)
-        matrix = self.aligned(drawn_on).matrix if drawn_on else np.eye(4)
-        space, points = self.points_for(mask, self.anatomy.t1w.space if drawn_on and self.anatomy.t1w else mask.space)
-        distances = regions.distances_to(regions.binary(volume).moved(matrix), points)
-        self._mark_resected(mask, dict(zip(space.positions, distances.round(3).tolist(), strict=True)))
-        self.anatomy.mask = (mask, matrix) if space is self.implantation.spaces[0] else None
+        volume = regions.binary(load_volume(mask.path, self.notes))
+        space, matrix = self.locate(mask)
+        distances = regions.distances_to(volume.moved(matrix), np.array(list(space.positions.values())))
+        return (
+            mask,
+            self.placed(mask, space, matrix),
+            dict(zip(space.positions, distances.round(3).tolist(), strict=True)),
+        )
+
+    def _is_within_reach(self, image: ImageFile) -> bool:
+        is_own = image.space == NATIVE or phase_named(image.space)
+        return bool(self.space_named(image.space) or (is_own and self.own_space()))
+
+    def apply_mask(self) -> None:
+        if masks := [one for one in self.of_role("mask") if not one.is_planned]:
+            mask, self.anatomy.mask, distances = self._measure(masks)
+            self._mark_resected(mask, distances)
+
+    def apply_plan(self) -> None:
+        if plans := [one for one in self.of_role("mask") if one.is_planned]:
+            mask, self.anatomy.plan, distances = self._measure(plans)
+            margin = self.settings.resection_margin
+            self.anatomy.planned_contacts = {name for name, distance in distances.items() if distance <= margin}
+            if plans == self.of_role("mask"):
+                self.anatomy.mask = self.anatomy.plan
+                self._mark_resected(mask, distances)
 
     def _mark_resected(self, mask: ImageFile, distances: dict[str, float]) -> None:
         margin, disputed = self.settings.resection_margin, []
@@ -282,12 +351,19 @@ class _Localiser:
     def apply_atlas(self) -> None:
         atlases = sorted(
             self.of_role("atlas"),
-            key=lambda one: (not self.space_for(one.space), "atlas" not in one.name and "aparc" not in one.name),
+            key=lambda one: (
+                not self._is_within_reach(one),
+                "atlas" not in one.name and "aparc" not in one.name,
+                bool(one.phase),
+                ("", *FREESURFER_ATLASES).index(one.freesurfer_atlas),
+            ),
         )
         for image in atlases:
             with self.noting_faults():
-                (space, points), names = self.points_for(image, image.space), regions.lookup_table(image)
-                atlas, radius = load_volume(image.path, self.notes), self.settings.atlas_radius
+                (space, matrix), names = self.locate(image), regions.lookup_table(image)
+                atlas, radius = load_volume(image.path, self.notes).moved(matrix), self.settings.atlas_radius
+                points = np.array(list(space.positions.values()))
+                self.anatomy.atlas = self.placed(image, space, matrix)
                 labels, tissues = regions.labels_at(atlas, points, radius), tissues_at(atlas, names, points, radius)
                 depth = {contact.name for contact in depth_contacts(self.implantation)}
                 for name, label, tissue in zip(space.positions, labels, tissues, strict=True):
@@ -297,3 +373,26 @@ class _Localiser:
                         contact.tissue = contact.tissue or tissue
                 self.notes.append(info("atlas", "Regions come from this atlas.", image.name))
                 return
+
+    def place_brain(self) -> None:
+        self.anatomy.brain = self._first_placed(self.of_role("brain"))
+        for side in ("L", "R", ""):
+            pials = [one for one in self.of_role("pial") if hemisphere_of(one) == side]
+            if (side or not self.anatomy.surfaces) and (surface := self._first_placed(pials)):
+                self.anatomy.surfaces.append(surface)
+
+    def _first_placed(self, images: list[ImageFile]) -> Placed | None:
+        """No number depends on these, so a fault is no warning."""
+        for image in sorted(
+            filter(self._is_within_reach, images), key=lambda one: (bool(one.phase), not one.reconstruction)
+        ):
+            try:
+                space, matrix = self.locate(image)
+                if image.role == "pial":
+                    matrix = matrix @ to_scanner(image, self.frames.siblings(image))
+            except IctohubError as error:
+                self.notes.append(info("image-not-used", f"{error} It is not used."))
+            else:
+                if placed := self.placed(image, space, matrix):
+                    return placed
+        return None

@@ -5,7 +5,7 @@ from importlib import resources
 import numpy as np
 from scipy import ndimage, spatial
 
-from bids_ictohub.anatomy.files import FREESURFER_ATLAS, ImageFile
+from bids_ictohub.anatomy.files import ImageFile
 from bids_ictohub.anatomy.volume import Volume
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.formats.tables import read_table
@@ -59,8 +59,8 @@ def outside_head(points: Array, mri: Volume | None) -> Array:
 
 
 def lookup_table(image: ImageFile) -> dict[int, str]:
-    stem = image.name.split(".")[0]
-    if stem.endswith(FREESURFER_ATLAS):
+    stem = image.stem
+    if image.freesurfer_atlas:
         lines = resources.files("mne").joinpath("data/FreeSurferColorLUT.txt").read_text().splitlines()
         return {int(words[0]): words[1] for words in map(str.split, lines) if words and words[0].isdecimal()}
     own = entities(stem).items()

@@ -52,12 +52,55 @@ class Volume:
         scaling[:3, 3] = (factors - 1) / 2
         return Volume(blocks.mean(axis=(1, 3, 5), dtype=np.float32), self.affine @ scaling)
 
-    def to_nifti(self, template: bool = False) -> bytes:
+    def to_nifti(self, frame: str = "scanner") -> bytes:
+        """`frame` is nibabel's name for a NIfTI transform code."""
         image = nib.Nifti1Image(self.data, self.affine)
         image.header.set_xyzt_units("mm")
-        image.set_sform(self.affine, 4 if template else 1)
-        image.set_qform(self.affine, 4 if template else 1)
+        image.set_sform(self.affine, frame)
+        image.set_qform(self.affine, frame)
         return gzip.compress(image.to_bytes(), 1, mtime=0)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Where an image's voxels lie."""
+
+    shape: Array
+    affine: Array
+
+    @property
+    def centre(self) -> Array:
+        """As FreeSurfer defines it: half a voxel beyond the middle."""
+        return apply_affine(self.affine, self.shape / 2)
+
+    @property
+    def is_conformed(self) -> bool:
+        """A cube of voxels along the scanner's axes, as FreeSurfer makes them."""
+        steps = np.sort(np.abs(self.affine[:3, :3]), axis=None)
+        return bool(
+            (self.shape == self.shape[0]).all()
+            and self.shape[0] >= 256
+            and np.allclose(steps, [0] * 6 + [steps[-1]] * 3, atol=1e-4)
+        )
+
+    @property
+    def conformed_centre(self) -> Array:
+        """The centre of one of FreeSurfer's volumes, even if its voxels were since reordered from LIA."""
+        if not self.is_conformed:
+            return self.centre
+        return apply_affine(self.affine, (self.shape - 1) / 2) + voxel_sizes(self.affine) * [-0.5, 0.5, -0.5]
+
+    def matches(self, other: "Grid") -> bool:
+        return np.array_equal(self.shape, other.shape) and np.allclose(self.affine, other.affine, atol=1e-3)
+
+
+def grid_of(path: Path) -> Grid | None:
+    """From the header alone. `load_volume` says what is wrong with a file that has none."""
+    try:
+        image: Any = nib.load(path)
+        return Grid(np.array(image.shape[:3]), _affine(image, path, [])) if len(image.shape) >= 3 else None
+    except Exception:
+        return None
 
 
 def load_volume(path: Path, notes: list[Note] | None = None) -> Volume:

@@ -63,7 +63,7 @@ def _slice(axes: Any, mri: Volume, view: tuple[int, int, int, str, str], through
     return across, up, points
 
 
-def on_slices(dots: Dots, mri: Volume, mask: Volume | None, label: str) -> Picture:
+def on_slices(dots: Dots, mri: Volume, mask: Volume | None, label: str, name: str = "the image") -> Picture:
     points, (figure, axes) = positions(dots), _views()
     placed = np.isfinite(points[:, 0])
     leader = int(np.where(placed, np.nan_to_num(dots.values, nan=-1e30), -np.inf).argmax())
@@ -76,8 +76,8 @@ def on_slices(dots: Dots, mri: Volume, mask: Volume | None, label: str) -> Pictu
         image = dots.draw(own, points[:, view[:2]], 5.5, shown=near, ink="white")
     colour_bar(axes[-1], image, label)
     caption = (
-        f"Slices through {dots.contacts[leader].name}. Contacts within {_SLAB:g} mm are coloured, the others "
-        "projected as small dots; a blue line is the resection mask. "
+        f"Slices of {name} through {dots.contacts[leader].name}. Contacts within {_SLAB:g} mm are coloured, the others "
+        f"projected as small dots{'' if mask is None else '; a blue line is the resection mask'}. "
     )
     return picture(figure, "On the patient's MRI", caption + LEGEND_WITH_HUBS.replace("black", "white"))
 
@@ -110,11 +110,12 @@ def on_projections(dots: Dots, space: str, label: str, *, glass: bool) -> Pictur
         _name_sides(own, *view[3:], "black")
         image = dots.draw(own, points[:, view[:2]], 5.5, shown=placed)
     colour_bar(axes[-1], image, label)
-    caption = (
-        "The outline is the MNI template's, so places are approximate. "
-        if glass
-        else "Sides assume that x runs to the right and y to the front. "
-    )
+    if not glass:
+        caption = "Sides assume that x runs to the right and y to the front. "
+    elif space.upper().startswith("MNI152"):
+        caption = "The outline is the MNI template's, so places are approximate. "
+    else:
+        caption = f"The outline is MNI152's, which can differ from {space} by several millimetres. "
     return picture(figure, f"In {space} space, seen from the side, the back and above", caption + LEGEND_WITH_HUBS)
 
 

@@ -9,7 +9,7 @@ from bids_ictohub.analyses.evaluating import per_contact
 from bids_ictohub.anatomy.regions import binary
 from bids_ictohub.anatomy.registration import stretched
 from bids_ictohub.anatomy.volume import load_volume
-from bids_ictohub.dataset.implant.coordinates import is_template
+from bids_ictohub.dataset.implant.systems import is_like_mni
 from bids_ictohub.evaluation.patient import Session
 from bids_ictohub.evaluation.scores import CONSENSUS
 from bids_ictohub.figures import brain
@@ -29,10 +29,10 @@ def consensus_pictures(session: Session) -> list[Picture]:
     pictures = []
     if any(contact.position for contact in scores.contacts):
         if anatomy.t1w and anatomy.on_t1w:
-            mask = binary(load_volume(anatomy.mask[0].path)).moved(anatomy.mask[1]) if anatomy.mask else None
-            pictures.append(brain.on_slices(dots, load_volume(anatomy.t1w.path), mask, _LABEL))
+            mask = binary(load_volume(anatomy.mask.image.path)).moved(anatomy.mask.matrix) if anatomy.mask else None
+            pictures.append(brain.on_slices(dots, load_volume(anatomy.t1w.path), mask, _LABEL, anatomy.t1w.name))
         space = session.implantation.spaces[0].name
-        pictures.append(brain.on_projections(dots, space, _LABEL, glass=is_template(space)))
+        pictures.append(brain.on_projections(dots, space, _LABEL, glass=is_like_mni(space)))
     layout = schematic(scores.contacts)
     figure, (axes,) = panels(1, schematic_height(layout), left=0.2, bottom=0.1)
     draw_schematic(axes, dots, layout, _LABEL)
@@ -73,7 +73,7 @@ def registration_checks(session: Session) -> list[Block]:
         assert t1w is not None
         volume = load_volume(one.image.path).moved(one.matrix)
         title = (
-            f"{one.image.name} on the T1w image: {'used' if one.used else 'POOR FIT, not used'} (shared information "
+            f"{one.image.name} on {t1w.name}: {'used' if one.used else 'POOR FIT, not used'} (shared information "
             f"{one.information:.2f})"
         )
         blocks.append(

@@ -1,5 +1,6 @@
 """One participant's tables and images, written from their results."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -9,8 +10,9 @@ import numpy as np
 
 from bids_ictohub.analyses import about_of, evaluation_of
 from bids_ictohub.analyses.computing import Task
+from bids_ictohub.anatomy.files import ImageFile
 from bids_ictohub.anatomy.overlay import score_volume
-from bids_ictohub.dataset.implant.coordinates import NATIVE, is_template
+from bids_ictohub.dataset.implant.systems import NATIVE, UNKNOWN, is_template
 from bids_ictohub.derivatives import networks
 from bids_ictohub.derivatives.artefacts import artefact_table
 from bids_ictohub.derivatives.entry import packed
@@ -87,18 +89,23 @@ def _task_files(job: Job, session: Session, task: Task[Any, Any]) -> Iterator[Fi
 def _images(job: Job, session: Session) -> Iterator[File]:
     implantation, scores = session.implantation, session.scores
     place = Place(job.participant, "", session=implantation.session, datatype="anat")
+    t1w, labels = session.anatomy.t1w, Counter[str]()
     for one in session.anatomy.alignments:
-        about = {
+        about: dict[str, Any] = {
             "Description": (
                 "Rigid 4 × 4 matrix from the image's world coordinates to the T1w image's, both RAS millimetres"
             ),
             "Image": one.image.name,
+            "Target": t1w and t1w.name,
             "SharedInformation": round(one.information, 4),
             "Used": one.used,
         }
-        suffix = f"from-{'CT' if one.image.role == 'ct' else 'postop'}_to-T1w_mode-points_xfm.txt"
+        label = _frame_label(one.image)
+        labels[label] += 1
+        suffix = f"from-{label}{labels[label] if labels[label] > 1 else ''}_to-T1w_mode-points_xfm.txt"
         yield replace(place, suffix=suffix), networks.matrix_text(one.matrix), about
-    if implantation.spaces and session.cases:
+    # A viewer would lay an overlay over any image, so positions in an unknown frame get none.
+    if implantation.spaces and implantation.spaces[0].name != UNKNOWN and session.cases:
         points = np.array([contact.position or (np.nan,) * 3 for contact in scores.contacts])
         space = "".join(filter(str.isalnum, implantation.spaces[0].name))
         stem = place.path.name if space == NATIVE else f"{place.path.name}_space-{space}"
@@ -107,10 +114,25 @@ def _images(job: Job, session: Session) -> Iterator[File]:
                 about = {
                     "Description": f"The column {name} of scores.tsv, as a ball around each contact",
                     "Space": space,
+                    **({"Image": t1w.name} if t1w and session.anatomy.on_t1w else {}),
                     **({"Outdated": {name: session.outdated[name]}} if name in session.outdated else {}),
                 }
                 yield (
                     replace(place, stem=stem, measure=name, suffix="statmap.nii.gz"),
-                    volume.to_nifti(is_template(space)),
+                    volume.to_nifti(_nifti_frame(space)),
                     about,
                 )
+
+
+def _frame_label(image: ImageFile) -> str:
+    other = "fsnative" if image.reconstruction else "".join(filter(str.isalnum, image.session)) or "MRI"
+    return {"ct": "CT", "postoperative": "postop"}.get(image.role, other)
+
+
+def _nifti_frame(space: str) -> str:
+    """NIfTI's code "mni" means MNI152 alone."""
+    if space.lower().startswith("mni152"):
+        return "mni"
+    if is_template(space):
+        return "talairach" if space.lower() == "talairach" else "template"
+    return "scanner" if space == NATIVE else "aligned"

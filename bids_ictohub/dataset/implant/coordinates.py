@@ -1,7 +1,6 @@
 """Contact positions in millimetres, whatever unit the dataset declares."""
 
 import math
-import re
 import statistics
 from collections.abc import Callable
 from pathlib import Path
@@ -9,27 +8,21 @@ from typing import Any
 
 from bids_ictohub.dataset.clinical.flags import Statements
 from bids_ictohub.dataset.formats.tables import Row
-from bids_ictohub.dataset.layout import entities
+from bids_ictohub.dataset.implant.systems import ACPC, SURFACE_RAS, UNKNOWN, image_paths, system_name
+from bids_ictohub.dataset.implant.systems import NATIVE as NATIVE
+from bids_ictohub.dataset.implant.systems import is_template as is_template
+from bids_ictohub.dataset.implant.systems import space_name as space_name
+from bids_ictohub.dataset.layout import entities, read_json
 from bids_ictohub.dataset.records import Position, Space
 from bids_ictohub.errors import IctohubError
 from bids_ictohub.notes import Note, info, warning
 
-NATIVE, ACPC, CT = "native", "ACPC", "CT"
 _MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0}
-_NATIVE_NAMES = ("", "other", "t1w", "scanras", "native", "individual", "scanner", "orig", "n/a")
 # From a contact to its nearest neighbour, in millimetres.
 _PLAUSIBLE_SPACING = (1.5, 15.0)
 
 # Gives what coordsystem.json says of an electrode table.
 SystemSource = Callable[[Path], dict[str, Any]]
-
-
-def space_name(label: str) -> str:
-    return NATIVE if label.lower() in _NATIVE_NAMES else {"acpc": ACPC, "ct": CT}.get(label.lower(), label)
-
-
-def is_template(space: str) -> bool:
-    return bool(re.match(r"mni|icbm|ixi|fsaverage|talairach", space, re.IGNORECASE))
 
 
 def position_in(row: Row) -> Position | None:
@@ -44,13 +37,17 @@ def read_space(path: Path, table: Statements, system_of: SystemSource, notes: li
     except IctohubError as error:
         notes.append(warning("unreadable-coordinates", f"{error} Its coordinates are not used."))
         return None
+    tag, declared = entities(path.name).get("space", ""), str(system.get("iEEGCoordinateUnits", ""))
+    if "pixels" in (tag.lower(), declared.lower(), str(system.get("iEEGCoordinateSystem")).lower()):
+        text = "The coordinates are pixels of a picture, not places in the head, and are not used."
+        notes.append(warning("implausible-coordinates", text, path.name))
+        return None
     if not positions:
         return None
-    declared, label = str(system.get("iEEGCoordinateUnits", "")), str(system.get("iEEGCoordinateSystem", ""))
     if not system:
         text = "There is no coordsystem file; the axes are taken as right, anterior, superior."
         notes.append(info("no-coordinate-system", text, path.name))
-    unit = None if "pixels" in (declared.lower(), label.lower()) else likely_unit(list(positions.values()), declared)
+    unit = likely_unit(list(positions.values()), declared)
     if unit is None:
         text = "The coordinates fit a head in no unit of length, and are not used."
         notes.append(warning("implausible-coordinates", text, path.name))
@@ -60,11 +57,22 @@ def read_space(path: Path, table: Statements, system_of: SystemSource, notes: li
         notes.append(info("coordinate-unit", text, path.name))
     scale = _MILLIMETRES[unit]
     scaled = {name: (x * scale, y * scale, z * scale) for name, (x, y, z) in positions.items()}
-    tag = entities(path.name).get("space", "")
-    name = space_name(tag) if space_name(tag) != NATIVE else space_name(label)
-    intended = str(system.get("IntendedFor", ""))
-    name = CT if name == NATIVE and re.search(r"_ct\.nii", intended, re.IGNORECASE) else name
-    return Space(name, scaled, intended, path.name)
+    name = system_name(tag, system, _column_description(path))
+    if name == UNKNOWN:
+        text = (
+            "The positions' frame is unknown, so they are laid over no image. State iEEGCoordinateSystem and "
+            "IntendedFor in coordsystem.json, or give the positions with a `space` in --contact-table."
+        )
+        notes.append(warning("unknown-frame", text, path.name))
+    return Space(name, scaled, "\n".join(image_paths(system.get("IntendedFor"))), path.name)
+
+
+def _column_description(table: Path) -> str:
+    """What electrodes.json says of x. It only ever casts doubt, so a missing or broken one changes nothing."""
+    try:
+        return str(read_json(table.with_suffix(".json")).get("x", ""))
+    except IctohubError:
+        return ""
 
 
 def likely_unit(positions: list[Position], declared: str) -> str | None:
@@ -91,6 +99,9 @@ def combine(spaces: list[Space], notes: list[Note]) -> list[Space]:
         same = next((other for other in joined if other.name == space.name), None)
         if same is None:
             joined.append(space)
+        elif same.intended_for and space.intended_for and not _images_of(same) & _images_of(space):
+            text = f"The positions belong to another image than those in {same.source}, which are the ones used."
+            notes.append(warning("conflicting-positions", text, space.source))
         elif entities(same.source).get("space") != entities(space.source).get("space") or any(
             math.dist(same.positions.get(name, position), position) > 0.5 for name, position in space.positions.items()
         ):
@@ -98,7 +109,16 @@ def combine(spaces: list[Space], notes: list[Note]) -> list[Space]:
             notes.append(warning("conflicting-positions", text, space.source))
         else:
             same.positions |= space.positions
+            same.intended_for = same.intended_for or space.intended_for
     return sorted(
         joined,
-        key=lambda space: (space.name != NATIVE, space.name != ACPC, not space.name.upper().startswith("MNI")),
+        key=lambda space: (
+            *(space.name != name for name in (NATIVE, ACPC, SURFACE_RAS)),
+            space.name == UNKNOWN,
+            not space.name.upper().startswith("MNI"),
+        ),
     )
+
+
+def _images_of(space: Space) -> set[str]:
+    return {Path(path).name.removesuffix(".gz") for path in space.intended_for.splitlines()}
