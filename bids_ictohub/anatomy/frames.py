@@ -3,6 +3,7 @@
 Every scan has its own frame, since the head lies differently in the scanner each time.
 """
 
+import os
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
@@ -72,7 +73,7 @@ class Frames:
             if image.stem == wanted.stem and image.path.parts[-len(parts) : -1] == wanted.path.parts[:-1]:
                 return image
         for root in dict.fromkeys(folder for image in self.images for folder in _roots_of(image)):
-            if (root / wanted.path).is_file():
+            if os.path.isfile(root / wanted.path):  # Unlike `Path.is_file`, it bears a name that is too long.
                 wanted = describe(root / wanted.path, root)
                 break
         else:

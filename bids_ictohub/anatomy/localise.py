@@ -193,9 +193,12 @@ class _Localiser:
             with self.noting_faults():
                 self.mri = load_volume(image.path, self.notes)
                 self.anatomy.t1w = self.frames.target = image
-                if len(t1ws) > 1 and space and not space.intended_for and space.name not in self.moved_to:
-                    text = "Of several T1w images, this is taken as the contacts'; confirm it with IntendedFor."
-                    self.notes.append(warning("several-t1w", text, image.name))
+                if space and image in homes and not space.intended_for and space.name not in self.moved_to:
+                    text = "The contacts are taken to belong to this image; confirm it with IntendedFor."
+                    if all(self.frames.is_same(one, image) for one in t1ws):
+                        self.notes.append(info("image-assumed", text, image.name))
+                    else:
+                        self.notes.append(warning("several-t1w", f"There are other T1w images. {text}", image.name))
                 return
 
     def add_labelled_contacts(self) -> None:
@@ -355,6 +358,7 @@ class _Localiser:
                 not self._is_within_reach(one),
                 "atlas" not in one.name and "aparc" not in one.name,
                 bool(one.phase),
+                one.session != self.implantation.session,
                 ("", *FREESURFER_ATLASES).index(one.freesurfer_atlas),
             ),
         )

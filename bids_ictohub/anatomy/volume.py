@@ -90,8 +90,14 @@ class Grid:
             return self.centre
         return apply_affine(self.affine, (self.shape - 1) / 2) + voxel_sizes(self.affine) * [-0.5, 0.5, -0.5]
 
+    @property
+    def corners(self) -> Array:
+        return apply_affine(self.affine, np.argwhere(np.ones((2, 2, 2))) * (self.shape - 1))
+
     def matches(self, other: "Grid") -> bool:
-        return np.array_equal(self.shape, other.shape) and np.allclose(self.affine, other.affine, atol=1e-3)
+        """Whether both have the same voxels, in whatever order."""
+        gaps = np.linalg.norm(self.corners[:, None] - other.corners, axis=2).min(axis=1)
+        return sorted(self.shape) == sorted(other.shape) and bool(gaps.max() < 0.01)
 
 
 def grid_of(path: Path) -> Grid | None:

@@ -6,6 +6,8 @@ from functools import cache
 import nibabel as nib
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from nibabel.affines import apply_affine
 from scipy import spatial
 
@@ -14,6 +16,7 @@ from bids_ictohub.anatomy.files import find_images
 from bids_ictohub.anatomy.localise import localise
 from bids_ictohub.anatomy.settings import AnatomySettings
 from bids_ictohub.anatomy.surfaces import load_surface
+from bids_ictohub.anatomy.volume import Grid
 from bids_ictohub.simulation import phantom
 from bids_ictohub.simulation.bids import write_json
 from tests.datasets_made import add_electrodes, add_sidecars, page, read, rows, run
@@ -180,7 +183,13 @@ def test_the_real_brain(shared):
     assert (anatomy.brain.image.name, anatomy.atlas.image.name) == ("brain.mgz", "aparc+aseg.mgz")
     vertices = np.vstack([load_surface(*surface).vertices for surface in anatomy.surfaces])
     grid = [found.contacts[f"G{number}"].position for number in range(1, 257)]
-    assert len(anatomy.surfaces) == 2 and np.median(spatial.KDTree(vertices).query(grid)[0]) < 2
+    distances = spatial.KDTree(vertices).query(grid)[0]
+    assert len(anatomy.surfaces) == 2 and distances.max() < 6
+    # Folds are everywhere, so nearness alone proves little. As stored, both are in surface RAS.
+    stored = np.vstack([nib.freesurfer.read_geometry(surface.image.path)[0] for surface in anatomy.surfaces])
+    table = {row["name"]: [float(row[axis]) for axis in "xyz"] for row in rows(shared / "anatomy", "*_electrodes.tsv")}
+    expected = spatial.KDTree(stored).query([table[f"G{number}"] for number in range(1, 257)])[0]
+    assert distances == pytest.approx(expected, abs=0.01)
 
 
 @pytest.mark.parametrize("kept", ["surface", "reordered atlas", "T1w"])
@@ -199,3 +208,22 @@ def test_the_origin_of_surface_ras_from_what_is_shipped(shared, root, kept):
         save(folder / "aparc+aseg.nii", turned)
     found, _, notes = located(root, "sub-ecog")
     assert position_errors(found, shared).max() < 0.02 and ("it is assumed that FreeSurfer" in notes) == (kept == "T1w")
+
+
+@given(st.permutations(range(3)), st.tuples(*[st.sampled_from([-1, 1])] * 3), st.tuples(*[st.floats(-40, 40)] * 3))
+def test_freesurfers_centre_survives_any_order_of_voxels(order, signs, centre):
+    axes, shape = np.array([[-1.0, 0, 0], [0, 0, 1], [0, -1, 0]]), np.full(3, 256)
+    affine = nib.affines.from_matvec(axes, centre - axes @ (shape / 2))
+    turned = Grid(shape, affine @ nib.orientations.inv_ornt_aff(np.column_stack([order, signs]), shape))
+    assert turned.conformed_centre == pytest.approx(centre) and turned.matches(Grid(shape, affine))
+    assert not turned.matches(Grid(shape, phantom.motion((0, 0, 0), (0, 1, 0)) @ affine))
+
+
+def test_contacts_of_a_ct_are_brought_to_the_t1w_image(root):
+    ct = AFTER.replace("T1w", "ct")
+    two_sessions(root, IntendedFor=ct)
+    (root / AFTER).unlink()
+    save(root / ct, phantom.scan(phantom.HOUNSFIELD, (3, 3, 3), MOVED, np.random.default_rng(1)))
+    found, anatomy, _ = located(root)
+    assert found.flagged("resected") == RESECTED and anatomy.on_t1w
+    assert np.array([one.position for one in found.contacts.values()]) == pytest.approx(POINTS, abs=1)

@@ -33,6 +33,7 @@ _DESCRIBED = {
 }
 # "Converted from surface RAS" and "not in MNI space" say what the system is not.
 _DENIED = r"\b(not|no|never|without|from|rather than|instead of)\b.*?(?=[,;.()]|\b(to|into|but|and|in the)\b|$)"
+_IMAGE = re.compile(r"\.(nii|nii\.gz|mg[zh]|gii|pial|white)$|_(t[12]w|ct)$", re.IGNORECASE)
 _NEVER_MOVED = r"\b(not|never) (been )?\w+ed (in)?to\b"
 
 
@@ -64,17 +65,10 @@ def is_same_space(one: str, other: str) -> bool:
 
 def image_paths(value: Any) -> list[str]:
     """The volumes and surfaces in a field such as IntendedFor, which holds paths or BIDS URIs, alone or in a list."""
-    texts = [
-        unquote(one).strip().replace("\\", "/")
-        for one in (value if isinstance(value, list) else [value])
-        if isinstance(one, str)
-    ]
+    given = value if isinstance(value, list) else [value]
+    texts = [unquote(one).strip().replace("\\", "/") for one in given if isinstance(one, str)]
     paths = [str(PurePosixPath(re.sub(r"^bids:[^:]*:", "", text).lstrip("/"))) for text in texts]
-    return [
-        path
-        for path in paths
-        if re.search(r"\.(nii|nii\.gz|mg[zh]|gii|pial|white)$|_(t[12]w|ct)$", path, re.IGNORECASE)
-    ]
+    return [path for path in paths if path.isprintable() and _IMAGE.search(path)]
 
 
 def system_name(tag: str, system: dict[str, Any], column_description: str) -> str:
