@@ -3,7 +3,6 @@
 Every scan has its own frame, since the head lies differently in the scanner each time.
 """
 
-import os
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
@@ -20,7 +19,7 @@ from bids_ictohub.dataset.implant.systems import ACPC, CT, NATIVE, image_paths, 
 from bids_ictohub.dataset.layout import entities, read_json
 from bids_ictohub.dataset.records import Space
 from bids_ictohub.errors import DataError
-from bids_ictohub.notes import Note, warning
+from bids_ictohub.notes import Note, info, warning
 from bids_ictohub.wording import listed
 
 # Two scans share a frame if registering them moves no contact by more than this many millimetres.
@@ -73,7 +72,7 @@ class Frames:
             if image.stem == wanted.stem and image.path.parts[-len(parts) : -1] == wanted.path.parts[:-1]:
                 return image
         for root in dict.fromkeys(folder for image in self.images for folder in _roots_of(image)):
-            if os.path.isfile(root / wanted.path):  # Unlike `Path.is_file`, it bears a name that is too long.
+            if (root / wanted.path).is_file():
                 wanted = describe(root / wanted.path, root)
                 break
         else:
@@ -126,6 +125,9 @@ class Frames:
         scans = self.scans if image.space == NATIVE else self._labelled(image.space)
         own = [scan for scan in scans if (scan.session, scan.phase) == (image.session, image.phase)]
         if alike := [scan for scan in (*own, *scans) if self._is_on_grid_of(image, scan)]:
+            if image.session not in ("", alike[0].session):
+                text = f"It has the voxel grid of {alike[0].name}, of another session, and is taken to be in its frame."
+                self.notes.append(info("frame-from-grid", text, image.name))
             return alike[0]
         if image.space != NATIVE:
             return next(iter(own or scans), image)

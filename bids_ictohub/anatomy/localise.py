@@ -3,28 +3,23 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import numpy as np
 from nibabel.affines import apply_affine
 
 from bids_ictohub.anatomy import regions
 from bids_ictohub.anatomy.coregistration import Alignment, Remember, as_position, refine
-from bids_ictohub.anatomy.files import FREESURFER_ATLASES, MRIS, ImageFile, phase_named
+from bids_ictohub.anatomy.files import FREESURFER_ATLASES, MRIS, ImageFile
 from bids_ictohub.anatomy.frames import Frames
+from bids_ictohub.anatomy.placing import Placed, Placer
 from bids_ictohub.anatomy.settings import AnatomySettings
 from bids_ictohub.anatomy.surfaces import hemisphere_of, to_scanner
 from bids_ictohub.anatomy.tissue import tissues_at
 from bids_ictohub.anatomy.volume import Volume, load_volume
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.implant.systems import (
-    ACPC,
-    CT,
     NATIVE,
-    SURFACE_RAS,
-    can_belong_to_a_scan,
     is_like_mni,
-    is_same_space,
     is_template,
 )
 from bids_ictohub.dataset.implant.tissue import depth_contacts
@@ -35,12 +30,6 @@ from bids_ictohub.wording import listed
 
 # A resection this many millimetres from every contact suggests a wrong side or space.
 _FAR = 20.0
-
-
-class Placed(NamedTuple):
-    image: ImageFile
-    # From the file's world, or a surface's stored vertices, to the space of `Contact.position`.
-    matrix: Array
 
 
 @dataclass
@@ -80,7 +69,7 @@ def localise(
     frames = Frames(own, implantation.session, other_sessions, settings, remember, anatomy.notes)
     localiser = _Localiser(implantation, frames, anatomy)
     for step in (
-        localiser.convert_surface_ras,
+        localiser.placer.convert_surface_ras,
         localiser.load_t1w,
         localiser.add_labelled_contacts,
         localiser.use_ct,
@@ -95,7 +84,7 @@ def localise(
     if implantation.spaces:
         implantation.use_space(implantation.spaces[0])
     anatomy.alignments = list(frames.alignments.values())
-    anatomy.notes = list(dict.fromkeys(anatomy.notes))
+    anatomy.notes = sorted(dict.fromkeys(anatomy.notes), key=lambda note: note.severity)
     return anatomy
 
 
@@ -108,11 +97,9 @@ class _Localiser:
     def __init__(self, implantation: Implantation, frames: Frames, anatomy: Anatomy) -> None:
         self.implantation, self.frames, self.anatomy = implantation, frames, anatomy
         self.images, self.settings = frames.images, frames.settings
-        # The scans that positions were brought to, by the name of their space.
-        self.moved_to: dict[str, list[ImageFile]] = {}
+        self.placer = Placer(implantation, frames)
         self.notes = self.anatomy.notes
         self.mri: Volume | None = None
-        self.misplaced: set[str] = set()
 
     @contextmanager
     def noting_faults(self) -> Iterator[None]:
@@ -124,76 +111,17 @@ class _Localiser:
     def of_role(self, role: str) -> list[ImageFile]:
         return [image for image in self.images if image.role == role]
 
-    def space_named(self, name: str) -> Space | None:
-        spaces = (space for space in self.implantation.spaces if space.name not in self.misplaced)
-        return next((space for space in spaces if is_same_space(space.name, name)), None)
-
-    def own_space(self) -> Space | None:
-        """The positions that belong to one of the participant's scans."""
-        others = (
-            space
-            for space in self.implantation.spaces
-            if space.intended_for
-            and can_belong_to_a_scan(space.name)
-            and space.name not in (SURFACE_RAS, *self.misplaced)
-        )
-        return self.space_named(NATIVE) or self.space_named(ACPC) or self.space_named(CT) or next(others, None)
-
-    def homes_of(self, space: Space) -> list[ImageFile]:
-        return self.moved_to.get(space.name) or self.frames.candidates_for(space)
-
-    def locate(self, image: ImageFile) -> tuple[Space, Array]:
-        """The positions to compare an image with, and the matrix from its world to theirs."""
-        if image.space != NATIVE and (space := self.space_named(image.space)):
-            return space, np.eye(4)
-        space = None if is_template(image.space) else self.own_space()
-        homes = self.homes_of(space) if space else []
-        if space is None or (not homes and (image.space != NATIVE or space.name == CT)):
-            known = listed(
-                f"{one.name} (outside the head)" if one.name in self.misplaced else one.name
-                for one in self.implantation.spaces
-            )
-            cause = f"the contacts are in {known} space" if known else "the contacts have no coordinates"
-            remedy = ", or add the scans to register" if space else ""
-            raise DataError(f"{image.name} is in {image.space} space but {cause}. Give both in one space{remedy}.")
-        try:
-            self.frames.settle(space, homes)
-        except DataError as error:
-            raise DataError(f"{image.name} cannot be placed, since {error}") from error
-        matrix = self.frames.into(image, homes)
-        if space.name == ACPC and not space.intended_for and not any(home.space == ACPC for home in homes):
-            text = "The contacts' ACPC space is assumed to be this image's; confirm it with IntendedFor."
-            self.notes.append(warning("acpc-assumed", text, image.name))
-        return space, matrix
-
-    def placed(self, image: ImageFile, space: Space, matrix: Array) -> Placed | None:
-        return Placed(image, matrix) if space is self.implantation.spaces[0] else None
-
-    def convert_surface_ras(self) -> None:
-        given, native = self.space_named(SURFACE_RAS), self.space_named(NATIVE)
-        # A table in scanner RAS needs no conversion; a user's few corrections do not replace all the others.
-        if given is None or (native and native.source.endswith("_electrodes.tsv")):
-            return
-        origin, image = self.frames.surface_origin_for(given)
-        moved = {name: as_position(origin + at) for name, at in given.positions.items()}
-        self.moved_to[NATIVE] = [self.frames.scan_of(image)]
-        space = Space(NATIVE, moved | (native.positions if native else {}), source=given.source)
-        self.implantation.spaces = [space, *(one for one in self.implantation.spaces if one not in (given, native))]
-        shift = listed(f"{axis:.1f}" for axis in origin)
-        text = f"Positions were moved from FreeSurfer's surface RAS to scanner RAS, by {shift} mm."
-        self.notes.append(info("surface-ras", text, given.source))
-
     def load_t1w(self) -> None:
-        space = self.own_space()
-        homes = self.homes_of(space) if space else []
+        space = self.placer.own_space()
+        homes = self.placer.homes_of(space) if space else []
         t1ws = [scan for scan in self.frames.scans if scan.role == "t1w"]
-        warped = [one for one in self.of_role("t1w") if is_template(one.space) and self.space_named(one.space)]
+        warped = [one for one in self.of_role("t1w") if is_template(one.space) and self.placer.space_named(one.space)]
         mris = [home for home in homes if home.is_present and (home.role in MRIS or home.is_freesurfer_scan)]
         for image in dict.fromkeys([*mris, *t1ws, *warped] if space else [*warped, *t1ws]):
             with self.noting_faults():
                 self.mri = load_volume(image.path, self.notes)
                 self.anatomy.t1w = self.frames.target = image
-                if space and image in homes and not space.intended_for and space.name not in self.moved_to:
+                if space and image in homes and not space.intended_for and space.name not in self.placer.moved_to:
                     text = "The contacts are taken to belong to this image; confirm it with IntendedFor."
                     if all(self.frames.is_same(one, image) for one in t1ws):
                         self.notes.append(info("image-assumed", text, image.name))
@@ -215,12 +143,12 @@ class _Localiser:
             if reasons:
                 text = f"Some labels are not used, since {listed(reasons, 8)}."
                 self.notes.append(warning("unmatched-image-label", text, image.name))
-            if self.space_named(image.space) or (self.own_space() and not is_template(image.space)):
-                space, matrix = self.locate(image)
+            if self.placer.space_named(image.space) or (self.placer.own_space() and not is_template(image.space)):
+                space, matrix = self.placer.locate(image)
             else:
                 space, matrix = Space(image.space, {}, source=image.name), np.eye(4)
                 if image.space == NATIVE:
-                    self.moved_to[NATIVE] = [self.frames.scan_of(image)]
+                    self.placer.moved_to[NATIVE] = [self.frames.scan_of(image)]
             added = {
                 name: as_position(apply_affine(matrix, own[0]))
                 for name, own in found.items()
@@ -238,8 +166,8 @@ class _Localiser:
                 )
 
     def use_ct(self) -> None:
-        space = self.own_space()
-        homes = self.homes_of(space) if space else []
+        space = self.placer.own_space()
+        homes = self.placer.homes_of(space) if space else []
         named = [home for home in homes if home.role == "ct" and home.is_present]
         for image in [*named, *self.of_role("ct")][:1] if self.settings.coregister else ():
             ct = self.frames.aligned(image)
@@ -249,14 +177,14 @@ class _Localiser:
                 if space.name == NATIVE:
                     self.implantation.spaces.remove(space)
                 self.implantation.spaces.insert(0, Space(NATIVE, moved, source=space.source))
-                self.moved_to[NATIVE] = [self.anatomy.t1w]
-            on_t1w, matrix = self.locate(self.anatomy.t1w)
+                self.placer.moved_to[NATIVE] = [self.anatomy.t1w]
+            on_t1w, matrix = self.placer.locate(self.anatomy.t1w)
             refine(self.implantation, on_t1w, replace(ct, blobs=apply_affine(matrix, ct.blobs)), self.settings)
 
     def _space_on_t1w(self) -> Space | None:
         if self.anatomy.t1w and self.implantation.spaces:
             try:
-                space, matrix = self.locate(self.anatomy.t1w)
+                space, matrix = self.placer.locate(self.anatomy.t1w)
             except DataError as error:
                 self.notes.append(info("no-slices", f"{error} The contacts are not drawn on it."))
             else:
@@ -278,8 +206,8 @@ class _Localiser:
                     text = f"Outside the head in {space.name} space. Check the space and unit."
                     self.notes.append(warning("outside-head", text, *names))
                 if outside.mean() > 0.5:
-                    self.misplaced.add(space.name)
-        if on_mri and on_mri.name not in self.misplaced:
+                    self.placer.misplaced.add(space.name)
+        if on_mri and on_mri.name not in self.placer.misplaced:
             self.anatomy.on_t1w = True
             self.implantation.use_space(on_mri)
 
@@ -297,23 +225,19 @@ class _Localiser:
 
     def _measure(self, masks: list[ImageFile]) -> tuple[ImageFile, Placed | None, dict[str, float]]:
         """The one mask among these that applies, and each contact's distance from it."""
-        masks = [one for one in masks if self._is_within_reach(one)] or masks
+        masks = [one for one in masks if self.placer.is_within_reach(one)] or masks
         masks = [one for one in masks if one.session == self.implantation.session] or masks
         mask, *rivals = (one for one in masks if one.space == masks[0].space)
         if rivals:
             raise DataError(f"{mask.name} and {rivals[0].name} could each be the resection. Keep one.")
         volume = regions.binary(load_volume(mask.path, self.notes))
-        space, matrix = self.locate(mask)
+        space, matrix = self.placer.locate(mask)
         distances = regions.distances_to(volume.moved(matrix), np.array(list(space.positions.values())))
         return (
             mask,
-            self.placed(mask, space, matrix),
+            self.placer.placed(mask, space, matrix),
             dict(zip(space.positions, distances.round(3).tolist(), strict=True)),
         )
-
-    def _is_within_reach(self, image: ImageFile) -> bool:
-        is_own = image.space == NATIVE or phase_named(image.space)
-        return bool(self.space_named(image.space) or (is_own and self.own_space()))
 
     def apply_mask(self) -> None:
         if masks := [one for one in self.of_role("mask") if not one.is_planned]:
@@ -355,7 +279,7 @@ class _Localiser:
         atlases = sorted(
             self.of_role("atlas"),
             key=lambda one: (
-                not self._is_within_reach(one),
+                not self.placer.is_within_reach(one),
                 "atlas" not in one.name and "aparc" not in one.name,
                 bool(one.phase),
                 one.session != self.implantation.session,
@@ -364,10 +288,10 @@ class _Localiser:
         )
         for image in atlases:
             with self.noting_faults():
-                (space, matrix), names = self.locate(image), regions.lookup_table(image)
+                (space, matrix), names = self.placer.locate(image), regions.lookup_table(image)
                 atlas, radius = load_volume(image.path, self.notes).moved(matrix), self.settings.atlas_radius
                 points = np.array(list(space.positions.values()))
-                self.anatomy.atlas = self.placed(image, space, matrix)
+                self.anatomy.atlas = self.placer.placed(image, space, matrix)
                 labels, tissues = regions.labels_at(atlas, points, radius), tissues_at(atlas, names, points, radius)
                 depth = {contact.name for contact in depth_contacts(self.implantation)}
                 for name, label, tissue in zip(space.positions, labels, tissues, strict=True):
@@ -388,15 +312,15 @@ class _Localiser:
     def _first_placed(self, images: list[ImageFile]) -> Placed | None:
         """No number depends on these, so a fault is no warning."""
         for image in sorted(
-            filter(self._is_within_reach, images), key=lambda one: (bool(one.phase), not one.reconstruction)
+            filter(self.placer.is_within_reach, images), key=lambda one: (bool(one.phase), not one.reconstruction)
         ):
             try:
-                space, matrix = self.locate(image)
+                space, matrix = self.placer.locate(image)
                 if image.role == "pial":
                     matrix = matrix @ to_scanner(image, self.frames.siblings(image))
             except IctohubError as error:
                 self.notes.append(info("image-not-used", f"{error} It is not used."))
             else:
-                if placed := self.placed(image, space, matrix):
+                if placed := self.placer.placed(image, space, matrix):
                     return placed
         return None

@@ -223,7 +223,7 @@ def test_contacts_of_a_ct_are_brought_to_the_t1w_image(root):
     ct = AFTER.replace("T1w", "ct")
     two_sessions(root, IntendedFor=ct)
     (root / AFTER).unlink()
-    save(root / ct, phantom.scan(phantom.HOUNSFIELD, (3, 3, 3), MOVED, np.random.default_rng(1)))
+    save(root / ct, phantom.scan(phantom.HOUNSFIELD, (3, 3, 2.5), MOVED, np.random.default_rng(1)))
     found, anatomy, _ = located(root)
     assert found.flagged("resected") == RESECTED and anatomy.on_t1w
     assert np.array([one.position for one in found.contacts.values()]) == pytest.approx(POINTS, abs=1)

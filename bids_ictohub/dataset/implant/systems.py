@@ -68,7 +68,7 @@ def image_paths(value: Any) -> list[str]:
     given = value if isinstance(value, list) else [value]
     texts = [unquote(one).strip().replace("\\", "/") for one in given if isinstance(one, str)]
     paths = [str(PurePosixPath(re.sub(r"^bids:[^:]*:", "", text).lstrip("/"))) for text in texts]
-    return [path for path in paths if path.isprintable() and _IMAGE.search(path)]
+    return [path for path in paths if path.isprintable() and len(path.encode()) < 256 and _IMAGE.search(path)]
 
 
 def system_name(tag: str, system: dict[str, Any], column_description: str) -> str:
