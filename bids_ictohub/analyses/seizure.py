@@ -4,6 +4,7 @@ from abc import abstractmethod
 from dataclasses import astuple, dataclass, replace
 
 from bids_ictohub.analyses.computing import Computation, R, S, Task
+from bids_ictohub.dataset.formats.description import part_at
 from bids_ictohub.dataset.records import Artefact, Implantation, Recording, Seizure
 from bids_ictohub.derivatives.entry import Entry
 from bids_ictohub.derivatives.notes import seizure_title
@@ -18,6 +19,14 @@ from bids_ictohub.wording import listed
 
 # Seconds that a response to stimulation lasts.
 _AFTER_STIMULATION = 1.0
+_JOIN = "a gap or pause in the recording"
+
+
+@dataclass(frozen=True, kw_only=True)
+class CutSeizure(Seizure):
+    """One that goes on beyond a join. What follows the join is not analysed, and is no baseline either."""
+
+    marked_offset: float
 
 
 @dataclass(frozen=True)
@@ -71,6 +80,8 @@ class SeizureComputation(Computation[S, SeizureInputs, R]):
         onset = round(seizure.onset, 3)
         if not 0 <= onset < source.duration or seizure.offset is None:
             raise Unsuitable("the seizure's limits lie outside the recording; correct them with --seizure-table")
+        if source.part_at(onset) is None:
+            raise Unsuitable("the seizure's onset lies in a gap of the recording; correct it with --seizure-table")
         duration = round(seizure.offset - onset, 3)
         if self.whole_seizure and duration >= LONGEST_SEIZURE:
             raise Unsuitable(
@@ -126,17 +137,35 @@ def with_artefacts(stretch: Stretch, recording: Recording) -> Stretch:
     return replace(stretch, artefacts=tuple(sorted(touched, key=astuple)))
 
 
+def continuous_part(recording: Recording, time: float) -> tuple[float, float] | None:
+    header = recording.header
+    return part_at(header.parts, header.duration, time) if header else None
+
+
+def within_part(seizure: Seizure, recording: Recording) -> Seizure:
+    """The seizure, cut at the first gap or pause after its onset."""
+    part = continuous_part(recording, seizure.onset)
+    if part is None or part[1] == recording.duration or seizure.offset is None or seizure.offset <= part[1] + 1e-3:
+        return seizure
+    note = f"it lasts until {seizure.offset:.1f} s, but is cut at {part[1]:.1f} s, at {_JOIN}"
+    cut = replace(seizure, offset=part[1], offset_source="end of file", notes=(*seizure.notes, note))
+    return CutSeizure(**{"marked_offset": seizure.offset, **vars(cut)})
+
+
+def end_of(seizure: Seizure) -> float:
+    """Until when the signal is ictal, as far as is known."""
+    return seizure.marked_offset if isinstance(seizure, CutSeizure) else seizure.offset or seizure.onset
+
+
 def free_interval(
     recording: Recording, seizure: Seizure, duration: float
 ) -> tuple[tuple[float, str], tuple[float, str]]:
     """How far the margins may reach on each side, and what stops them there."""
     onset, offset = seizure.onset, seizure.offset or seizure.onset
-    before, after = [(0.0, "the start of the file")], [(duration, "the end of the file")]
-    events = [
-        (other.onset, other.offset or other.onset, "another seizure")
-        for other in recording.seizures
-        if other is not seizure
-    ]
+    first, last = continuous_part(recording, onset) or (0.0, duration)
+    before = [(min(first, onset), _JOIN if first else "the start of the file")]
+    after = [(last, _JOIN if last < duration else "the end of the file")]
+    events = [(other.onset, end_of(other), "another seizure") for other in recording.seizures if other is not seizure]
     events += [(start, end + _AFTER_STIMULATION, "stimulation") for start, end in recording.stimulation]
     for start, end, kind in events:
         if start < onset:

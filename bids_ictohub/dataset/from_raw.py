@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING
 
 from bids_ictohub.dataset.clinical.artefacts import read_artefacts
 from bids_ictohub.dataset.clinical.conventions import Conventions
+from bids_ictohub.dataset.clinical.markers import meaning_of
 from bids_ictohub.dataset.clinical.seizures import read_seizures, within_recording
 from bids_ictohub.dataset.clinical.stimulation import read_pulses
-from bids_ictohub.dataset.formats.description import Header
-from bids_ictohub.dataset.formats.headers import seizure_markers
-from bids_ictohub.dataset.formats.readers import SignalFile, signal_of_raw
+from bids_ictohub.dataset.formats.choice import fitted, header_of
+from bids_ictohub.dataset.formats.headers import label_of, seizure_markers
+from bids_ictohub.dataset.formats.mne_raw import MneRaw
+from bids_ictohub.dataset.formats.readers import SignalFile, contents_of
 from bids_ictohub.dataset.formats.tables import Row, column_key, is_missing
 from bids_ictohub.dataset.implant import geometry
 from bids_ictohub.dataset.implant.channels import read_channels
@@ -39,7 +41,7 @@ def participant_from_raw(raw: "BaseRaw", conventions: Conventions) -> Participan
     electrodes = {Path("montage"): replace(channels, rows=_position_rows(raw))}
     shapes = join_contacts(implantation, [channels], electrodes, lambda _: {"iEEGCoordinateUnits": "m"}, conventions)
     geometry.assign_cells(implantation, shapes, conventions.row_lengths)
-    events = _event_rows(raw)
+    events = _event_rows(raw, recording.path, conventions)
     seizures = read_seizures(events, recording, conventions)
     recording.seizures = [within_recording(seizure, recording.duration) for seizure in seizures]
     read_pulses(events, recording, implantation, conventions)
@@ -51,29 +53,32 @@ def _recording(raw: "BaseRaw", conventions: Conventions) -> Recording:
     file = raw.filenames[0] if raw.filenames else None
     is_bids = file and re.fullmatch(r"sub-[^_.]+(_.+)?_ieeg\.\w+", Path(file).name)
     path = Path(file) if file and is_bids else Path(f"{UNNAMED}_ieeg.raw")
-    named, signal = entities(path.name), signal_of_raw(raw, path)
-    task, duration = named.get("task", ""), signal.samples / signal.sfreq
-    markers = seizure_markers(signal, task, conventions)
+    named, stored = entities(path.name), MneRaw(raw, path)
+    header, notes = fitted(header_of(contents_of(stored)), ())
+    task, signal = named.get("task", ""), SignalFile(stored, header)
+    markers = seizure_markers(stored.markers(), task, conventions)
     return Recording(
         path,
         recording_name(path),
         named.get("ses", ""),
         task,
         sfreq=signal.sfreq,
-        duration=duration,
+        duration=header.duration,
         line_frequency=raw.info["line_freq"] or conventions.line_frequency,
-        header=Header(tuple(signal.names), signal.sfreq, duration, _signature(signal), markers),
+        header=replace(header, signature=_signature(stored), markers=markers),
+        notes=notes,
         signal=signal,
     )
 
 
-def _signature(signal: SignalFile) -> str:
+def _signature(stored: MneRaw) -> str:
     """Size and a hash of evenly spread samples. The file's own would not show that the `Raw` was filtered."""
-    content, channels = hashlib.sha256(), range(len(signal.names))
+    content, channels = hashlib.sha256(), range(len(stored.channels))
+    samples = stored.timings[0][-1].first + stored.timings[0][-1].count
     for block in range(_SAMPLED_BLOCKS):
-        start = signal.samples * block // _SAMPLED_BLOCKS
-        content.update(signal.read(channels, start, min(start + _BLOCK, signal.samples)).tobytes())
-    return f"{len(channels) * signal.samples} {content.hexdigest()[:16]} raw"
+        start = samples * block // _SAMPLED_BLOCKS
+        content.update(stored.read(channels, start, min(start + _BLOCK, samples)).tobytes())
+    return f"{len(channels) * samples} {content.hexdigest()[:16]} raw"
 
 
 def _channel_rows(raw: "BaseRaw") -> list[Row]:
@@ -95,9 +100,11 @@ def _position_rows(raw: "BaseRaw") -> list[Row]:
     return rows
 
 
-def _event_rows(raw: "BaseRaw") -> list[Row]:
+def _event_rows(raw: "BaseRaw", path: Path, conventions: Conventions) -> list[Row]:
     rows = []
-    for number, annotation in enumerate(raw.annotations, 1):
+    for number, (annotation, marker) in enumerate(zip(raw.annotations, MneRaw(raw, path).markers(), strict=True), 1):
+        label = label_of(marker, conventions)
+        is_seizure = meaning_of(label, entities(path.name).get("task", ""), conventions) is not None
         # mne-bids keeps the other columns of events.tsv, such as the stimulated site, as extras.
         extras = {column_key(title): value for title, value in (annotation.get("extras") or {}).items()}
         # An end in the file's own time would be wrong once the `Raw` is cropped.
@@ -106,7 +113,7 @@ def _event_rows(raw: "BaseRaw") -> list[Row]:
             **extras,
             "onset": float(annotation["onset"]) - raw.first_time,
             "duration": float(annotation["duration"]),
-            "trial_type": annotation["description"],
+            "trial_type": label if is_seizure else annotation["description"],
             "contacts": ",".join(annotation.get("ch_names", ())),
         }
         cells = {column: str(value) for column, value in values.items() if not is_missing(str(value))}

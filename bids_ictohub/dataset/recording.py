@@ -3,14 +3,16 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from bids_ictohub.dataset.clinical.conventions import Conventions
 from bids_ictohub.dataset.clinical.seizures import read_seizures
+from bids_ictohub.dataset.formats.choice import Listed, fitted
 from bids_ictohub.dataset.formats.description import Header
 from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.dataset.implant.channels import ChannelTable
-from bids_ictohub.dataset.records import Recording
+from bids_ictohub.dataset.records import GOOD, Recording
 from bids_ictohub.errors import IctohubError
 from bids_ictohub.notes import warning
 
@@ -36,19 +38,27 @@ def consult_header(
     if headers is None:
         return
     try:
-        header = recording.header = headers(recording, not recording.seizures)
+        header = headers(recording, not recording.seizures)
     except IctohubError as error:
         recording.signal_problem = str(error)
         return
     if header is None:
         return
-    if recording.sfreq and abs(recording.sfreq / header.sfreq - 1) > 1e-3:
+    listed = [
+        Listed(channel.name, row.text("units", "unit"), channel.status == GOOD)
+        for channel, row in zip(table.channels, table.rows, strict=True)
+    ]
+    header, notes = fitted(header, listed)
+    recording.header = header
+    recording.notes += notes
+    rates = {channel.rate for channel in header.contents.channels} if header.contents else {header.sfreq}
+    if recording.sfreq and all(abs(recording.sfreq / rate - 1) > 1e-3 for rate in rates):
         text = (
             f"The sidecar says {recording.sfreq:g} Hz but the signal file {header.sfreq:g} Hz, which is used. Check "
             "the event times."
         )
         recording.notes.append(warning("rate-mismatch", text))
-    elif recording.duration and header.duration < 0.99 * recording.duration - 2:
+    elif recording.duration and header.duration < 0.99 * recording.duration - 2 and not _has_pauses(header):
         recording.signal_problem = (
             f"{recording.path.name} holds {header.duration:.1f} s but its sidecar says {recording.duration:.1f} s, so "
             "it looks truncated. Copy it again, or correct RecordingDuration."
@@ -64,3 +74,8 @@ def consult_header(
         recording.seizures = [
             replace(one, notes=(*one.notes, note)) for one in read_seizures(rows, recording, conventions)
         ]
+
+
+def _has_pauses(header: Header) -> bool:
+    """Whether its clock stood still at a join, as the sidecar's need not have."""
+    return any(stop == start for (_, stop), (start, _) in pairwise(header.parts))

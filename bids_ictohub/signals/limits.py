@@ -1,5 +1,7 @@
 """Seizure limits from the absolute slope, after Schindler et al. 2007."""
 
+from collections import defaultdict
+
 import numpy as np
 from scipy import ndimage
 
@@ -19,6 +21,8 @@ def estimate_offset(
     source: Source, onset: float, earliest: float, latest: float, settings: LimitSettings
 ) -> float | None:
     """When the seizure ends, between its onset and `latest`; `None` if the signal does not tell."""
+    part = source.part_at(onset) or (onset, onset)
+    earliest, latest = max(earliest, part[0]), min(latest, part[1])
     reference = min(settings.reference, onset - earliest) // _BLOCK * _BLOCK
     if reference < _SHORTEST_REFERENCE:
         return None
@@ -37,17 +41,23 @@ def estimate_offset(
 
 def detect_seizures(source: Source, settings: LimitSettings) -> list[tuple[float, float]]:
     """Onsets and offsets in a recording without markers. Its reference is the median over the whole recording."""
-    slopes, spreads = [], []
-    for start in np.arange(0, source.duration - 1, _CHUNK):
-        means, squares = _slopes(source, start, min(start + _CHUNK, source.duration), settings)
-        slopes.append(means)
-        for first in range(0, means.shape[1], 20):
-            part = slice(first, first + 20)
-            spreads.append(_spread(means[:, part], squares[:, part]))
+    slopes, spreads = defaultdict(list), []
+    for begin, end in source.parts or ((0.0, source.duration),):
+        for start in np.arange(begin, end - 1, _CHUNK):
+            means, squares = _slopes(source, start, min(start + _CHUNK, end), settings)
+            slopes[begin].append(means)
+            for first in range(0, means.shape[1], 20):
+                blocks = slice(first, first + 20)
+                spreads.append(_spread(means[:, blocks], squares[:, blocks]))
     if not spreads:
         return []
     spread = np.ma.median(np.ma.masked_invalid(spreads), axis=0).filled(np.nan)
-    return [run for run in _runs(np.hstack(slopes), spread, settings) if run[1] - run[0] >= settings.shortest]
+    return [
+        (begin + onset, begin + offset)
+        for begin, own in slopes.items()
+        for onset, offset in _runs(np.hstack(own), spread, settings)
+        if offset - onset >= settings.shortest
+    ]
 
 
 def _slopes(source: Source, start: float, stop: float, settings: LimitSettings) -> tuple[Array, Array]:

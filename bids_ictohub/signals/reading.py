@@ -31,7 +31,7 @@ class Stretch:
     origin: float
     start: float
     stop: float
-    # What may be read for the filters to settle.
+    # What may be read for the filters to settle, within the continuous part that holds `origin`.
     earliest: float
     latest: float
     # The marked ones that it touches.
@@ -46,8 +46,11 @@ class Stretch:
     ) -> list[Segment]:
         source, notes = self.source, list[Note]()
         rate = rate or source.sfreq
-        first = max(round((self.origin + self.earliest) * source.sfreq), 0)
-        last = min(round((self.origin + self.latest) * source.sfreq), round(source.duration * source.sfreq))
+        part = source.part_at(self.origin)
+        if part is None:
+            raise Unsuitable(f"nothing was recorded at {self.origin:.1f} s")
+        first = round(max(self.origin + self.earliest, part[0]) * source.sfreq)
+        last = round(min(self.origin + self.latest, part[1]) * source.sfreq)
         if last - first < source.sfreq or self.stop <= self.start:
             raise Unsuitable("less than a second of signal is free for this analysis")
         ratio = filters.resampling_ratio(source.sfreq, rate)

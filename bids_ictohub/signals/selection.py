@@ -1,5 +1,7 @@
 """Which channels of a recording are analysed, and notes on the others."""
 
+from collections import defaultdict
+
 from bids_ictohub.dataset.implant.geometry import bipolar_pairs
 from bids_ictohub.dataset.names import NameIndex
 from bids_ictohub.dataset.records import BAD, GOOD, OTHER, Implantation, Recording
@@ -38,6 +40,15 @@ def source_of(recording: Recording, implantation: Implantation, settings: Signal
             f"{recording.path.name}: no good channel of channels.tsv is in the signal file; "
             f"{index.why_not(good[0].name)}. Make the names agree."
         )
+    faults, faulty = dict(header.faults), defaultdict(list)
+    for channel, row in found.items():
+        if row in faults:
+            faulty[faults[row]].append(channel.name)
+    if found and all(row in faults for row in found.values()):
+        raise DataError(
+            f"{recording.path.name}: no good channel can be used, since {'; or '.join(faulty)}. Correct the file's "
+            "header; a missing unit can also be given in the `units` column of channels.tsv."
+        )
     width = 2 if 2 * sum(len(channel.contacts) == 2 for channel in found) > len(found) else 1
     excluded = [
         channel
@@ -45,7 +56,9 @@ def source_of(recording: Recording, implantation: Implantation, settings: Signal
         if all(implantation.contacts[name].tissue in settings.exclude_tissue for name in channel.contacts)
     ]
     used = {
-        channel: row for channel, row in found.items() if len(channel.contacts) == width and channel not in excluded
+        channel: row
+        for channel, row in found.items()
+        if len(channel.contacts) == width and channel not in excluded and row not in faults
     }
     if len(used) > MAX_CHANNELS:
         raise DataError(
@@ -65,6 +78,7 @@ def source_of(recording: Recording, implantation: Implantation, settings: Signal
             "in another montage than the rest",
             [one.name for one in found if len(one.contacts) != width],
         ),
+        *((Severity.WARNING, f"since {fault}", own) for fault, own in faulty.items()),
         (Severity.INFO, "by `exclude_tissue`", [one.name for one in excluded]),
     ):
         if left_out:
@@ -86,5 +100,7 @@ def source_of(recording: Recording, implantation: Implantation, settings: Signal
         pairs=pairs,
         settings=settings,
         in_memory=recording.signal,
+        parts=header.parts,
+        scales=tuple((row, scale) for row, scale in header.scales if row in used.values()),
     )
     return source, notes

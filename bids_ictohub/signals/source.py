@@ -4,6 +4,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from bids_ictohub.dataset.formats.description import Header, Parts, part_at
 from bids_ictohub.dataset.formats.readers import SignalFile, open_signal
 from bids_ictohub.signals.settings import SignalSettings
 
@@ -22,9 +23,19 @@ class Source:
     settings: SignalSettings
     # Stands in for the file, where a notebook hands over its own recording.
     in_memory: SignalFile | None = field(default=None, compare=False)
+    # As in `Header`.
+    parts: Parts = ()
+    scales: tuple[tuple[int, float], ...] = ()
 
     def open(self) -> AbstractContextManager[SignalFile]:
-        return open_signal(self.path) if self.in_memory is None else nullcontext(self.in_memory)
+        if self.in_memory is not None:
+            return nullcontext(self.in_memory)
+        header = Header((), self.sfreq, self.duration, self.signature, parts=self.parts, scales=self.scales)
+        return open_signal(self.path, header)
+
+    def part_at(self, time: float) -> tuple[float, float] | None:
+        """The continuous part that holds this time; `None` in a gap or outside the recording."""
+        return part_at(self.parts, self.duration, time)
 
     @property
     def is_bipolar(self) -> bool:

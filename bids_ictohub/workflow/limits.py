@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from bids_ictohub.analyses.seizure import free_interval
+from bids_ictohub.analyses.seizure import continuous_part, free_interval, within_part
 from bids_ictohub.dataset.records import Implantation, Recording, Seizure
 from bids_ictohub.derivatives.store import fingerprint
 from bids_ictohub.errors import DataError
@@ -23,6 +23,7 @@ class _Limits:
 
 
 def complete_limits(job: Job, recording: Recording, implantation: Implantation) -> None:
+    recording.seizures = [within_part(seizure, recording) for seizure in recording.seizures]
     search = job.settings.limits.detect_seizures and not (
         recording.seizures or recording.stimulation or recording.seizures_given
     )
@@ -50,7 +51,8 @@ def complete_limits(job: Job, recording: Recording, implantation: Implantation) 
 def _with_offset(job: Job, source: Source, recording: Recording, seizure: Seizure) -> Seizure:
     earliest = free_interval(recording, seizure, source.duration)[0][0]
     latest = min((one.onset for one in recording.seizures if one.onset > seizure.onset), default=source.duration)
-    span = (seizure.onset, earliest, min(latest, source.duration))
+    stop = (continuous_part(recording, seizure.onset) or (0.0, source.duration))[1]
+    span = (seizure.onset, earliest, min(latest, stop))
     offset = _remembered(job, source, span, lambda: _Limits(estimate_offset(source, *span, job.settings.limits))).found
     if offset is None and not job.to_compute:
         offset = earlier_offset(job, recording.name, seizure.onset, "estimated")
@@ -61,12 +63,13 @@ def _with_offset(job: Job, source: Source, recording: Recording, seizure: Seizur
             offset_source="estimated",
             notes=(*seizure.notes, f"the end at {offset:.1f} s is estimated from the signal"),
         )
-    end = "the next seizure's onset" if latest < source.duration else "the end of the file"
+    end = "a gap or pause in the recording" if stop < source.duration else "the end of the file"
+    end = "the next seizure's onset" if latest < stop else end
     note = f"the signal shows no end: analysed up to {end}, at {span[2]:.1f} s"
     return replace(
         seizure,
         offset=span[2],
-        offset_source="next seizure" if latest < source.duration else "end of file",
+        offset_source="next seizure" if latest < stop else "end of file",
         notes=(*seizure.notes, note),
     )
 

@@ -10,7 +10,7 @@ _PACKAGE = Path(__file__).parents[1]
 _ENTRIES = {"limits": "signals.limits", "registration": "anatomy.coregistration"}
 # Of all that a step imports, these turn its inputs into numbers. The rest chooses the inputs, which are in the key.
 _COMPUTING = ("measures.", "signals.", "anatomy.", "dataset.formats.", "statistics.ranks")
-_ONLY_CHOOSING = ("signals.selection", "dataset.formats.tables", "anatomy.files")
+_ONLY_CHOOSING = ("signals.selection", "dataset.formats.tables", "dataset.formats.choice", "anatomy.files")
 
 
 @cache

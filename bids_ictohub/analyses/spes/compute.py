@@ -9,7 +9,7 @@ import numpy as np
 from bids_ictohub.analyses.computing import Computation, Task
 from bids_ictohub.analyses.spes.detection import Detections, detect
 from bids_ictohub.analyses.spes.epochs import Epoch, at_usual_current, average, epoch_times, fault_of
-from bids_ictohub.analyses.spes.pulses import Runs, stimulation_tasks
+from bids_ictohub.analyses.spes.pulses import Run, Runs, Trial, stimulation_tasks
 from bids_ictohub.analyses.spes.settings import Settings
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.records import Implantation
@@ -72,7 +72,7 @@ def compute(runs: Runs, settings: Settings, rng: np.random.Generator, keep_netwo
         for run in runs:
             file = stack.enter_context(run.source.open())
             for trial in run.trials:
-                if fault := fault_of(run, trial, settings):
+                if fault := fault_of(run, trial, settings) or _at_join(run, trial, settings):
                     left_out[fault] += 1
                 else:
                     by_pair[trial.pair].append(Epoch(run, file, trial))
@@ -116,6 +116,15 @@ def compute(runs: Runs, settings: Settings, rng: np.random.Generator, keep_netwo
         text = f"Left out of some epochs, as flat, clipped, copied or not finite: {listed(partly)}."
         result.notes.append(warning("unusable-channels", text))
     return result
+
+
+def _at_join(run: Run, trial: Trial, settings: Settings) -> str:
+    source = run.source
+    start, stop = source.part_at(trial.time) or (np.inf, -np.inf)
+    # The pulse and the epoch's limits are each rounded to a sample.
+    first = trial.time + settings.epoch_start - (start > 0) / source.sfreq
+    last = trial.time + settings.search_end + 2 / source.sfreq
+    return "" if start <= first and last <= stop else "at a gap or pause in the recording"
 
 
 def _for_viewer(found: Detections, times: Array, shown: Array) -> Detections:

@@ -1,71 +1,78 @@
-"""A signal file's own description, and a signature that changes when the file does."""
+"""A signal file's own description: contents, seizure markers and signature."""
 
-import hashlib
+import math
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from bids_ictohub.dataset.clinical.conventions import Conventions
 from bids_ictohub.dataset.clinical.markers import Meaning, meaning_of
+from bids_ictohub.dataset.formats.choice import header_of
 from bids_ictohub.dataset.formats.description import Header
-from bids_ictohub.dataset.formats.readers import Annotation, SignalFile, open_signal
+from bids_ictohub.dataset.formats.files import files_in, signature_of
+from bids_ictohub.dataset.formats.readers import Annotation, contents_of, explained, open_stored
+from bids_ictohub.dataset.formats.stored import Marker
 from bids_ictohub.dataset.records import Recording
 from bids_ictohub.errors import DataError
+from bids_ictohub.options import matches_any
 
+# What release 1 took to belong to a header.
 _COMPANIONS = {".vhdr": (".eeg", ".vmrk"), ".set": (".fdt",)}
-_SAMPLED_BLOCKS, _BLOCK = 64, 4096
+_SEIZURE_KIND = re.compile(r"seiz|\bsz|\bictal", re.IGNORECASE)
 
 
 def read_header(recording: Recording, with_markers: bool, conventions: Conventions) -> Header:
-    signature = signature_of(recording.path)
-    with open_signal(recording.path) as file:
-        markers = seizure_markers(file, recording.task, conventions) if with_markers else ()
-        return Header(tuple(file.names), file.sfreq, file.samples / file.sfreq, signature, markers)
+    path = recording.path
+    stored = open_stored(path)
+    with explained(path):
+        markers = seizure_markers(stored.markers(), recording.task, conventions) if with_markers else ()
+    header = header_of(contents_of(stored), signature_of(path, stored.files))
+    files = () if path.is_dir() else tuple(os.path.relpath(file, path.parent) for file in stored.files)
+    return replace(header, markers=markers, files=files)
 
 
-def seizure_markers(file: SignalFile, task: str, conventions: Conventions) -> tuple[Annotation, ...]:
+def seizure_markers(markers: Iterable[Marker], task: str, conventions: Conventions) -> tuple[Annotation, ...]:
     """Free text can name people, so no other annotation is kept."""
-    markers = []
-    for onset, duration, label in file.annotations():
+    kept = []
+    for marker in markers:
+        label = label_of(marker, conventions)
         meaning = meaning_of(label, task, conventions)
-        if meaning == Meaning.MENTION:
-            if duration > 1:
-                markers.append((onset, duration, "seizure"))
-        elif meaning is not None:
-            markers.append((onset, duration, label))
-    return tuple(markers)
+        duration = marker.duration if math.isfinite(marker.duration) else 0.0
+        if meaning is None or not math.isfinite(marker.onset):
+            continue
+        if meaning != Meaning.MENTION:
+            kept.append((marker.onset, duration, label))
+        elif duration > 1:
+            kept.append((marker.onset, duration, "seizure"))
+    return tuple(dict.fromkeys(kept))
+
+
+def label_of(marker: Marker, conventions: Conventions) -> str:
+    """Its text, whatever its type. The type counts where it names a seizure, or the user's pattern includes it."""
+    if not marker.kind or not marker.text:
+        return marker.text or marker.kind
+    own = (
+        *conventions.ignored_markers,
+        *conventions.onset_markers,
+        *conventions.offset_markers,
+        *conventions.seizure_markers,
+    )
+    for spelling in (f"{marker.kind}/{marker.text}", f"{marker.kind}: {marker.text}", marker.text):
+        if matches_any(own, spelling):
+            return spelling
+    if _SEIZURE_KIND.search(marker.kind) and not _SEIZURE_KIND.search(marker.text):
+        return f"{marker.kind} {marker.text}"
+    return marker.text
 
 
 def has_changed(path: Path, header: Header) -> bool:
     """Whether the file now holds another signal. One that was merely copied, or whose content was dropped, does not."""
+    companions = (path.with_suffix(suffix) for suffix in _COMPANIONS.get(path.suffix.lower(), ()))
+    files = [path.parent / name for name in header.files] or [*files_in(path), *filter(os.path.lexists, companions)]
     try:
-        return signature_of(path).split()[:2] != header.signature.split()[:2]
-    except DataError:
+        emptied = any(file.suffix in (".eeg", ".dat", ".fdt") and not file.stat().st_size for file in files)
+        return not emptied and signature_of(path, files).split()[:2] != header.signature.split()[:2]
+    except (DataError, OSError):
         return False
-
-
-def signature_of(path: Path) -> str:
-    """Size, a hash of evenly spread blocks, and a hash of modification times. Files can be hundreds of gigabytes."""
-    if path.suffix == ".json":
-        raise DataError(f"{path.name} has no signal file beside it. Add one as EDF, BrainVision, EEGLAB, MEF3 or NWB.")
-    companions = [path.with_suffix(suffix) for suffix in _COMPANIONS.get(path.suffix.lower(), ())]
-    files = [path, *(one for one in companions if one.exists() or one.is_symlink())]
-    files = sorted(one for one in path.rglob("*") if not one.is_dir()) if path.is_dir() else files
-    try:
-        sizes = {file: file.stat().st_size for file in files}
-        largest = max(sizes, key=sizes.__getitem__, default=path)
-        if not sizes.get(largest) or any(not sizes[file] for file in files if file.suffix in (".eeg", ".fdt")):
-            raise DataError(f"{path.name} holds no signal. Download or copy its content; --dry-run works without it.")
-        content = hashlib.sha256()
-        with largest.open("rb") as file:
-            for block in range(_SAMPLED_BLOCKS):
-                file.seek(sizes[largest] * block // _SAMPLED_BLOCKS)
-                content.update(file.read(_BLOCK))
-        times = hashlib.sha256(repr([(file.stat().st_mtime_ns, sizes[file]) for file in files]).encode())
-    except OSError as error:
-        link = any(file.is_symlink() and not file.exists() for file in files)
-        cause = (
-            "is a link whose content is absent. Run datalad get"
-            if link
-            else f"cannot be read ({error.strerror}). Check it"
-        )
-        raise DataError(f"{path.name} {cause}.") from None
-    return f"{sizes[largest]} {content.hexdigest()[:16]} {times.hexdigest()[:16]}"

@@ -1,0 +1,63 @@
+"""Which files make up a recording, and a signature that changes when they do."""
+
+import hashlib
+import os
+from collections.abc import Sequence
+from pathlib import Path, PureWindowsPath
+
+from bids_ictohub.dataset.formats.stored import StoredFile
+from bids_ictohub.errors import DataError
+
+_SAMPLED_BLOCKS, _BLOCK = 64, 4096
+
+
+def size_of(file: Path, recording: Path) -> int:
+    try:
+        return file.stat().st_size
+    except OSError as error:
+        subject = recording.name if file == recording else f"{recording.name}: {file.name}"
+        if file.is_symlink():
+            raise DataError(f"{subject} is a link whose content is absent. Run datalad get.") from None
+        raise DataError(f"{subject} cannot be read ({error.strerror}). Check it.") from None
+
+
+def require_content(files: Sequence[Path], recording: Path) -> None:
+    if not sum(size_of(file, recording) for file in files):
+        raise DataError(f"{recording.name} holds no signal. Download or copy its content; --dry-run works without it.")
+
+
+def files_in(path: Path) -> list[Path]:
+    return sorted(one for one in path.rglob("*") if not one.is_dir()) if path.is_dir() else [path]
+
+
+def companion(stored: StoredFile, named: str, suffixes: Sequence[str]) -> Path | None:
+    """The file that a header means. Renaming leaves the old name inside, so one of the header's own name wins."""
+    path = stored.path
+    name = PureWindowsPath(named.replace("$b", path.stem)).name
+    meant = path.parent / name
+    own = (path.with_name(path.stem + suffix) for suffix in (meant.suffix if name else "", *suffixes) if suffix)
+    if found := next((one for one in own if one != path and os.path.lexists(one)), None):
+        # The old name is not repeated, since it is often the patient's.
+        if name and found != meant:
+            stored.warn("renamed-file", f"Its header names another file than its own {found.suffix}, which is read.")
+        return found
+    if not name or not os.path.lexists(meant) or meant.with_suffix(path.suffix).exists():
+        return None
+    stored.warn("renamed-file", f"It has no {suffixes[0]} file of its own name, so the one its header names is read.")
+    return meant
+
+
+def signature_of(path: Path, files: Sequence[Path]) -> str:
+    """Size, a hash of evenly spread blocks, and a hash of modification times. Files can be hundreds of gigabytes."""
+    require_content(files, path)
+    sizes = {file: size_of(file, path) for file in files}
+    largest, content = max(sizes, key=sizes.__getitem__), hashlib.sha256()
+    try:
+        with largest.open("rb") as file:
+            for block in range(_SAMPLED_BLOCKS):
+                file.seek(sizes[largest] * block // _SAMPLED_BLOCKS)
+                content.update(file.read(_BLOCK))
+        times = hashlib.sha256(repr([(file.stat().st_mtime_ns, sizes[file]) for file in files]).encode())
+    except OSError as error:
+        raise DataError(f"{path.name} cannot be read ({error.strerror}). Check it.") from None
+    return f"{sizes[largest]} {content.hexdigest()[:16]} {times.hexdigest()[:16]}"
