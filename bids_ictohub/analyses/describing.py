@@ -16,6 +16,7 @@ class Unit(Enum):
 
     SEIZURE = "seizure"
     STIMULATION = "stimulation set"
+    INTERICTAL = "interictal stretch"
 
 
 @dataclass(frozen=True)

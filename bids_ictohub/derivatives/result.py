@@ -38,3 +38,12 @@ class Result:
 class SeizureResult(Result):
     # Seconds from onset to offset.
     duration: float
+
+
+@dataclass(kw_only=True)
+class InterictalResult(Result):
+    """Its times count from the stretch's start. The node `minutes` holds each channel's analysed time."""
+
+    # Seconds from the recording's start, and the stretch's length.
+    start: float
+    duration: float
