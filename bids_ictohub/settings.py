@@ -10,6 +10,7 @@ from pydantic import Field, ValidationError, create_model
 from bids_ictohub import analyses
 from bids_ictohub.anatomy.settings import AnatomySettings
 from bids_ictohub.dataset.clinical.conventions import Conventions
+from bids_ictohub.dataset.clinical.interictal import InterictalSettings
 from bids_ictohub.dataset.formats.tables import decode
 from bids_ictohub.errors import MissingInputError, UsageError
 from bids_ictohub.options import Options
@@ -22,6 +23,7 @@ class Settings(Options):
     dataset: Conventions = Field(default_factory=Conventions)
     signals: SignalSettings = Field(default_factory=SignalSettings)
     limits: LimitSettings = Field(default_factory=LimitSettings)
+    interictal: InterictalSettings = Field(default_factory=InterictalSettings)
     anatomy: AnatomySettings = Field(default_factory=AnatomySettings)
 
     def of(self, analysis: str) -> Any:

@@ -1,5 +1,6 @@
 """One folder per method, with the same files for the same jobs. Each is imported only when its job is asked for."""
 
+from collections.abc import Collection
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -18,8 +19,19 @@ NAMES = (
     "spes",
     "fragility",
 )
-# These have settings and a computation only, and run with any analysis of seizures.
+# These have their own consensus, and `cei` is in none; `consensus` is that of the rest.
+INTERICTAL, FURTHER = ("spikes", "hfo", "sourcesink"), ("cei",)
+# These have settings and a computation only, and run with any analysis of seizures or interictal stretches.
 QUALITY, AMPLITUDE = SHARED_STEPS = ("quality", "amplitude")
+
+
+def with_required(names: Collection[str]) -> tuple[str, ...]:
+    """In the order of `NAMES`. `cei` builds on `ei`."""
+    return tuple(name for name in NAMES if name in names or (name == "ei" and "cei" in names))
+
+
+def wants_interictal(names: Collection[str]) -> bool:
+    return any(name in INTERICTAL for name in names)
 
 
 def settings_type(name: str) -> Any:

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from bids_ictohub.dataset.records import Implantation, Seizure
+from bids_ictohub.dataset.records import Implantation, Interictal, Seizure
 from bids_ictohub.derivatives.entry import Entry
 from bids_ictohub.derivatives.result import Result
 from bids_ictohub.notes import Note
@@ -21,7 +21,7 @@ R = TypeVar("R", bound=Result)
 
 @dataclass(frozen=True)
 class Task(Generic[Inputs, R]):
-    """One analysis of one seizure or stimulation set, and what became of it."""
+    """One analysis of one seizure, stimulation set or interictal stretch, and what became of it."""
 
     analysis: str
     title: str
@@ -33,6 +33,7 @@ class Task(Generic[Inputs, R]):
     description: str = ""
     number: int | None = None
     seizure: Seizure | None = None
+    interictal: Interictal | None = None
     # All that reaches the computation, so it also decides when to redo it. Without any, `entry` says why.
     inputs: Inputs | None = None
     notes: tuple[Note, ...] = ()

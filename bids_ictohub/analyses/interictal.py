@@ -1,11 +1,18 @@
 """What the analyses between seizures share: one task per interictal stretch."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from bids_ictohub.analyses.computing import Computation, R, S, Task
-from bids_ictohub.dataset.records import Implantation
+from bids_ictohub.analyses.seizure import with_artefacts
+from bids_ictohub.dataset.records import Implantation, Interictal, Recording
+from bids_ictohub.derivatives.entry import Entry
+from bids_ictohub.derivatives.notes import seizure_title
+from bids_ictohub.errors import DataError
 from bids_ictohub.signals.reading import Stretch
+from bids_ictohub.signals.selection import source_of
 from bids_ictohub.signals.settings import SignalSettings
+from bids_ictohub.signals.source import Source
 
 # The node measure that weighs each stretch in a patient's score.
 MINUTES = "minutes"
@@ -22,4 +29,35 @@ class InterictalComputation(Computation[S, InterictalInputs, R]):
     def tasks(
         self, implantation: Implantation, settings: S, signals: SignalSettings
     ) -> list[Task[InterictalInputs, R]]:
-        return []
+        return interictal_tasks(self.name, implantation, signals)
+
+
+def interictal_tasks(
+    analysis: str, implantation: Implantation, signals: SignalSettings
+) -> list[Task[InterictalInputs, Any]]:
+    tasks = []
+    for recording in implantation.recordings:
+        for number, chosen in enumerate(recording.stretches, 1):
+            task: Task[InterictalInputs, Any] = Task(
+                analysis,
+                seizure_title(recording, number, "stretch"),
+                identity=f"{recording.name} {chosen.onset:.3f} to {chosen.offset:.3f}",
+                recordings=(recording.name,),
+                stem=f"{recording.name}_stretch-{number:02}",
+                number=number,
+                interictal=chosen,
+            )
+            try:
+                source, _ = source_of(recording, implantation, signals)
+                tasks.append(replace(task, inputs=InterictalInputs(_stretch(source, recording, chosen))))
+            except DataError as error:
+                tasks.append(replace(task, entry=Entry(failure=str(error))))
+    return tasks
+
+
+def _stretch(source: Source, recording: Recording, chosen: Interictal) -> Stretch:
+    parts = getattr(recording.header, "parts", ()) or ((0.0, source.duration),)
+    first, last = next(part for part in parts if part[1] > (chosen.onset + chosen.offset) / 2)
+    length, padding = round(min(chosen.offset, last) - chosen.onset, 3), source.settings.padding
+    earliest, latest = max(first - chosen.onset, -padding), min(last - chosen.onset, length + padding)
+    return with_artefacts(Stretch(source, chosen.onset, 0.0, length, earliest, latest), recording)

@@ -11,6 +11,7 @@ from bids_ictohub.dataset.clinical.events import check_samples, read_events, wit
 from bids_ictohub.dataset.clinical.markers import is_ictal
 from bids_ictohub.dataset.clinical.outcomes import session_outcomes
 from bids_ictohub.dataset.clinical.seizures import read_seizures, within_recording
+from bids_ictohub.dataset.clinical.sleep import read_sleep, read_start_times
 from bids_ictohub.dataset.clinical.splits import in_own_time, is_split, keep_own_events
 from bids_ictohub.dataset.clinical.stimulation import during_stimulation, read_pulses
 from bids_ictohub.dataset.corrections.artefacts import add_artefacts
@@ -122,10 +123,12 @@ def _read_session(
         try:
             read_pulses(rows, recording, implantation, conventions)
             read_artefacts(rows, recording, implantation.index)
+            read_sleep(rows, recording)
         except IctohubError as error:
             recording.problem, recording.pulses, recording.only_markers_broken = str(error), [], False
         if rows and _shares_events(layout, recording):
             keep_own_events(recording)
+    read_start_times(layout.root, implantation.recordings)
     return shapes
 
 

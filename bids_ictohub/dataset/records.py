@@ -1,6 +1,7 @@
 """What a dataset says about one participant. `None` always means unknown."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
@@ -103,6 +104,16 @@ class Pulse:
     masked: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class Interictal:
+    """A stretch between seizures, in seconds from the file's start."""
+
+    onset: float
+    offset: float
+    # Its sleep stages with their shares, as far as they are marked.
+    stages: str = ""
+
+
 @dataclass
 class Recording:
     path: Path
@@ -123,6 +134,14 @@ class Recording:
     # Start and end of stretches of stimulation of any kind.
     stimulation: list[tuple[float, float]] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
+    # When it starts, by scans.tsv.
+    acquired: datetime | None = None
+    # Start, end and name of each marked sleep stage; and the only parts to use between seizures, if any are marked.
+    stages: list[tuple[float, float, str]] = field(default_factory=list)
+    selections: list[tuple[float, float]] = field(default_factory=list)
+    # Its chosen interictal stretches, or why there are none.
+    stretches: list[Interictal] = field(default_factory=list)
+    not_interictal: str = ""
     # Why its sidecars, or its signal, cannot be used.
     problem: str = ""
     signal_problem: str = ""

@@ -95,6 +95,24 @@ def stimulation_table(participant: Participant) -> Table:
     return Table.of_rows(columns, rows)
 
 
+def interictal_table(participant: Participant) -> Table:
+    columns = {
+        **RECORDING,
+        "stretch": "Counted from 1 within the recording; n/a if it gives none",
+        "onset": "Seconds from the file's start",
+        "offset": "Seconds from the file's start",
+        "sleep_stage": "As the events or the task mark it, with shares if there are several",
+        "note": "Why the recording is not used between seizures",
+    }
+    rows: list[tuple[object, ...]] = []
+    for recording in participant.recordings:
+        stretches = enumerate(recording.stretches, 1)
+        rows += [(recording.name, number, one.onset, one.offset, one.stages, None) for number, one in stretches]
+        if recording.not_interictal:
+            rows.append((recording.name, None, None, None, None, recording.not_interictal))
+    return Table.of_rows(columns, rows)
+
+
 def contact_table(participant: Participant) -> Table:
     columns = {
         **SESSION,
@@ -130,5 +148,6 @@ def inventory_tables(participant: Participant) -> dict[str, Table]:
     return {
         "seizures.tsv": seizure_table(participant),
         "stimulation.tsv": stimulation_table(participant),
+        "interictal.tsv": interictal_table(participant),
         "contacts.tsv": contact_table(participant),
     }

@@ -11,9 +11,9 @@ from bids_ictohub.notes import Note, error, warning
 from bids_ictohub.wording import listed
 
 
-def seizure_title(recording: Recording, number: int) -> str:
+def seizure_title(recording: Recording, number: int, unit: str = "seizure") -> str:
     shown = " ".join(f"{key}-{value}" for key, value in entities(recording.name).items() if key not in ("sub", "ses"))
-    return f"{shown or recording.name}, seizure {number}"
+    return f"{shown or recording.name}, {unit} {number}"
 
 
 def participant_notes(participant: Participant) -> list[Note]:

@@ -7,10 +7,11 @@ from bids_ictohub.analyses import AMPLITUDE
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.records import Contact
 
-DENSITY = "density"
+DENSITY, AMPLITUDE_INTERICTAL = "density", "amplitude_interictal"
 BASELINES = {
-    AMPLITUDE: "Baseline: the contact's SD in microvolts, averaged over seizures",
+    AMPLITUDE: "Baseline: the contact's SD in microvolts, averaged over seizures, or else over interictal stretches",
     DENSITY: "Baseline: the sum of exp(-distance / 10 mm) over the scored contacts, itself included",
+    AMPLITUDE_INTERICTAL: "Baseline of the interictal scores: the contact's SD in microvolts, averaged over stretches",
 }
 _REACH = 10.0
 

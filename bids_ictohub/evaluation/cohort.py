@@ -9,17 +9,19 @@ from typing import Any
 from bids_ictohub import analyses
 from bids_ictohub.analyses.evaluating import GroupResult, Summary
 from bids_ictohub.derivatives.store import fingerprint
-from bids_ictohub.evaluation.baselines import BASELINES
+from bids_ictohub.evaluation.baselines import BASELINES, DENSITY
 from bids_ictohub.evaluation.headline import headline_statistics
 from bids_ictohub.evaluation.member import Member
 from bids_ictohub.evaluation.notes import outdated_note
-from bids_ictohub.evaluation.scores import CONSENSUS
+from bids_ictohub.evaluation.scores import CONSENSUS, CONSENSUS_INTERICTAL, CONSENSUSES, consensus_of
 from bids_ictohub.notes import Note, Severity, grouped, warning
 from bids_ictohub.revisions import corrections_since
 from bids_ictohub.settings import Settings
 from bids_ictohub.statistics.inference import Statistic, describe
+from bids_ictohub.statistics.shift import shift_test
 
 METHODS, BASELINE, OWN = "method", "baseline", "your own"
+BETWEEN_SEIZURES, FURTHER = "between seizures", "further"
 
 
 @dataclass
@@ -39,8 +41,11 @@ class Cohort:
     @cached_property
     def families(self) -> dict[str, list[str]]:
         """The scores that are corrected together, once pooling is done. Families without a score are left out."""
+        behind = {joint: [name for name in self.pooled if consensus_of(name) == joint] for joint in (*CONSENSUSES, "")}
         families = {
-            METHODS: [*self.pooled, CONSENSUS] if self.pooled else [],
+            METHODS: behind[CONSENSUS] and [*behind[CONSENSUS], CONSENSUS],
+            FURTHER: behind[""],
+            BETWEEN_SEIZURES: behind[CONSENSUS_INTERICTAL] and [*behind[CONSENSUS_INTERICTAL], CONSENSUS_INTERICTAL],
             BASELINE: [name for name in BASELINES if self.summaries(name)],
             OWN: list(dict.fromkeys(name for member in self.members for name in member.given)),
         }
@@ -58,7 +63,7 @@ class Cohort:
     def outdated(self) -> list[str]:
         """The scores that rest on results from before a correction."""
         names = [name for name, revision in self.revisions.items() if corrections_since(revision, name)]
-        return [*names, CONSENSUS] if names else []
+        return [*names, *filter(None, dict.fromkeys(map(consensus_of, names)))]
 
 
 def evaluate_cohort(members: list[Member], settings: Settings, notes: list[Note]) -> Cohort:
@@ -72,6 +77,9 @@ def evaluate_cohort(members: list[Member], settings: Settings, notes: list[Note]
         values = (member.agreement.get(pair, math.nan) for member in members if set(pair) <= member.summaries.keys())
         row = describe(f"agreement_with_{pair[1]}", "patient", values, "mean rank correlation", 0)
         cohort.statistics.append((pair[0], row))
+    for pair in dict.fromkeys(pair for member in members for pair in member.concords):
+        turns = (member.concords[pair].turns for member in members if pair in member.concords and member.is_pooled)
+        cohort.statistics.append((pair[0], shift_test(f"agreement_with_{pair[1]}", turns, "mean rank correlation")))
     for name, own in cohort.pooled.items():
         result = cohort.results[name] = analyses.evaluation_of(name).group(cohort.summaries(name), own.of(name))
         cohort.statistics += [(name, row) for row in result.statistics]
@@ -94,7 +102,8 @@ def _pool(cohort: Cohort, name: str) -> None:
     }
     older = [member for member in having if faults[member.id] > min(faults.values())]
     having = _without(cohort, name, having, older, "outdated, while the rest are newer")
-    keys = {member.id: fingerprint(*map(_settings(member).of, (*steps, "signals"))) for member in having}
+    shared = ("signals", "interictal") if name in analyses.INTERICTAL else ("signals",)
+    keys = {member.id: fingerprint(*map(_settings(member).of, (*steps, *shared))) for member in having}
     common = Counter(keys.values()).most_common(1)[0][0]
     differing = [member for member in having if keys[member.id] != common]
     having = _without(cohort, name, having, differing, "computed with other settings than the rest")
@@ -117,7 +126,8 @@ def _without(cohort: Cohort, name: str, having: list[Member], leaving: list[Memb
     for member in leaving:
         text = f"Left out, as {reason}. Run the participant level again."
         cohort.notes.append(Note("not-pooled", Severity.WARNING, text, (member.id,), (name,)))
-        for score in (name, CONSENSUS):
+        member.is_pooled = False
+        for score in filter(None, (name, consensus_of(name))):
             member.summaries.pop(score, None)
             member.left_out[score] = reason
     return [member for member in having if name in member.summaries]
@@ -125,13 +135,15 @@ def _without(cohort: Cohort, name: str, having: list[Member], leaving: list[Memb
 
 def _note_differences(cohort: Cohort) -> None:
     analysed = [member for member in cohort.members if member.scores]
-    for baseline in BASELINES:
+    for baseline in (analyses.AMPLITUDE, DENSITY):
         lacking = [member.id for member in analysed if baseline not in member.baselines]
         if lacking:
             text = f"There is no {baseline} baseline, so adjusted AUCs still hold whatever {baseline} explains."
             cohort.notes.append(warning("no-baseline", text, *(lacking if len(lacking) < len(analysed) else ())))
     for member in analysed:
-        if missing := [name for name in cohort.pooled if name not in (*member.summaries, *member.left_out)]:
+        if missing := [
+            name for name in cohort.pooled if name not in member.codes and consensus_of(name) in member.summaries
+        ]:
             member.left_out |= dict.fromkeys(missing, "not run")
             text = "Some analyses were not run, so the consensus rests on other methods."
             cohort.notes.append(warning("partly-run", text, member.id))

@@ -43,17 +43,18 @@ class Focus:
 
 
 def find_focus(scores: Scores, seizures: Sequence[Array], changes: Array | None = None) -> Focus:
-    """`seizures` holds each seizure's scores as `[method, contact]`, and `changes` by what factor each contact's
-    signal differs in the seizures from before them.
+    """`seizures` holds each seizure's or stretch's scores as `[method, contact]`, and `changes` by what factor each
+    contact's signal differs in the seizures from before them.
     """
-    methods = scores.methods
+    methods = scores.behind(scores.leading)
+    events = counted(len(seizures), "seizure" if scores.leading == CONSENSUS else "interictal stretch")
     if len(methods) < FEWEST_METHODS:
         has = f"only {listed(methods)}" if methods else "none"
         reason = f"It cannot be tested: that takes {FEWEST_METHODS} methods that rank the contacts, and there is {has}."
         return Focus([], np.full(len(scores.contacts), np.nan), reason)
     support = np.array([_support(scores.values[name]) for name in methods])
     p = agreement_p(support, np.array(in_lead_order(scores.contacts), int))
-    p[np.isnan(scores.values[CONSENSUS])] = np.nan
+    p[np.isnan(scores.values[scores.leading])] = np.nan
     agreed = [int(at) for at in np.lexsort((-np.nansum(support, axis=0), p)) if p[at] <= LEVEL]
     if not agreed:
         reason = f"The {len(methods)} methods agree on no contact beyond chance, allowing for their shared signal"
@@ -64,12 +65,12 @@ def find_focus(scores: Scores, seizures: Sequence[Array], changes: Array | None 
             return Focus([], p, "The methods agree only where the signal is the same in the seizures as before them.")
     recurring = [at for at in agreed if _recurs(at, seizures)]
     if not recurring:
-        reason = f"The methods agree on average, but on no contact that is high in most of {len(seizures)} seizures."
+        reason = f"The methods agree on average, but on no contact that is high in most of {events}."
         return Focus([], p, reason)
     reason = f"{len(methods)} methods agree beyond chance (p ≤ {LEVEL:g}), even with any one left out."
     if len(seizures) > 1:
-        return Focus(recurring, p, f"{reason} High in most of {len(seizures)} seizures.")
-    return Focus(recurring, p, f"{reason} This rests on {counted(len(seizures), 'seizure')}.")
+        return Focus(recurring, p, f"{reason} High in most of {events}.")
+    return Focus(recurring, p, f"{reason} This rests on {events}.")
 
 
 def agreement_p(support: Array, order: Array) -> Array:

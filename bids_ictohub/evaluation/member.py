@@ -4,13 +4,14 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from bids_ictohub.analyses import about_of, evaluation_of
+from bids_ictohub.analyses import INTERICTAL, about_of, evaluation_of
 from bids_ictohub.analyses.evaluating import Summary
 from bids_ictohub.dataset.records import Outcome
 from bids_ictohub.evaluation.baselines import BASELINES
 from bids_ictohub.evaluation.kinds import implant_kind, therapy_kind
 from bids_ictohub.evaluation.patient import Patient
-from bids_ictohub.evaluation.scores import CONSENSUS
+from bids_ictohub.evaluation.scores import CONSENSUS, consensus_of
+from bids_ictohub.evaluation.views import Concord
 from bids_ictohub.notes import Note, Severity, grouped, info, warning
 from bids_ictohub.settings import Settings
 from bids_ictohub.wording import listed
@@ -34,6 +35,9 @@ class Member:
     # By score.
     summaries: dict[str, Summary[Any]] = field(default_factory=dict)
     agreement: dict[tuple[str, str], float] = field(default_factory=dict)
+    concords: dict[tuple[str, str], Concord] = field(default_factory=dict)
+    # False once any of their scores is kept out of the pool.
+    is_pooled: bool = True
     left_out: dict[str, str] = field(default_factory=dict)
     # Why there is nothing at all.
     absent: str = ""
@@ -45,7 +49,7 @@ class Member:
 
     @classmethod
     def of(cls, patient: Patient) -> "Member":
-        """The last implantation with results counts, preferably one with a known resection."""
+        """The last implantation with results counts, preferably of seizures or pulses, and with a resection."""
         participant = patient.participant
         member = cls(participant.id, participant.outcome, patient.settings, patient.seeds)
         member.has_page = bool(patient.analyses)
@@ -56,12 +60,14 @@ class Member:
         session = max(
             reversed(patient.sessions),
             key=lambda session: (
+                CONSENSUS in map(consensus_of, session.cases),
                 bool(session.cases),
                 bool(session.given),
                 bool(session.implantation.flagged("resected")),
             ),
         )
         member.session, member.agreement = session.implantation.session, session.scores.agreement
+        member.concords = session.concords
         member.outcome = participant.outcome_after(member.session)
         member.steps, member.revisions = session.steps, session.revisions
         if len(patient.sessions) > 1:
@@ -73,7 +79,8 @@ class Member:
         for name in patient.analyses:
             tasks = session.tasks_of(name)
             member.codes[name] = {task.entry.code for task in tasks if task.is_done and task.entry.code}
-            if name not in session.cases:
+            # Most patients have no recording between seizures, and that is no loss to report.
+            if name not in session.cases and (tasks or name not in INTERICTAL):
                 member.left_out[name] = tasks[0].reason if tasks else f"no {about_of(name).needs}"
         if not session.has_scores:
             member.absent = f"no result: {listed(dict.fromkeys(member.left_out.values()), 2)}"
@@ -81,7 +88,9 @@ class Member:
         member.kinds = {"therapy": therapy_kind(member.outcome.therapy), "implant": implant_kind(session.implantation)}
         member.given, member.baselines = list(session.given), session.scores.baselines
         for name, figures in session.scores.figures.items():
-            if (name == CONSENSUS and not session.cases) or (name in BASELINES and name not in member.baselines):
+            if (name == CONSENSUS and CONSENSUS not in map(consensus_of, session.cases)) or (
+                name in BASELINES and name not in member.baselines
+            ):
                 continue
             details = None
             if name in session.cases and (own := evaluation_of(name).summarise(session.cases[name])):

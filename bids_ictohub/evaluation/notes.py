@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bids_ictohub.analyses import AMPLITUDE
+from bids_ictohub.analyses import AMPLITUDE, INTERICTAL
 from bids_ictohub.analyses.computing import Task
 from bids_ictohub.dataset.clinical.flags import FLAG_TITLES
 from bids_ictohub.derivatives.notes import implantation_notes, participant_notes
@@ -15,7 +15,7 @@ from bids_ictohub.errors import DataError
 from bids_ictohub.evaluation.baselines import DENSITY
 from bids_ictohub.evaluation.focus import NO_FOCUS
 from bids_ictohub.evaluation.patient import NOT_COMPUTED, Patient, Session
-from bids_ictohub.evaluation.scores import consensus
+from bids_ictohub.evaluation.scores import consensus, consensus_of
 from bids_ictohub.evaluation.tissue import tissue_notes
 from bids_ictohub.notes import Note, Severity, error, grouped, info, warning
 from bids_ictohub.signals.selection import source_of
@@ -24,6 +24,7 @@ from bids_ictohub.wording import listed
 
 # Rank correlations: between seizures, with the other methods' consensus, and with amplitude.
 _UNSTABLE, _OPPOSED, _LIKE_AMPLITUDE = 0.3, -0.3, 0.7
+_FEWEST_MINUTES = 4.0
 
 
 def patient_notes(patient: Patient) -> list[Note]:
@@ -84,7 +85,7 @@ def _focus_notes(session: Session) -> Iterator[Note]:
         yield info("no-focus", f"{NO_FOCUS}. {focus.reason}")
         return
     yield info("focus", f"Focus: {listed(scores.contacts[at].label for at in focus.contacts)}. {focus.reason}")
-    loudest = sole_maximum(scores.values[AMPLITUDE])
+    loudest = sole_maximum(scores.values.get(scores.amplitude_for(scores.leading), scores.values[AMPLITUDE]))
     if loudest is not None and loudest in focus.contacts:
         text = "It is also the loudest contact. Check its signal: a high gain alone can make the methods agree."
         yield warning("loudest-focus", text, scores.contacts[loudest].name)
@@ -92,9 +93,9 @@ def _focus_notes(session: Session) -> Iterator[Note]:
 
 def _method_notes(session: Session) -> Iterator[Note]:
     scores = session.scores
-    for name in scores.methods:
+    for name in scores.ranking:
         doubts = {}
-        others = [scores.values[other] for other in scores.methods if other != name]
+        others = [scores.values[other] for other in scores.behind(consensus_of(name)) if other != name]
         if others and (agreement := rank_correlation(scores.values[name], consensus(np.array(others)))) <= _OPPOSED:
             doubts["opposes"] = f"It opposes the other methods (rank correlation {agreement:.2f})."
         if (likeness := scores.evaluation[name]["amplitude_correlation"]) >= _LIKE_AMPLITUDE:
@@ -110,8 +111,16 @@ def _score_notes(session: Session) -> Iterator[Note]:
     if sum(len(recording.seizures) for recording in implantation.recordings) == 1:
         yield warning("one-seizure", "One seizure only: stability is unknown.")
     scores = session.scores
-    if unstable := [name for name in scores.by_unit if scores.evaluation[name]["stability"] < _UNSTABLE]:
-        yield replace(warning("unstable", "The ranking is unstable across seizures."), analyses=tuple(unstable))
+    for name in scores.by_unit:
+        if scores.evaluation[name]["stability"] < _UNSTABLE:
+            text = f"The ranking is unstable across {'stretches' if name in INTERICTAL else 'seizures'}."
+            yield Note("unstable", Severity.WARNING, text, analyses=(name,))
+    stretches = [one for recording in implantation.recordings for one in recording.stretches]
+    if not session.cases.keys().isdisjoint(INTERICTAL):
+        if (minutes := sum(one.offset - one.onset for one in stretches) / 60) < _FEWEST_MINUTES:
+            yield warning("little-interictal", f"The interictal scores rest on only {minutes:.1f} min.")
+        if len(stretches) == 1:
+            yield info("one-stretch", "One interictal stretch only: stability is unknown.")
     for task in session.baseline_tasks:
         if task.inputs is not None and not task.is_done:
             yield Note("no-baseline", Severity.WARNING, f"No baseline: {task.reason}", (task.title,), (task.analysis,))

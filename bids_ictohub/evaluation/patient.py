@@ -6,16 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from bids_ictohub.analyses import AMPLITUDE, evaluation_of
+from bids_ictohub.analyses import AMPLITUDE, INTERICTAL, evaluation_of
 from bids_ictohub.analyses.computing import Task
 from bids_ictohub.analyses.evaluating import Case, per_contact
+from bids_ictohub.analyses.interictal import MINUTES
 from bids_ictohub.anatomy.localise import Anatomy
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.corrections.reading import Corrections
 from bids_ictohub.dataset.records import FOUND_IN_SIGNAL, Artefact, Implantation, Participant
 from bids_ictohub.derivatives.result import Result
 from bids_ictohub.evaluation.focus import Focus, find_focus
-from bids_ictohub.evaluation.scores import CONSENSUS, Scores
+from bids_ictohub.evaluation.scores import CONSENSUS, Scores, consensus_of
+from bids_ictohub.evaluation.views import Concord, concords
 from bids_ictohub.revisions import corrections_since
 from bids_ictohub.settings import Settings
 from bids_ictohub.signals.quality.marked import overlapping
@@ -32,7 +34,7 @@ class Session:
     # Those of the amplitude baseline, and the user's own scores in the order of `implantation.implanted`.
     baseline_tasks: list[Task[Any, Any]] = field(default_factory=list)
     given: dict[str, Array] = field(default_factory=dict)
-    # The quality step of each seizure.
+    # The quality step of each seizure and interictal stretch.
     quality: list[Task[Any, Any]] = field(default_factory=list)
     # Only analyses with at least one result.
     cases: dict[str, Case[Any, Any]] = field(default_factory=dict)
@@ -42,29 +44,39 @@ class Session:
 
     @cached_property
     def scores(self) -> Scores:
-        by_unit = {
-            name: self._by_contact(evaluation_of(name).scored(case), evaluation_of(name).headline)
-            for name, case in self.cases.items()
-        }
-        amplitudes = self._by_contact([task.result for task in self.baseline_tasks if task.is_done], AMPLITUDE)
-        return Scores(self.implantation.session, self.implantation.implanted, by_unit, amplitudes, self.given)
+        by_unit, minutes = {}, {}
+        for name, case in self.cases.items():
+            results, headline = evaluation_of(name).scored(case), evaluation_of(name).headline
+            # A stretch without any spike ranks nothing, but it counts for the rate.
+            by_unit[name] = self._by_contact(results, headline, only_ranking=name not in INTERICTAL)
+            if name in INTERICTAL:
+                minutes[name] = self._by_contact(results, MINUTES, only_ranking=False)
+        done = [task for task in self.baseline_tasks if task.is_done]
+        ictal = self._by_contact([task.result for task in done if task.seizure], AMPLITUDE)
+        resting = self._by_contact([task.result for task in done if task.interictal], AMPLITUDE)
+        contacts = self.implantation.implanted
+        return Scores(self.implantation.session, contacts, by_unit, ictal, self.given, resting, minutes)
 
     @cached_property
-    def by_seizure(self) -> list[Array]:
-        """`[method, contact]` for each seizure that a method ranks."""
+    def by_event(self) -> list[Array]:
+        """`[method, contact]` for each seizure, or else stretch, that a method of the leading consensus ranks."""
         rows: dict[str, list[Array]] = {}
-        for name, case in self.cases.items():
-            for task in case.tasks:
-                if task.seizure is not None:
-                    rows.setdefault(task.identity, []).extend(
-                        self._by_contact([task.result], evaluation_of(name).headline)
-                    )
+        for name in self.scores.behind(self.scores.leading):
+            for task in self.cases[name].tasks:
+                if task.seizure or task.interictal:
+                    own = self._by_contact([task.result], evaluation_of(name).headline)
+                    rows.setdefault(task.identity, []).extend(own)
         return [np.array(own) for own in rows.values() if own]
 
     @cached_property
     def focus(self) -> Focus:
-        changes = self._by_contact([task.result for task in self.quality if task.is_done], "change")
-        return find_focus(self.scores, self.by_seizure, column_means(changes))
+        checked = [task.result for task in self.quality if task.is_done and task.seizure]
+        changes = column_means(self._by_contact(checked, "change")) if self.scores.leading == CONSENSUS else None
+        return find_focus(self.scores, self.by_event, changes)
+
+    @cached_property
+    def concords(self) -> dict[tuple[str, str], Concord]:
+        return concords(self.scores)
 
     @cached_property
     def suspected(self) -> dict[str, list[Artefact]]:
@@ -85,11 +97,11 @@ class Session:
     def has_scores(self) -> bool:
         return bool(self.cases or self.given)
 
-    def _by_contact(self, results: list[Result], measure: str) -> Array:
-        """`[result, contact]`, of the results that rank the contacts."""
+    def _by_contact(self, results: list[Result], measure: str, only_ranking: bool = True) -> Array:
+        """`[result, contact]`, by default of the results that rank the contacts."""
         names = [contact.name for contact in self.implantation.implanted]
         rows = [per_contact(result.members, result.nodes[measure], names) for result in results]
-        rows = [row for row in rows if varies(row)]
+        rows = [row for row in rows if varies(row) or not only_ranking]
         return np.reshape(rows, (len(rows), len(names)))
 
     @property
@@ -101,9 +113,7 @@ class Session:
     def outdated(self) -> dict[str, list[str]]:
         """By score, the faults that have been corrected since its results were computed."""
         faults = {name: own for name, age in self.revisions.items() if (own := corrections_since(age, name))}
-        if faults:
-            faults[CONSENSUS] = ["It includes outdated scores."]
-        return faults
+        return faults | {joint: ["It includes outdated scores."] for name in faults if (joint := consensus_of(name))}
 
     @property
     def steps(self) -> set[str]:
@@ -112,6 +122,7 @@ class Session:
         taken = {
             "estimated": any(seizure.offset_source in FOUND_IN_SIGNAL for seizure in seizures),
             "masks": any(contact.resection_distance is not None for contact in self.implantation.contacts.values()),
+            "interictal": any(task.interictal and task.is_done for task in self.tasks),
             "quality": any(task.is_done for task in self.quality),
             "registered": any(alignment.used for alignment in self.anatomy.alignments),
         }

@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 
 from bids_ictohub import analyses
+from bids_ictohub.analyses.describing import Unit
 from bids_ictohub.derivatives.inventory import SESSION
 from bids_ictohub.derivatives.table import Table
-from bids_ictohub.evaluation.baselines import BASELINES
+from bids_ictohub.evaluation.baselines import AMPLITUDE_INTERICTAL, BASELINES
 from bids_ictohub.evaluation.focus import FOCUS_COLUMNS
 from bids_ictohub.evaluation.patient import Patient, Session
-from bids_ictohub.evaluation.scores import CONSENSUS, CONSENSUS_CAVEAT, EVALUATION
+from bids_ictohub.evaluation.scores import CONSENSUS, CONSENSUS_CAVEAT, CONSENSUS_INTERICTAL, EVALUATION, consensus_of
 from bids_ictohub.wording import listed
 
 
@@ -29,9 +30,20 @@ def patient_tables(patient: Patient) -> dict[str, Table]:
 
 def score_table(sessions: list[Session]) -> Table:
     abouts = {name: analyses.about_of(name) for name in analyses.NAMES if any(name in own.cases for own in sessions)}
-    meanings = {name: f"{about.title}: {about.score_is}, averaged over seizures" for name, about in abouts.items()}
+    scored = {
+        name: f"{about.title}: {about.score_is}, averaged over "
+        + ("stretches" if about.unit is Unit.INTERICTAL else "seizures")
+        for name, about in abouts.items()
+    }
+    meanings = {name: text for name, text in scored.items() if consensus_of(name) == CONSENSUS}
     meanings[CONSENSUS] = CONSENSUS_CAVEAT
-    further = BASELINES | {name: "From --score-table" for session in sessions for name in session.given}
+    further = {name: text for name, text in scored.items() if name not in meanings} | BASELINES
+    if scored.keys().isdisjoint(analyses.INTERICTAL):
+        del further[AMPLITUDE_INTERICTAL]
+    else:
+        further[CONSENSUS_INTERICTAL] = f"Of the scores between seizures. {CONSENSUS_CAVEAT}"
+    built_in = {*meanings, *further}
+    further |= {name: "From --score-table" for session in sessions for name in session.given}
     descriptions = {
         **SESSION,
         "name": "Contact; it gets the mean of its bipolar pairs",
@@ -56,7 +68,7 @@ def score_table(sessions: list[Session]) -> Table:
     ]
     frame = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=list(descriptions))
     outdated = [listed(session.outdated) for session in sessions for _ in session.scores.contacts]
-    return Table(frame, descriptions, {*meanings, *BASELINES}).marked_outdated(outdated)
+    return Table(frame, descriptions, built_in).marked_outdated(outdated)
 
 
 def _evaluation_table(sessions: list[Session]) -> Table:
@@ -77,15 +89,20 @@ def _evaluation_table(sessions: list[Session]) -> Table:
 
 
 def _agreement_table(sessions: list[Session]) -> Table:
-    rows, outdated = [], []
+    rows, outdated = list[tuple[object, ...]](), []
     for session in sessions:
         for pair, correlation in session.scores.agreement.items():
-            rows.append((session.implantation.session, *pair, correlation))
+            rows.append((session.implantation.session, *pair, correlation, None, None))
             outdated.append(listed(name for name in pair if name in session.outdated))
+        for pair, concord in session.concords.items():
+            rows.append((session.implantation.session, *pair, concord.correlation, concord.p, listed(concord.shared)))
+            outdated.append(listed(session.outdated))
     descriptions = {
         **SESSION,
-        "score": "One analysis",
+        "score": "One analysis, or a view: ictal, interictal or stimulation",
         "other": "Another",
         "correlation": "Spearman's, over the contacts that both score",
+        "p": "For two views; one-sided, from turning one along the leads",
+        "shared": "For two views, the contacts in the highest tenth of both",
     }
     return Table.of_rows(descriptions, rows).marked_outdated(outdated)

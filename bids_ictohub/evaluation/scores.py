@@ -7,17 +7,17 @@ from itertools import combinations
 
 import numpy as np
 
-from bids_ictohub.analyses import AMPLITUDE
+from bids_ictohub.analyses import AMPLITUDE, FURTHER, INTERICTAL
 from bids_ictohub.analyses.evaluating import Figure, in_lead_order
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.records import Contact
 from bids_ictohub.derivatives.result import no_values
-from bids_ictohub.evaluation.baselines import BASELINES, DENSITY, density
-from bids_ictohub.statistics.ranks import column_means, mean, percentile_ranks, rank_correlation, varies
+from bids_ictohub.evaluation.baselines import AMPLITUDE_INTERICTAL, BASELINES, DENSITY, density
+from bids_ictohub.statistics.ranks import column_means, mean, percentile_ranks, rank_correlation, varies, weighted_means
 from bids_ictohub.statistics.shift import patient_p
 from bids_ictohub.statistics.zones import auc_turns
 
-CONSENSUS = "consensus"
+CONSENSUS, CONSENSUS_INTERICTAL = CONSENSUSES = ("consensus", "consensus_interictal")
 CONSENSUS_CAVEAT = (
     "The consensus is the mean percentile rank of the headline scores. It is descriptive and has not been validated."
 )
@@ -26,8 +26,8 @@ _P = "One-sided p: the share of turns of the zone along the leads that give at l
 _ADJUSTED = "{}, less what the baselines explain of both the score and the zone; 0.5 if the score adds nothing"
 
 EVALUATION = {
-    "units": "Seizures or stimulation sets behind the score",
-    "stability": "Mean rank correlation of the score between two seizures",
+    "units": "Seizures, stimulation sets or interictal stretches behind the score",
+    "stability": "Mean rank correlation of the score between two seizures or stretches",
     "auc_soz": "1 when onset-zone contacts score highest; 0.5 by chance",
     "top_in_soz": "Share of the highest tenth of contacts that lies in the onset zone",
     "chance_in_soz": "Share of all scored contacts that does",
@@ -44,6 +44,11 @@ EVALUATION = {
 }
 
 
+def consensus_of(analysis: str) -> str:
+    """Empty if it enters none."""
+    return CONSENSUS_INTERICTAL if analysis in INTERICTAL else "" if analysis in FURTHER else CONSENSUS
+
+
 def consensus(methods: Array) -> Array:
     """The mean percentile rank of `methods[method, contact]`.
 
@@ -57,6 +62,15 @@ def consensus(methods: Array) -> Array:
     return np.where(is_covered, np.nan_to_num(ranks, nan=0.5).mean(axis=0), np.nan)
 
 
+def highest(values: Array) -> Array:
+    """The highest tenth of contacts, or at least three, with all that tie for the last place above the lowest."""
+    if not varies(values):
+        return np.empty(0, int)
+    order = np.argsort(-values, kind="stable")[: np.isfinite(values).sum()]
+    last = values[order[min(max(3, math.ceil(_TOP_SHARE * len(order))), len(order)) - 1]]
+    return order[(values[order] >= last) & (values[order] > values[order[-1]])]
+
+
 @dataclass(frozen=True)
 class Scores:
     session: str
@@ -66,32 +80,78 @@ class Scores:
     amplitudes: Array = field(default_factory=no_values)
     # The user's own, by name.
     given: dict[str, Array] = field(default_factory=dict)
+    # Between seizures: the amplitudes, and by score the minutes behind each of its values.
+    resting_amplitudes: Array = field(default_factory=no_values)
+    minutes: dict[str, Array] = field(default_factory=dict)
+
+    @cached_property
+    def units(self) -> dict[str, Array]:
+        """`by_unit` and the amplitudes. `amplitude` is that of the seizures if there are any."""
+        amplitudes = {AMPLITUDE: self.amplitudes if len(self.amplitudes) else self.resting_amplitudes}
+        if len(self.resting_amplitudes):
+            amplitudes[AMPLITUDE_INTERICTAL] = self.resting_amplitudes
+        return self.by_unit | amplitudes
 
     @cached_property
     def values(self) -> dict[str, Array]:
-        """Each analysis's mean over its units, the consensus, the two baselines, then the user's scores."""
+        """Each analysis's mean over its units, the consensus, the baselines, then the user's scores."""
         count = len(self.contacts)
-        means = {name: column_means(rows) for name, rows in self.by_unit.items()}
-        varying = [values for values in means.values() if varies(values)]
-        ranking = np.reshape(varying, (len(varying), count))
-        # The user's scores count only where no method does, so that adding them changes no method's figures.
-        counted = ranking if len(ranking) else np.reshape(list(self.given.values()), (len(self.given), count))
-        scored = np.isfinite(counted).sum(axis=0) > 0
-        baselines = {
-            AMPLITUDE: column_means(self.amplitudes) if len(self.amplitudes) else np.full(count, np.nan),
-            DENSITY: density(self.contacts, scored),
+        means = {name: self._mean(name) for name in self.by_unit}
+        varying = [name for name in means if varies(means[name])]
+        stacks = {
+            name: np.reshape([means[one] for one in varying if consensus_of(one) == name], (-1, max(count, 1)))[
+                :, :count
+            ]
+            for name in CONSENSUSES
         }
-        return {**means, CONSENSUS: consensus(ranking), **baselines, **self.given}
+        means[CONSENSUS] = consensus(stacks[CONSENSUS])
+        if not self.by_unit.keys().isdisjoint(INTERICTAL):
+            means[CONSENSUS_INTERICTAL] = consensus(stacks[CONSENSUS_INTERICTAL])
+        # Later kinds count only where no earlier one does, so that adding them changes no method's figures.
+        given = np.reshape(list(self.given.values()), (len(self.given), count))
+        counted = next((stack for stack in stacks.values() if len(stack)), given)
+        baselines = {
+            AMPLITUDE: self._mean(AMPLITUDE),
+            DENSITY: density(self.contacts, np.isfinite(counted).sum(axis=0) > 0),
+        }
+        if AMPLITUDE_INTERICTAL in self.units:
+            baselines[AMPLITUDE_INTERICTAL] = self._mean(AMPLITUDE_INTERICTAL)
+        return {**means, **baselines, **self.given}
+
+    def _mean(self, name: str) -> Array:
+        rows = self.units[name]
+        if not len(rows):
+            return np.full(len(self.contacts), np.nan)
+        return weighted_means(rows, self.minutes[name]) if name in self.minutes else column_means(rows)
 
     @property
-    def methods(self) -> list[str]:
+    def ranking(self) -> list[str]:
         """The analyses that rank the contacts."""
         return [name for name in self.by_unit if varies(self.values[name])]
 
+    def behind(self, name: str) -> list[str]:
+        """The analyses that make up this consensus."""
+        return [one for one in self.ranking if consensus_of(one) == name]
+
     @property
+    def methods(self) -> list[str]:
+        return self.behind(CONSENSUS)
+
+    @property
+    def leading(self) -> str:
+        """The consensus that the summary rests on: that of seizures and stimulation, unless it has few methods."""
+        own = len(self.methods)
+        return CONSENSUS_INTERICTAL if own < 3 and len(self.behind(CONSENSUS_INTERICTAL)) > own else CONSENSUS
+
+    @cached_property
     def baselines(self) -> list[str]:
         """Those that rank the contacts."""
-        return [name for name in BASELINES if varies(self.values[name])]
+        return [name for name in BASELINES if name in self.values and varies(self.values[name])]
+
+    def amplitude_for(self, name: str) -> str:
+        """A score is compared with the amplitude of the signal that it comes from."""
+        is_resting = name in (*INTERICTAL, CONSENSUS_INTERICTAL, AMPLITUDE_INTERICTAL)
+        return AMPLITUDE_INTERICTAL if is_resting else AMPLITUDE
 
     @property
     def method_counts(self) -> Array:
@@ -102,34 +162,27 @@ class Scores:
         return values if (values == 1).any() else np.full(len(values), np.nan)
 
     def top(self, name: str) -> Array:
-        """The highest tenth of contacts, or at least three, with all that tie for the last place above the lowest."""
-        values = self.values[name]
-        if not varies(values):
-            return np.empty(0, int)
-        order = np.argsort(-values, kind="stable")[: np.isfinite(values).sum()]
-        last = values[order[min(max(3, math.ceil(_TOP_SHARE * len(order))), len(order)) - 1]]
-        return order[(values[order] >= last) & (values[order] > values[order[-1]])]
+        return highest(self.values[name])
 
     @cached_property
     def agreement(self) -> dict[tuple[str, str], float]:
-        return {(a, b): rank_correlation(self.values[a], self.values[b]) for a, b in combinations(self.methods, 2)}
+        return {(a, b): rank_correlation(self.values[a], self.values[b]) for a, b in combinations(self.ranking, 2)}
 
     @cached_property
     def figures(self) -> dict[str, dict[str, Figure]]:
         """Those in `EVALUATION`, by score. Each AUC has its turns."""
         flags = {flag: self.flags(flag) for flag in ("soz", "resected")}
         turns = {flag: self._auc_turns(zone) for flag, zone in flags.items()}
-        has_amplitude, table = AMPLITUDE in self.baselines, {}
+        baselines, table = self.baselines, {}
         for name, values in self.values.items():
             found, own_turns, top = dict.fromkeys(EVALUATION, math.nan), {}, self.top(name)
-            if name in self.by_unit or name == AMPLITUDE:
-                rows = self.by_unit.get(name, self.amplitudes)
+            if (rows := self.units.get(name)) is not None:
                 found |= {
                     "units": len(rows),
                     "stability": mean(rank_correlation(*pair) for pair in combinations(rows, 2)),
                 }
-            if has_amplitude and name != AMPLITUDE:
-                found["amplitude_correlation"] = rank_correlation(values, self.values[AMPLITUDE])
+            if (amplitude := self.amplitude_for(name)) in baselines and name != amplitude:
+                found["amplitude_correlation"] = rank_correlation(values, self.values[amplitude])
             for flag, zone in (("soz", "in_soz"), ("resected", "resected")):
                 scored = flags[flag][np.isfinite(values)]
                 if (scored == 1).any():
@@ -147,16 +200,16 @@ class Scores:
 
     def adjusted_for(self, name: str) -> list[str]:
         """A baseline is adjusted for the other one."""
-        return [baseline for baseline in self.baselines if baseline != name]
+        return [one for one in self.baselines if one != name and one in (self.amplitude_for(name), DENSITY)]
 
     def _auc_turns(self, zone: Array) -> dict[str, dict[str, Array]]:
         """By score, the turns of its plain and its `_adjusted` AUC. Scores of the same contacts are done together."""
-        order, baselines = np.array(in_lead_order(self.contacts), int), self.baselines
+        order = np.array(in_lead_order(self.contacts), int)
         batches: dict[tuple[bytes, tuple[str, ...]], list[str]] = {}
         for name, values in self.values.items():
             ring = order[np.isfinite(values[order]) & np.isfinite(zone[order])]
             if varies(values[ring]) and varies(zone[ring]):
-                others = tuple(baseline for baseline in baselines if baseline != name)
+                others = tuple(self.adjusted_for(name))
                 batches.setdefault((ring.tobytes(), others), []).append(name)
         found = {}
         for (places, others), names in batches.items():

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from bids_ictohub.dataset.records import WHITE_MATTER
-from bids_ictohub.evaluation.scores import CONSENSUS, Scores
+from bids_ictohub.evaluation.scores import CONSENSUSES, Scores
 from bids_ictohub.notes import Note, Severity
 
 
 def tissue_notes(scores: Scores) -> Iterator[Note]:
     ranking: dict[int, list[str]] = {}
-    for name in (*scores.methods, CONSENSUS):
+    for name in (*scores.ranking, *(name for name in CONSENSUSES if name in scores.values)):
         for index in scores.top(name).tolist():
             if scores.contacts[index].is_off_grey_matter:
                 ranking.setdefault(index, []).append(name)

@@ -64,6 +64,10 @@ class Run:
         return self._stacked("seizures.tsv")
 
     @cached_property
+    def interictal(self) -> pd.DataFrame:
+        return self._stacked("interictal.tsv")
+
+    @cached_property
     def evaluation(self) -> pd.DataFrame:
         return self._marked(self._stacked("evaluation.tsv"))
 

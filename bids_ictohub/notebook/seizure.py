@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from bids_ictohub import workflow  # noqa: F401  It prepares the caches, before numba is imported.
-from bids_ictohub.analyses import NAMES, about_of, computation_of
+from bids_ictohub.analyses import NAMES, about_of, computation_of, with_required
 from bids_ictohub.analyses.seizure import SeizureComputation
 from bids_ictohub.dataset.clinical.outcomes import dataset_outcomes
 from bids_ictohub.dataset.clinical.seizures import SAME_SEIZURE, within_recording
@@ -139,7 +139,7 @@ def _analysis_names(wanted: Iterable[str] | None) -> tuple[str, ...]:
     chosen = [wanted] if isinstance(wanted, str) else list(possible if wanted is None else wanted)
     if not chosen or not set(chosen) <= set(possible):
         raise UsageError(f"analyses={chosen!r} does not name analyses of a seizure. Choose from {listed(possible)}.")
-    return tuple(name for name in possible if name in chosen)
+    return with_required(chosen)
 
 
 def _read(raw: Any, job: Job) -> tuple[Job, Participant]:

@@ -5,7 +5,7 @@ from urllib.parse import quote
 from bids_ictohub import analyses
 from bids_ictohub.derivatives.folder import report_path
 from bids_ictohub.evaluation.cohort import Cohort
-from bids_ictohub.evaluation.scores import CONSENSUS, CONSENSUS_CAVEAT
+from bids_ictohub.evaluation.scores import CONSENSUS, CONSENSUS_CAVEAT, CONSENSUS_INTERICTAL
 from bids_ictohub.figures.blocks import Block, Fold, Grid, Link, Section, Text
 from bids_ictohub.reports.group_summary import outcome_blocks, summary_blocks, zone_blocks
 from bids_ictohub.reports.methods import methods_blocks
@@ -81,7 +81,10 @@ def _patients(cohort: Cohort) -> Grid:
             Link(one.id, quote(str(report_path(one.id)))) if one.has_page else one.id,
             one.outcome.seizure_free,
             not one.standing,
-            *(one.figure(CONSENSUS, figure) for figure in ("auc_soz", "auc_resected")),
+            *(
+                one.figure(CONSENSUS if CONSENSUS in one.summaries else CONSENSUS_INTERICTAL, figure)
+                for figure in ("auc_soz", "auc_resected")
+            ),
             "; ".join(filter(None, [*one.account, one.outcome.note])),
         ]
         for one in cohort.members
@@ -97,7 +100,7 @@ def _patients(cohort: Cohort) -> Grid:
             "why not, and notes",
         ],
         rows,
-        CONSENSUS_CAVEAT,
+        f"{CONSENSUS_CAVEAT} Without seizures or stimulation, it is that of the interictal scores.",
     )
 
 
@@ -131,7 +134,7 @@ def _methods(cohort: Cohort) -> list[Block]:
         "AUC, with a two-sided permutation test over patients; in a mixed cohort also per therapy and implant type, "
         "and permuted within them. Intervals are percentile bootstraps over patients, or score intervals where groups "
         "were tiny or fully separated. Holm's correction was applied separately to the methods with their consensus, "
-        "to the baselines, and to scores given by the user."
+        "to the interictal scores with theirs, to `cei`, to the baselines, and to scores given by the user."
     )
     if not cohort.pooled:
         return [statistics]

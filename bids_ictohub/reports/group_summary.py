@@ -6,7 +6,7 @@ import numpy as np
 
 from bids_ictohub.analyses.evaluating import outcome_groups
 from bids_ictohub.dataset.clinical.flags import FLAG_TITLES
-from bids_ictohub.evaluation.cohort import BASELINE, METHODS, OWN, Cohort
+from bids_ictohub.evaluation.cohort import BASELINE, BETWEEN_SEIZURES, FURTHER, METHODS, OWN, Cohort
 from bids_ictohub.evaluation.headline import AUCS, BY_OUTCOME
 from bids_ictohub.evaluation.scores import CONSENSUS_CAVEAT
 from bids_ictohub.evaluation.verdicts import LEVEL, Verdict, verdict
@@ -20,6 +20,7 @@ from bids_ictohub.wording import listed, shown
 # Figures show at most this many of the user's own scores; the tables have all.
 _MOST_OWN = 6
 _MOST_NAMED = 10
+_ANSWERING = {METHODS: "The methods", BETWEEN_SEIZURES: "Between seizures", FURTHER: "Further", OWN: "Your own scores"}
 
 
 def summary_blocks(cohort: Cohort) -> list[Block]:
@@ -49,7 +50,18 @@ def zone_blocks(cohort: Cohort) -> list[Block]:
         ]
         if any(row.n for row in plain.values()):
             blocks.append(Grid(f"Finding the {zone}", columns, rows, caption))
-    return blocks
+    return blocks + _views(cohort)
+
+
+def _views(cohort: Cohort) -> list[Block]:
+    rows = [
+        [f"{name} and {row.measure.removeprefix('agreement_with_')}", row.n, row.effect, row.p]
+        for name, row in cohort.statistics
+        if row.test == "shift" and row.measure.startswith("agreement_with_")
+    ]
+    title = "Do seizures, the time between them and stimulation point to the same contacts?"
+    caption = "Ictal and interictal are the consensus of those methods. The shift test's p is not corrected."
+    return [Grid(title, ["views", "patients", "mean rank correlation", "p"], rows, caption)] if rows else []
 
 
 def outcome_blocks(cohort: Cohort) -> list[Block]:
@@ -116,13 +128,12 @@ def _named(found: Verdict) -> str:
 
 def _answer(cohort: Cohort, question: str, measure: str, lacking: str, details: list[str]) -> Card:
     """The methods' verdict, or the user's scores' where there are only those."""
-    verdicts = {family: verdict(cohort, measure, family) for family in (METHODS, OWN)}
+    verdicts = {family: verdict(cohort, measure, family) for family in _ANSWERING}
     tested = [family for family, found in verdicts.items() if found.tested]
     if not tested:
         return Card(question, "Cannot be tested", [lacking], caution=True)
     first = verdicts[tested[0]]
-    if len(tested) > 1:
-        details = [f"Your own scores: {_named(verdicts[OWN])}.", *details]
+    details = [*(f"{_ANSWERING[family]}: {_named(verdicts[family])}." for family in tested[1:]), *details]
     if first.too_few:
         why = f"No result could reach p < {LEVEL:g} after correction. The effects and intervals are below."
         return Card(question, "Too few patients to tell", [why, *details], caution=True)
@@ -132,7 +143,7 @@ def _answer(cohort: Cohort, question: str, measure: str, lacking: str, details: 
 
 
 def _scores_named(cohort: Cohort, measure: str) -> str:
-    verdicts = [verdict(cohort, measure, family) for family in (METHODS, OWN)]
+    verdicts = [verdict(cohort, measure, family) for family in _ANSWERING]
     if not any(found.tested for found in verdicts):
         return "cannot be tested"
     return "; ".join(_named(found) for found in verdicts if found.above or found.below) or "none"
@@ -164,7 +175,7 @@ def _adds(cohort: Cohort) -> Card:
         return Card("Which add to the baselines?", "Cannot be tested", [lacking], caution=True)
     flags = [flag for flag in FLAG_TITLES if any(row.n > 1 for row in cohort.rows(f"auc_{flag}").values())] or ["soz"]
     details = [f"For the {FLAG_TITLES[flag]}: {_scores_named(cohort, f'auc_{flag}_adjusted')}." for flag in flags[1:]]
-    question = f"Which add to {' and '.join(baselines)}, for the {FLAG_TITLES[flags[0]]}?"
+    question = f"Which add to {' and '.join(baselines[:2])}, for the {FLAG_TITLES[flags[0]]}?"
     lacking = "It needs two patients with a known onset zone or resection."
     return _answer(cohort, question, f"auc_{flags[0]}_adjusted", lacking, details)
 
@@ -186,7 +197,8 @@ def _separates(cohort: Cohort) -> Card:
 def _drawn(cohort: Cohort) -> list[str]:
     """The first of the user's scores, not the best: the best of many would look better than it is."""
     families = cohort.families
-    return [*families.get(METHODS, []), *families.get(OWN, [])[:_MOST_OWN], *families.get(BASELINE, [])]
+    built_in = [name for family in (METHODS, FURTHER, BETWEEN_SEIZURES) for name in families.get(family, [])]
+    return [*built_in, *families.get(OWN, [])[:_MOST_OWN], *families.get(BASELINE, [])]
 
 
 def _forest(cohort: Cohort) -> Picture:

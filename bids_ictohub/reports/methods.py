@@ -5,6 +5,7 @@ from typing import Any
 
 from bids_ictohub import __version__, analyses
 from bids_ictohub.evaluation.focus import DRAWS, FEWEST_METHODS, LEAST_CHANGE, LEVEL
+from bids_ictohub.evaluation.scores import CONSENSUS, consensus_of
 from bids_ictohub.figures.blocks import Block, Items, Text
 from bids_ictohub.settings import Settings
 from bids_ictohub.wording import hertz, listed
@@ -54,6 +55,15 @@ def methods_blocks(
             "contacts concerned. Transients, silent contacts and early changes of the signal were searched for and "
             "reported; no window was rejected automatically."
         )
+    if "interictal" in steps:
+        own = settings.interictal
+        stages = f", in signal marked as {listed(own.stages)}" if own.stages else ""
+        texts.append(
+            f"Between seizures, up to {own.minutes:g} min per session were taken in stretches of up to about "
+            f"{own.stretch:g} s, spread over the recordings without seizures or stimulation{stages}, and at least "
+            f"{own.from_seizure / 60:g} min from any known seizure where start times were given. Stretches were "
+            "weighed by their analysed minutes. Their scores have their own consensus, baseline and Holm family."
+        )
     if signals.exclude_tissue:
         texts.append(f"Contacts were left out if their tissue was known to be: {listed(signals.exclude_tissue)}.")
     if "estimated" in steps:
@@ -79,6 +89,8 @@ def methods_blocks(
         )
     if used:
         headlines = listed(f"{analyses.about_of(name).score_is} ({name})" for name in used)
+        if apart := [name for name in used if consensus_of(name) != CONSENSUS]:
+            texts.append(f"These did not enter the consensus of seizures and stimulation: {listed(apart)}.")
         texts.append(
             f"The headline scores, fixed in advance and averaged over seizures, were {headlines}. Their mean "
             "percentile rank is given as a descriptive consensus, which has not been validated. A method without a "

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from bids_ictohub import analyses
-from bids_ictohub.evaluation.baselines import BASELINES, DENSITY
+from bids_ictohub.evaluation.baselines import AMPLITUDE_INTERICTAL, DENSITY
 from bids_ictohub.evaluation.focus import NO_FOCUS
 from bids_ictohub.evaluation.patient import Session
 from bids_ictohub.evaluation.scores import CONSENSUS, CONSENSUS_CAVEAT, Scores
@@ -19,7 +19,11 @@ from bids_ictohub.wording import beside_chance, counted, listed, percent, shown
 
 # Of the user's own scores, this many stand beside the methods: the first, since the best of many would flatter.
 _GIVEN_SHOWN = 8
-_BASELINES_ARE = {analyses.AMPLITUDE: "baseline: SD of the signal", DENSITY: "baseline: crowding of contacts"}
+_BASELINES_ARE = {
+    analyses.AMPLITUDE: "baseline: SD of the signal",
+    DENSITY: "baseline: crowding of contacts",
+    AMPLITUDE_INTERICTAL: "baseline: SD between seizures",
+}
 
 
 def answers(session: Session, notes: list[Note]) -> Cards:
@@ -60,19 +64,20 @@ def _place_card(session: Session) -> Card:
 
 
 def _agreement_card(scores: Scores, named: list[int]) -> Card:
-    agreement = mean(scores.agreement.values())
+    methods = scores.behind(scores.leading)
+    agreement = mean(value for pair, value in scores.agreement.items() if set(pair) <= set(methods))
     if not np.isfinite(agreement):
         return Card("Do the methods agree?", "Cannot be told", ["It takes two methods with a score."])
     verdict = "Largely" if agreement >= 0.6 else "In part" if agreement >= 0.3 else "Hardly"
     details = [f"Over all contacts, the mean rank correlation is {agreement:.2f} (chance 0)."]
     if named:
-        shared = [name for name in scores.methods if set(scores.top(name)) & set(named)]
-        details.append(f"{len(shared)} of {len(scores.methods)} methods have a named contact in their highest tenth.")
+        shared = [name for name in methods if set(scores.top(name)) & set(named)]
+        details.append(f"{len(shared)} of {len(methods)} methods have a named contact in their highest tenth.")
     return Card("Do the methods agree?", verdict, details)
 
 
 def _resection_card(scores: Scores, named: list[int]) -> Card:
-    question, figures = "Were they resected?", scores.evaluation[CONSENSUS]
+    question, figures = "Were they resected?", scores.evaluation[scores.leading]
     overall = []
     if np.isfinite(figures["auc_resected"]):
         auc, p = shown(figures["auc_resected"]), shown(figures["auc_resected_p"])
@@ -97,7 +102,12 @@ def _resection_card(scores: Scores, named: list[int]) -> Card:
 
 
 def _shown_scores(scores: Scores) -> list[str]:
-    return [*scores.by_unit, CONSENSUS, *BASELINES, *list(scores.given)[:_GIVEN_SHOWN]]
+    built_in = [
+        name
+        for name in scores.values
+        if name not in scores.given and (name != CONSENSUS or scores.leading == name or scores.methods)
+    ]
+    return [*built_in, *list(scores.given)[:_GIVEN_SHOWN]]
 
 
 def _what_it_is(scores: Scores, name: str) -> str:
@@ -165,9 +175,20 @@ def _label_blocks(session: Session) -> list[Block]:
 def side_by_side(session: Session) -> list[Block]:
     scores = session.scores
     blocks = [*_label_blocks(session), _ranking_grid(session)]
-    if len(scores.methods) > 1:
-        figure, (axes,) = panels(1, 0.9 + 0.27 * len(scores.methods), bottom=0.35)
-        correlation_matrix(axes, scores.methods, scores.agreement)
+    if rows := [
+        [f"{one} and {other}", concord.correlation, concord.p, listed(concord.shared) or "none", concord.by_chance]
+        for (one, other), concord in session.concords.items()
+    ]:
+        columns = ["views", "rank correlation", "p", "in the highest tenth of both", "as many by chance"]
+        caption = "Ictal and interictal are the consensus of those methods. Each p is one-sided, by the shift test."
+        blocks.append(
+            Grid(
+                "Do seizures, the time between them and stimulation point to the same contacts?", columns, rows, caption
+            )
+        )
+    if len(scores.ranking) > 1:
+        figure, (axes,) = panels(1, 0.9 + 0.27 * len(scores.ranking), bottom=0.35)
+        correlation_matrix(axes, scores.ranking, scores.agreement)
         blocks.append(
             picture(
                 figure,
@@ -185,7 +206,7 @@ def contact_table(session: Session) -> list[Block]:
         for title, name in (("tissue", "tissue"), ("region", "region"), ("mm to resection", "resection_distance"))
         if any(getattr(one, name) not in (None, "") for one in scores.contacts)
     }
-    names, in_focus = list(dict.fromkeys([CONSENSUS, *_shown_scores(scores)])), session.focus.flags
+    names, in_focus = list(dict.fromkeys([scores.leading, *_shown_scores(scores)])), session.focus.flags
     caption = "Click a heading to sort."
     if len(scores.given) > _GIVEN_SHOWN:
         caption += f" The first {_GIVEN_SHOWN} of your {len(scores.given)} scores are shown; scores.tsv has them all."
@@ -200,7 +221,7 @@ def contact_table(session: Session) -> list[Block]:
             *(getattr(contact, name) for name in extras.values()),
             contact.status,
         ]
-        for index in np.argsort(-scores.values[CONSENSUS], kind="stable")
+        for index in np.argsort(-scores.values[scores.leading], kind="stable")
         for contact in [scores.contacts[index]]
     ]
     return [

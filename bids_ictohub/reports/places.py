@@ -11,7 +11,6 @@ from bids_ictohub.anatomy.registration import stretched
 from bids_ictohub.anatomy.volume import load_volume
 from bids_ictohub.dataset.implant.systems import is_like_mni
 from bids_ictohub.evaluation.patient import Session
-from bids_ictohub.evaluation.scores import CONSENSUS
 from bids_ictohub.figures import brain
 from bids_ictohub.figures.blocks import Block, Picture, Widget
 from bids_ictohub.figures.canvas import panels, picture
@@ -25,7 +24,7 @@ def consensus_pictures(session: Session) -> list[Picture]:
     """The best picture that the data allow comes first."""
     scores, anatomy = session.scores, session.anatomy
     starred = {contact for name, case in session.cases.items() for contact in analyses.drawing_of(name).starred(case)}
-    dots = Dots(scores.contacts, scores.values[CONSENSUS], starred, (0, 1))
+    dots = Dots(scores.contacts, scores.values[scores.leading], starred, (0, 1))
     pictures = []
     if any(contact.position for contact in scores.contacts):
         if anatomy.t1w and anatomy.on_t1w:

@@ -28,6 +28,12 @@ def column_means(values: ArrayLike) -> Array:
     return np.where(finite, array, 0).sum(axis=0) / np.where(counts, counts, np.nan)
 
 
+def weighted_means(values: Array, weights: Array) -> Array:
+    """Like `column_means`, with a weight for each value."""
+    used = np.where(np.isfinite(values), np.nan_to_num(weights), 0)
+    return (np.nan_to_num(values) * used).sum(axis=0) / np.where(used.any(axis=0), used.sum(axis=0), np.nan)
+
+
 def varies(values: Array) -> bool:
     finite = known(values)
     return len(finite) > 1 and bool(np.ptp(finite) > 1e-9 * np.abs(finite).max())

@@ -3,8 +3,9 @@
 from collections import Counter
 from pathlib import Path
 
-from bids_ictohub.analyses import about_of
+from bids_ictohub.analyses import INTERICTAL, about_of, wants_interictal
 from bids_ictohub.console import say, show_notes
+from bids_ictohub.dataset.clinical.interictal import choose_stretches
 from bids_ictohub.dataset.clinical.stimulation import exclude_by_context
 from bids_ictohub.dataset.corrections.outcomes import override_outcome
 from bids_ictohub.dataset.inventory import load_participant
@@ -74,9 +75,12 @@ def _read(plan: Plan, label: str) -> Participant:
         corrections=plan.corrections.get(label),
     )
     participant.notes += match_scores(participant, plan.scores.get(label, ()))[1]
+    everything = participant.recordings
     participant.keep({recording_name(path) for path in plan.layout.recordings(label, plan.selection)})
     for recording in participant.recordings:
         exclude_by_context(recording)
+    for implantation in participant.implantations if wants_interictal(plan.analyses) else ():
+        choose_stretches(implantation, everything, plan.settings.interictal)
     return participant
 
 
@@ -91,7 +95,11 @@ def _write_inventory(plan: Plan, participant: Participant, notes: list[Note]) ->
 def _counting_session(participant: Participant, forecasts: list[Counter[str]]) -> Implantation:
     """As at the group level: the last with results, preferably one with a known resection."""
     sessions = reversed(list(zip(participant.implantations, forecasts, strict=True)))
-    best = max(sessions, key=lambda one: (bool(one[1]), bool(one[0].flagged("resected"))), default=None)
+    best = max(
+        sessions,
+        key=lambda one: (bool(one[1].keys() - INTERICTAL), bool(one[1]), bool(one[0].flagged("resected"))),
+        default=None,
+    )
     return best[0] if best else Implantation("")
 
 
@@ -135,7 +143,10 @@ def _totals(participant: Participant, session: Implantation) -> dict[str, int]:
         "open": sum(seizure.offset is None for seizure in marked),
         "noted": sum(bool(seizure.notes) for seizure in marked),
         "unusable": sum(len(recording.pulses) for recording in participant.recordings) - pulses,
-        "idle": sum(not recording.seizures and not recording.pulses for recording in participant.recordings),
+        "idle": sum(not (one.seizures or one.pulses or one.stretches) for one in participant.recordings),
+        "unmarked": sum(not one.seizures for one in participant.recordings),
+        "stretches": sum(len(one.stretches) for one in participant.recordings),
+        "seconds": round(sum(own.offset - own.onset for one in participant.recordings for own in one.stretches)),
     }
 
 
@@ -156,9 +167,14 @@ def _summarise(plan: Plan, totals: Counter[str], planned: Counter[str], notes: d
         "estimated from the signal."
     )
     say(
-        f"Skipped: {counted(totals['idle'], 'recording')} without seizures or pulses in the events table, "
+        f"Skipped: {counted(totals['idle'], 'recording')} without a seizure, pulse or interictal stretch, "
         f"{counted(totals['unusable'], 'pulse')}, {counted(len(plan.without_data), 'participant')} without a folder."
     )
+    if wants_interictal(plan.analyses):
+        say(
+            f"Between seizures: {counted(totals['stretches'], 'stretch')}, {totals['seconds'] / 60:.0f} min in all. "
+            "sub-*_interictal.tsv lists them, and why a recording gives none."
+        )
     if scored := [label for label in plan.participants if label in plan.scores]:
         names = dict.fromkeys(name for label in scored for sheet in plan.scores[label] for name in sheet.columns)
         say(f"Your own scores, of {counted(len(scored), 'participant')}: {listed(names, 8)}.")
@@ -180,5 +196,5 @@ def _say_planned(plan: Plan, planned: Counter[str], totals: Counter[str]) -> Non
             f"Not on disk: the signal of {counted(totals['absent'], 'recording')}. A run fails on those until they are "
             "downloaded or copied."
         )
-    if totals["idle"]:
+    if totals["unmarked"]:
         say("Markers inside the signal files are not seen by a dry run, and may add seizures.")

@@ -71,7 +71,7 @@ def _has_settings(job: Job, about: dict[str, Any]) -> bool:
 
 def _is_same_seizure(job: Job, task: Task[Any, Any]) -> bool:
     if task.seizure is None:
-        return True
+        return task.interictal is None
     offset = earlier_offset(job, task.recordings[0], task.seizure.onset)
     return offset is not None and math.isclose(offset, task.seizure.offset or math.inf, abs_tol=1e-3)
 

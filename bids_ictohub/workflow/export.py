@@ -22,7 +22,7 @@ from bids_ictohub.derivatives.notes import note_table
 from bids_ictohub.derivatives.table import Table
 from bids_ictohub.evaluation.patient import Patient, Session
 from bids_ictohub.evaluation.patient_tables import patient_tables
-from bids_ictohub.evaluation.scores import CONSENSUS
+from bids_ictohub.evaluation.scores import CONSENSUSES
 from bids_ictohub.notes import Note, grouped
 from bids_ictohub.revisions import revision_stamp
 from bids_ictohub.workflow.job import Job
@@ -109,7 +109,7 @@ def _images(job: Job, session: Session) -> Iterator[File]:
         points = np.array([contact.position or (np.nan,) * 3 for contact in scores.contacts])
         space = "".join(filter(str.isalnum, implantation.spaces[0].name))
         stem = place.path.name if space == NATIVE else f"{place.path.name}_space-{space}"
-        for name in (*scores.by_unit, CONSENSUS):
+        for name in (*scores.by_unit, *(name for name in CONSENSUSES if name in scores.values)):
             if volume := score_volume(points, scores.values[name]):
                 about = {
                     "Description": f"The column {name} of scores.tsv, as a ball around each contact",

@@ -21,11 +21,11 @@ from bids_ictohub.settings import Settings, read_config, resolve
 from bids_ictohub.wording import listed
 
 _TABLES = ("seizure", "contact", "outcome", "response", "artefact")
-# The names of built-in scores and of their table's other columns, with some that are kept for later.
+# The names of built-in scores and of their table's other columns.
 _RESERVED = (
     *analyses.NAMES,
     *(analyses.AMPLITUDE, "density", "consensus", "methods", "outdated", "focus", "focus_p"),
-    *("consensus_interictal", "cei", "spikes", "hfo", "sourcesink"),
+    *("consensus_interictal", "amplitude_interictal"),
 )
 
 
@@ -110,7 +110,7 @@ def make_plan(arguments: Namespace) -> Plan:
         selection=selection,
         config=config,
         settings=settings,
-        analyses=tuple(name for name in analyses.NAMES if name in (arguments.analyses or analyses.NAMES)),
+        analyses=analyses.with_required(arguments.analyses or analyses.NAMES),
         participants=participants,
         without_data=[name for name in chosen if name not in with_folder],
         outcomes=outcomes,

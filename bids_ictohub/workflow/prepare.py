@@ -5,12 +5,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from bids_ictohub.analyses import AMPLITUDE, QUALITY, computation_of
+from bids_ictohub.analyses import AMPLITUDE, QUALITY, computation_of, wants_interictal
 from bids_ictohub.analyses.computing import Task
+from bids_ictohub.analyses.interictal import interictal_tasks
 from bids_ictohub.analyses.seizure import SeizureComputation
 from bids_ictohub.anatomy.coregistration import Registration
 from bids_ictohub.anatomy.files import find_images
 from bids_ictohub.anatomy.localise import localise
+from bids_ictohub.dataset.clinical.interictal import choose_stretches
 from bids_ictohub.dataset.clinical.stimulation import exclude_by_context
 from bids_ictohub.dataset.formats.description import Header
 from bids_ictohub.dataset.formats.headers import has_changed, read_header
@@ -50,18 +52,23 @@ def read_participant(job: Job) -> Participant:
 def prepare(job: Job, participant: Participant) -> Patient:
     """The job's recordings, ready for their tasks."""
     all_sessions = {implantation.session for implantation in participant.implantations}
-    participant = replace(participant)
+    participant, everything = replace(participant), participant.recordings
     participant.keep(set(job.recordings))
     images, sessions = find_images(job.participant, [job.layout.root, *job.derivatives]), []
     for implantation in participant.implantations:
         for recording in implantation.recordings if job.analyses else []:
             complete_limits(job, recording, implantation)
             exclude_by_context(recording)
+        if wants_interictal(job.analyses):
+            choose_stretches(implantation, everything, job.settings.interictal)
         others = all_sessions - {implantation.session}
         anatomy = localise(implantation, images, others, job.settings.anatomy, partial(_registration, job))
         quality = _check_quality(job, implantation)
         tasks = [task for name in job.analyses for task in _tasks(job, name, implantation)]
         baseline_tasks = _tasks(job, AMPLITUDE, implantation) if any(task.seizure for task in tasks) else []
+        if any(task.interictal for task in tasks):
+            quality += interictal_tasks(QUALITY, implantation, job.settings.signals)
+            baseline_tasks += interictal_tasks(AMPLITUDE, implantation, job.settings.signals)
         sessions.append(Session(implantation, anatomy, tasks, baseline_tasks, quality=quality))
     seeds = sorted(set(job.seeds.values()))
     return Patient(participant, job.settings, seeds, job.analyses, job.to_compute or job.analyses, sessions)
@@ -86,6 +93,7 @@ def collect(job: Job, prepared: Patient) -> Patient:
             session,
             tasks=_with_entries(job, session.implantation, session.tasks),
             baseline_tasks=_with_entries(job, session.implantation, session.baseline_tasks),
+            quality=_with_entries(job, session.implantation, session.quality),
             cases={},
         )
         for session in prepared.sessions

@@ -1,9 +1,11 @@
-"""What is suspect about the signal of one seizure and its margins."""
+"""What is suspect about the signal of one seizure and its margins, or of one interictal stretch."""
 
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 
+from bids_ictohub.analyses.interictal import InterictalInputs
 from bids_ictohub.analyses.quality.settings import Settings
 from bids_ictohub.analyses.seizure import SeizureComputation, SeizureInputs
 from bids_ictohub.arrays import Array
@@ -19,6 +21,8 @@ from bids_ictohub.signals.settings import LONGEST_SEIZURE
 from bids_ictohub.wording import listed
 
 _HIGH_PASS, _RATE = 0.5, 256.0
+# Seconds: of a spike or a few in a row with their slow waves, and of what may be a seizure.
+_LONGEST_SPIKE, _SHORTEST_SEIZURE = 1.5, 10.0
 # Of the suspected artefacts, the first few keep traces for the report: a few channels, and seconds on each side.
 _MOST_DRAWN, _DRAWN_CHANNELS, _DRAWN_AROUND, _LONGEST_DRAWN = 6, 4, 2.0, 8.0
 
@@ -46,9 +50,39 @@ class Quality(SeizureResult):
     traces: dict[str, Array] = field(default_factory=dict)
 
 
-def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> Quality:
-    segment = seizure.stretch.read((_HIGH_PASS, None), min(_RATE, seizure.stretch.source.sfreq))
-    levels, members, duration = Levels.of(segment), segment.members, seizure.duration
+def compute(
+    inputs: SeizureInputs | InterictalInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool
+) -> Quality:
+    segment = inputs.stretch.read((_HIGH_PASS, None), min(_RATE, inputs.stretch.source.sfreq))
+    if isinstance(inputs, SeizureInputs):
+        result = _of_seizure(segment, inputs.duration, settings)
+    else:
+        result = _between_seizures(segment, settings)
+    if not segment.is_bipolar:
+        shares = result.nodes["own_share"] = own_share(segment, result.duration)
+        result.silent = list(compress(result.channels, shares < settings.silent))
+    result.notes += _contact_notes(result, segment, settings)
+    _keep_traces(result, segment)
+    return result
+
+
+def _between_seizures(segment: Segment, settings: Settings) -> Quality:
+    levels = Levels.of(segment)
+    result = Quality(members=segment.members, duration=segment.stop, nodes={"level": levels.usual()[0]})
+    apart, at_start = transients.in_margin(levels, levels.usual(), segment.members, settings.sustained, settings.brief)
+    # A brief transient on a few contacts is what the detectors look for.
+    result.suspected = [
+        one for one in (*at_start, *apart) if not one.contacts or one.offset - one.onset > _LONGEST_SPIKE
+    ]
+    result.notes = _transient_notes(result, [])
+    if long := [one for one in result.suspected if one.offset - one.onset >= _SHORTEST_SEIZURE]:
+        text = f"This could be an unmarked seizure: {_spans(long[:3])}. If so, give it with --seizure-table."
+        result.notes.append(warning("possible-seizure", text))
+    return result
+
+
+def _of_seizure(segment: Segment, duration: float, settings: Settings) -> Quality:
+    levels, members = Levels.of(segment), segment.members
     result = Quality(members=members, duration=duration)
     result.early_change = early_change(
         levels, settings.early_change, settings.early_share, settings.sustained, settings.brief
@@ -67,15 +101,7 @@ def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator
     # The first third by itself too, since a contact may take part only at the start.
     changes = [np.abs(median(part)).max(axis=0) for part in (during, np.array_split(during, 3, axis=-1)[0])]
     result.nodes = {"level": usual[0], "change": np.exp(np.fmax(*changes))}
-    if not segment.is_bipolar:
-        result.nodes["own_share"] = own_share(segment, duration)
-        result.silent = [
-            name
-            for name, share in zip(result.channels, result.nodes["own_share"], strict=True)
-            if share < settings.silent
-        ]
-    result.notes = _notes(result, segment, sorted(ictal, key=lambda one: one.onset), settings)
-    _keep_traces(result, segment)
+    result.notes = _transient_notes(result, sorted(ictal, key=lambda one: one.onset))
     return result
 
 
@@ -85,7 +111,7 @@ def _spans(artefacts: list[Artefact]) -> str:
     )
 
 
-def _notes(result: Quality, segment: Segment, ictal: list[Artefact], settings: Settings) -> list[Note]:
+def _transient_notes(result: Quality, ictal: list[Artefact]) -> list[Note]:
     notes = []
     if result.early_change is not None:
         text = (
@@ -94,19 +120,24 @@ def _notes(result: Quality, segment: Segment, ictal: list[Artefact], settings: S
         )
         notes.append(warning("doubtful-onset", text))
     if result.suspected:
-        found = _spans(result.suspected) if len(result.suspected) <= 3 else f"{len(result.suspected)} in the margins"
+        found = _spans(result.suspected) if len(result.suspected) <= 3 else f"{len(result.suspected)} in all"
         text = f"Suspected artefacts, which are still in the results: {found}. Hand them back with --artefact-table."
         notes.append(warning("suspected-artefact", text))
     if ictal:
         found = _spans(ictal) if len(ictal) <= 3 else f"{len(ictal)}, the first from {_spans(ictal[:1])}"
         text = f"Transients in or at the seizure, which may be its own or artefacts: {found}. Look at the traces."
         notes.append(warning("ictal-transient", text))
+    return notes
+
+
+def _contact_notes(result: Quality, segment: Segment, settings: Settings) -> list[Note]:
+    notes = []
     if result.silent:
         text = f"Silent, recording little but the reference: {listed(result.silent)}. `dtf` leaves such contacts out."
         notes.append(warning("silent-contact", text))
     ratios = result.nodes["level"] / median(result.nodes["level"])
     if loud := [name for name, ratio in zip(result.channels, ratios, strict=True) if ratio > settings.loud]:
-        text = f"Over {settings.loud:g} times as loud as the median contact already before the onset: {listed(loud)}."
+        text = f"Over {settings.loud:g} times as loud as the median contact outside seizures: {listed(loud)}."
         notes.append(warning("loud-contact", f"{text} Methods that follow amplitude favour them."))
     if not segment.is_bipolar and common_share(segment) > 1:
         text = "The signal common to all contacts exceeds their own, as with a noisy reference. It can mislead `dtf`."

@@ -30,6 +30,24 @@ VOCABULARY = ("seizure", "electrographic", "clinical", "subclinical", "onset", "
 
 ICTAL_TASKS = (r"(?!.*(?:inter|pre|post|non))\w*(?:ictal|seiz|sz)\w*",)
 INTERICTAL_TASKS = (r"\w*interictal\w*",)
+RESTING_TASKS = (
+    *INTERICTAL_TASKS,
+    r"(?:a?sleep(?:ing)?|sws|n?rem|rest(?:ing)?(?:state|eyes\w+)?|a?wake|baseline|acute)\d*",
+)
+# Events that mark the only part of a recording to use between seizures.
+SELECTION_LABELS = (r"good[ _]data(?:[ _]segment)?", r"(?:sws|n?rem|sleep|iiaw|interictal)[ _]selection")
+SLEEP_STAGES = {
+    "wake": r"w|a?wake(?:fulness)?|iiaw",
+    "N1": r"[ns]?1|nrem ?1",
+    "N2": r"[ns]?2|nrem ?2",
+    "N3": r"[ns]?[34]|nrem ?[34]|sws|slow wave sleep",
+    "NREM": r"no?n?[ -]?rem",
+    "REM": r"r|rem",
+}
+SLEEP_LABELS = (
+    r"a?sleep(?:[ _-]?stage)?(?:[ _:/-]+(?:[wr]|[ns]?\d|wake|n?rem ?\d?|sws|unknown))?",
+    r"stage[ _:-]+(?:[wr]|n?\d|wake|rem)|n\d|n?rem ?\d?|sws|a?wake",
+)
 PULSE_LABELS = (r"electrical[ _]?stimulation", r"spes", r"ccep", r"stim(?:ulation)?[ _]?pulse")
 SITE_COLUMNS = ("electrical_stimulation_site", "stimulation_site", "stim_site", "site")
 # What speaks of electrical stimulation in a label, a column's name or a task. A `stimulus` is a picture or a tone.

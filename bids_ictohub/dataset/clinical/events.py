@@ -40,6 +40,7 @@ def _line_test(
     if not places:
         return lambda cells: False
     patterns = (*conventions.pulse_labels, *rules.PULSE_LABELS, *rules.STIMULATION_WORDS, *rules.ARTEFACT_LABELS)
+    patterns += (*rules.SELECTION_LABELS, *rules.SLEEP_LABELS)
 
     @cache
     def matters(joined: str) -> bool:

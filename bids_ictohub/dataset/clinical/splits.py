@@ -18,9 +18,13 @@ def _whole(recording: Recording) -> dict[str, str]:
     return {key: value for key, value in entities(recording.name).items() if key != "split"}
 
 
+def are_one_recording(one: Recording, other: Recording) -> bool:
+    return is_split(one.name) and _whole(one) == _whole(other)
+
+
 def in_own_time(rows: list[Row], recording: Recording, earlier: list[Recording]) -> list[Row]:
     """`earlier` are the session's recordings before this one, already read."""
-    before = [one for one in earlier if is_split(one.name) and _whole(one) == _whole(recording)]
+    before = [one for one in earlier if are_one_recording(one, recording)]
     number = entities(recording.name)["split"]
     if any(one.duration is None for one in before) or (number.isdecimal() and int(number) > len(before) + 1):
         text = "The events count from the first split file, and the length of an earlier one is unknown; none is used."

@@ -1,0 +1,59 @@
+"""Whether seizures, the time between them, and stimulation point to the same contacts."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from scipy import stats
+
+from bids_ictohub.analyses.evaluating import in_lead_order
+from bids_ictohub.arrays import Array
+from bids_ictohub.evaluation.scores import CONSENSUS_INTERICTAL, Scores, consensus, highest
+from bids_ictohub.statistics.ranks import varies
+from bids_ictohub.statistics.shift import patient_p, turned
+
+ICTAL, BETWEEN, STIMULATION = "ictal", "interictal", "stimulation"
+_FEWEST_CONTACTS = 4
+
+
+@dataclass(frozen=True)
+class Concord:
+    """Two views, over the contacts that both score."""
+
+    # Their rank correlation with one turned along the leads through every offset, starting with none.
+    turns: Array
+    # The contacts in the highest tenth of both, and how many chance would give.
+    shared: list[str]
+    by_chance: float
+
+    @property
+    def correlation(self) -> float:
+        return float(self.turns[0])
+
+    @property
+    def p(self) -> float:
+        return patient_p(self.turns)
+
+
+def views(scores: Scores) -> dict[str, Array]:
+    """One ranking per kind of recording, of those that give any."""
+    ictal = [scores.values[name] for name in scores.methods if name != "spes"]
+    found = {
+        ICTAL: consensus(np.array(ictal)) if ictal else None,
+        BETWEEN: scores.values.get(CONSENSUS_INTERICTAL),
+        STIMULATION: scores.values["spes"] if "spes" in scores.by_unit else None,
+    }
+    return {name: values for name, values in found.items() if values is not None and varies(values)}
+
+
+def concords(scores: Scores) -> dict[tuple[str, str], Concord]:
+    order, found = np.array(in_lead_order(scores.contacts), int), {}
+    for (name, one), (other_name, other) in combinations(views(scores).items(), 2):
+        ring = order[np.isfinite(one[order]) & np.isfinite(other[order])]
+        if len(ring) >= _FEWEST_CONTACTS and varies(one[ring]) and varies(other[ring]):
+            first, second = (stats.zscore(stats.rankdata(values[ring])) for values in (one, other))
+            top, other_top = ring[highest(one[ring])], ring[highest(other[ring])]
+            shared = [scores.contacts[at].name for at in top if at in other_top]
+            turns = turned(second) @ first / len(ring)
+            found[name, other_name] = Concord(turns, shared, len(top) * len(other_top) / len(ring))
+    return found
