@@ -124,7 +124,7 @@ def contact_table(participant: Participant) -> Table:
         "resected": "Resected or ablated; n/a if unknown",
         "space": "Coordinate system; native is the participant's own",
         "row": "On its grid, from 1",
-        "column": "On its grid or lead, from 1",
+        "column": "On its grid or lead, from 1; it skips at a gap",
         "resection_distance": "Millimetres to the resection mask; 0 inside",
         "region": "The atlas's label, else the dataset's own",
         "note": "What is uncertain or assumed",

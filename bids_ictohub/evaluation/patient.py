@@ -52,7 +52,7 @@ class Session:
             if name in INTERICTAL:
                 minutes[name] = self._by_contact(results, MINUTES, only_ranking=False)
         done = [task for task in self.baseline_tasks if task.is_done]
-        ictal = self._by_contact([task.result for task in done if task.seizure], AMPLITUDE)
+        ictal = self._by_contact([task.result for task in done if not task.interictal], AMPLITUDE)
         resting = self._by_contact([task.result for task in done if task.interictal], AMPLITUDE)
         contacts = self.implantation.implanted
         return Scores(self.implantation.session, contacts, by_unit, ictal, self.given, resting, minutes)

@@ -16,6 +16,7 @@ from bids_ictohub.dataset.clinical.interictal import choose_stretches
 from bids_ictohub.dataset.clinical.stimulation import exclude_by_context
 from bids_ictohub.dataset.formats.description import Header
 from bids_ictohub.dataset.formats.headers import has_changed, read_header
+from bids_ictohub.dataset.implant.geometry import reassign_cells
 from bids_ictohub.dataset.inventory import load_participant
 from bids_ictohub.dataset.records import Implantation, Participant, Recording
 from bids_ictohub.dataset.scores.matching import match_scores
@@ -63,6 +64,7 @@ def prepare(job: Job, participant: Participant) -> Patient:
             choose_stretches(implantation, everything, job.settings.interictal)
         others = all_sessions - {implantation.session}
         anatomy = localise(implantation, images, others, job.settings.anatomy, partial(_registration, job))
+        reassign_cells(implantation, job.settings.dataset.row_lengths)
         quality = _check_quality(job, implantation)
         tasks = [task for name in job.analyses for task in _tasks(job, name, implantation)]
         baseline_tasks = _tasks(job, AMPLITUDE, implantation) if any(task.seizure for task in tasks) else []
