@@ -77,8 +77,9 @@ def methods_blocks(
     texts += [f"{analyses.about_of(name).title}. {analyses.about_of(name).methods(own)}" for name, own in used.items()]
     if "registered" in steps:
         texts.append(
-            "Post-implant CT (stretched to −100 to 100 HU) and post-operative MRI, where present, were registered "
-            "rigidly to the pre-operative T1w image by mutual information (SimpleITK). Named positions were refined "
+            "Post-implant CT (stretched to −100 to 100 HU) and other scans, where needed, were registered rigidly to "
+            "the MRI that the contacts belong to, or else the pre-operative T1w image, by mutual information "
+            "(SimpleITK). Named positions were refined "
             f"to intracranial metal above {settings.anatomy.metal_threshold:g} HU where a CT showed a clear match "
             f"within {settings.anatomy.largest_shift:g} mm."
         )
