@@ -1,0 +1,72 @@
+"""Each pair's outgoing h² links through the onset of one seizure. `evaluate.py` adds the Epileptogenicity Index."""
+
+import numpy as np
+
+from bids_ictohub.analyses.cei.settings import Settings
+from bids_ictohub.analyses.h2.compute import links
+from bids_ictohub.analyses.seizure import SeizureComputation, SeizureInputs
+from bids_ictohub.arrays import Array
+from bids_ictohub.derivatives.result import SeizureResult
+from bids_ictohub.errors import Unsuitable
+from bids_ictohub.measures.regression import nonlinear_correlation
+from bids_ictohub.notes import warning
+from bids_ictohub.signals.quality.marked import between_all_channels
+from bids_ictohub.statistics.ranks import column_means
+
+
+def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> SeizureResult:
+    max_lag = round(settings.max_lag * settings.rate)
+    if max_lag < 1 or round(settings.window * settings.rate) <= 2 * max_lag + settings.bins:
+        raise Unsuitable("`max_lag` must be at least one sample, and well under half of `window`; change them in [cei]")
+    segment = seizure.stretch.read(settings.band, settings.rate).bipolar()
+    segment = segment.with_clean_windows(settings.window, settings.step)
+    windows, count = segment.windows(settings.window, settings.step), len(segment.members)
+    networks = np.full((len(windows), count, count), np.nan, np.float32)
+    for index, clean, window in windows.clean_parts():
+        h2, lag = nonlinear_correlation(window, max_lag=max_lag, bins=settings.bins)
+        networks[index] = between_all_channels(directed_links(h2, lag, settings.threshold), clean)
+    course = np.where(windows.clean, np.nansum(networks, axis=2, dtype=float), np.nan)
+    notes, times = list(segment.notes), windows.times[windows.clean.any(axis=1)]
+    if 2 * (outside := np.count_nonzero((times < 0) | (times > seizure.duration))) >= len(times):
+        text = (
+            f"{outside} of {len(times)} windows lie outside the seizure, so the median outdegree does not describe it. "
+            "For short seizures, lower `after`."
+        )
+        notes.append(warning("outside-seizure", text))
+    return SeizureResult(
+        members=segment.members,
+        nodes={"outdegree": np.nanmedian(course, axis=0)},
+        times=windows.times,
+        courses={"outdegree": course},
+        matrices={"": column_means(networks)},
+        networks={"": networks} if keep_networks else {},
+        notes=notes,
+        duration=seizure.duration,
+    )
+
+
+def directed_links(h2: Array, lag: Array, threshold: float) -> Array:
+    """1 where the source is the earlier of two linked channels."""
+    is_linked = links(h2, lag)[0] >= threshold
+    # A link at zero lag stands both ways.
+    return (is_linked & ~is_linked.T).astype(float)
+
+
+class OutgoingLinks(SeizureComputation[Settings, SeizureResult]):
+    name = "cei"
+    result_type = SeizureResult
+    cost = 2.0
+    whole_seizure = False
+    compute = staticmethod(compute)
+
+    def span(self, duration: float, settings: Settings) -> tuple[float, float]:
+        return -settings.before, settings.after
+
+    def rate(self, recorded: float, settings: Settings) -> float:
+        return settings.rate
+
+    def warm_up(self) -> None:
+        nonlinear_correlation(np.random.default_rng(0).random((3, 64)), max_lag=2)
+
+
+COMPUTATION = OutgoingLinks()

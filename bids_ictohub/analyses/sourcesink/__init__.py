@@ -1,0 +1,1 @@
+"""Sources and sinks between seizures (Gunnarsdottir et al. 2022)."""

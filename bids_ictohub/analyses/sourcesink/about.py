@@ -1,0 +1,46 @@
+"""The method in words."""
+
+from bids_ictohub.analyses.describing import About, Unit
+from bids_ictohub.analyses.sourcesink.settings import Settings
+from bids_ictohub.wording import hertz
+
+
+def describe(column: str) -> str:
+    return {
+        "sourcesink": "The product of sink, influence and connectivity",
+        "sink": "Nearness in rank to a channel that receives most and sends least, over its maximum",
+        "source": "Nearness in rank to a channel that sends most and receives least, over its maximum",
+        "influence": "The links received, weighted by their senders' source index, over its maximum",
+        "connectivity": "The links received, weighted by their senders' sink index, over its maximum",
+        "minutes": "Minutes analysed",
+        "matrix": "Absolute value of the linear model's mean weight of the source on the target's next sample",
+    }[column]
+
+
+def methods(settings: Settings) -> str:
+    return (
+        f"Interictal signals were filtered to {hertz(settings.band)}, or only high-passed where the sampling rate did "
+        "not reach that limit, and referenced to their average unless they were recorded as bipolar. In consecutive "
+        f"windows of {settings.window * 1000:g} ms at the recorded rate, a first-order linear model was fitted by the "
+        "pseudo-inverse, without singular values below a millionth of the largest. Windows with a marked artefact on "
+        f"any channel were left out; where fewer than {settings.least_kept:.0%} would have remained, the most marked "
+        "channels were left out instead. The models of a stretch were averaged, and channels ranked by the absolute "
+        "weights that they received and sent. The score is the product of the sink index, the source influence and "
+        "the sink connectivity, each relative to its maximum (Gunnarsdottir et al. 2022; defined after code, not "
+        "after the paper's text, and without its trained outcome model)."
+    )
+
+
+ABOUT = About(
+    title="Sources and sinks",
+    paper="Gunnarsdottir 2022",
+    citations=(
+        "Gunnarsdottir KM, Li A, Smith RJ, et al. Source-sink connectivity: a novel interictal EEG marker for seizure "
+        "localization. Brain 145(11):3901–3915, 2022.",
+    ),
+    score_is="source-sink index",
+    needs="interictal stretch",
+    unit=Unit.INTERICTAL,
+    describe=describe,
+    methods=methods,
+)

@@ -1,0 +1,72 @@
+"""Sources and sinks of one interictal stretch."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bids_ictohub.analyses.interictal import MINUTES, InterictalComputation, InterictalInputs
+from bids_ictohub.analyses.sourcesink.model import block_seconds, fit_stretch
+from bids_ictohub.analyses.sourcesink.settings import Settings
+from bids_ictohub.derivatives.result import InterictalResult
+from bids_ictohub.errors import Unsuitable
+from bids_ictohub.measures.source_sink import link_weights, source_sink
+from bids_ictohub.notes import info, warning
+from bids_ictohub.wording import hertz
+
+# The share of the sampling rate from which no low-pass is designed.
+_HIGHEST_CUTOFF = 0.49
+# Samples per window and channel, below which the fit is open or mostly noise.
+_FEW_SAMPLES = 1.25
+
+
+@dataclass(kw_only=True)
+class Sinks(InterictalResult):
+    # In Hz: the band that was used, and the rate whose one sample the model steps.
+    band: tuple[float, float]
+    sfreq: float
+
+
+def compute(inputs: InterictalInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> Sinks:
+    stretch, (low, high) = inputs.stretch, settings.band
+    sfreq = stretch.source.sfreq
+    samples, is_reached = round(settings.window * sfreq), high < _HIGHEST_CUTOFF * sfreq
+    if samples < 2:
+        raise Unsuitable(f"at {sfreq:g} Hz a window of {settings.window:g} s holds under two samples; raise `window`")
+    model = fit_stretch(stretch, (low, high if is_reached else None), settings.window, settings.least_kept)
+    transition, count = model.total / model.windows, len(model.members)
+    indices = source_sink(transition)._asdict()
+    band, notes = (low, high if is_reached else sfreq / 2), list(model.notes)
+    if not is_reached:
+        text = f"At {sfreq:g} Hz the band is {hertz(band)}, not {hertz(settings.band)}; the ranks depend on the band."
+        notes.append(info("low-rate", text))
+    if samples < _FEW_SAMPLES * count:
+        text = f"With {samples} samples for {count} channels, a window hardly determines the model; raise `window`."
+        notes.append(warning("few-samples", text))
+    minutes = np.full(count, model.windows * settings.window / 60)
+    return Sinks(
+        members=model.members,
+        nodes={"sourcesink": indices.pop("score"), **indices, MINUTES: minutes},
+        matrices={"": link_weights(transition)},
+        notes=notes,
+        start=stretch.origin,
+        duration=stretch.stop - stretch.start,
+        band=band,
+        sfreq=sfreq,
+    )
+
+
+class SourcesAndSinks(InterictalComputation[Settings, Sinks]):
+    name = "sourcesink"
+    result_type = Sinks
+    cost = 4.0
+    compute = staticmethod(compute)
+
+    def memory(self, inputs: InterictalInputs, settings: Settings, keep_networks: bool) -> float:
+        source, length = inputs.stretch.source, inputs.stretch.stop
+        channels, block = len(source.rows), max(block_seconds(source), settings.window)
+        held = (min(block, length) + 2 * source.settings.padding) * source.sfreq * channels
+        # One filtered block, the raw samples being read, and each block's matrix.
+        return 8 * held + min(24 * held, 2e8) + 16 * channels**2 * (length / block + 4)
+
+
+COMPUTATION = SourcesAndSinks()

@@ -1,0 +1,152 @@
+"""The mean linear model of a stretch, read in blocks of time with one set of channels."""
+
+import math
+from dataclasses import dataclass, field, replace
+from itertools import compress
+
+import numpy as np
+
+from bids_ictohub.arrays import Array
+from bids_ictohub.derivatives.result import no_values
+from bids_ictohub.errors import Unsuitable
+from bids_ictohub.measures.source_sink import fit_transition
+from bids_ictohub.notes import Note, info, warning
+from bids_ictohub.signals.filters import PassBand
+from bids_ictohub.signals.quality.marked import overlapping
+from bids_ictohub.signals.reading import Stretch
+from bids_ictohub.signals.segment import FEWEST_CHANNELS
+from bids_ictohub.signals.source import Source
+from bids_ictohub.wording import listed
+
+# A block holds about this many samples of all channels, within these limits in seconds.
+_BLOCK_SAMPLES, _SHORTEST_BLOCK, _LONGEST_BLOCK = 16e6, 10.0, 60.0
+
+Members = list[tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Model:
+    """The sum of these windows' models, as `[source, target]`."""
+
+    members: Members
+    windows: int = 0
+    total: Array = field(default_factory=no_values)
+    notes: tuple[Note, ...] = ()
+
+
+def block_seconds(source: Source) -> float:
+    return float(np.clip(_BLOCK_SAMPLES / (max(len(source.rows), 1) * source.sfreq), _SHORTEST_BLOCK, _LONGEST_BLOCK))
+
+
+def fit_stretch(stretch: Stretch, band: PassBand, window: float, least_kept: float) -> Model:
+    """A channel that is unusable in one block is left out of all, so the blocks are then read again."""
+    marked = _marked_windows(stretch, window)
+    members, notes = list(stretch.source.members), list[Note]()
+    while True:
+        is_usable = np.array([contacts in members for contacts in stretch.source.members])
+        chosen, wanted = choose_channels(marked[:, is_usable], least_kept)
+        narrowed = _with_channels(stretch, list(compress(members, chosen)))
+        blocks = _fit_blocks(narrowed, np.flatnonzero(wanted), band, window)
+        notes += [note for block in blocks for note in block.notes if note.kind != "blank-stretch"]
+        unusable = {one for block in blocks for one in set(narrowed.source.members) - set(block.members)}
+        if not unusable:
+            break
+        members = [contacts for contacts in members if contacts not in unusable]
+        if len(members) < FEWEST_CHANNELS:
+            reason = f"a network needs {FEWEST_CHANNELS} channels that are usable throughout."
+            raise Unsuitable(" ".join([reason, *map(str, dict.fromkeys(notes))]))
+    count = sum(block.windows for block in blocks)
+    if not chosen.all():
+        names = listed(map("-".join, compress(members, ~chosen)))
+        notes.append(warning("unusable-channels", f"Left out, in marked artefacts for too much of the time: {names}."))
+    if not wanted.all():
+        text = f"Marked artefacts take {(~wanted).sum() * window:g} s out for all channels, since they share one model."
+        notes.append(info("marked-artefacts", text))
+    if count < wanted.sum():
+        text = f"{(wanted.sum() - count) * window:g} s are left out in and around parts without a usable signal."
+        notes.append(warning("blank-stretch", text))
+    total = np.sum([block.total for block in blocks], axis=0)
+    return Model(blocks[0].members, count, total, tuple(dict.fromkeys(notes)))
+
+
+def choose_channels(marked: Array, least_kept: float) -> tuple[Array, Array]:
+    """Masks of the channels and of the windows to use, given `marked[window, channel]`.
+
+    All channels share their windows: a mean over fewer is noisier, and its absolute value would pass for stronger links.
+    """
+    possible = (~marked).sum(axis=1) >= FEWEST_CHANNELS
+    chosen = np.ones(marked.shape[1], bool)
+    counts = marked[possible].sum(axis=0)
+    while possible.any() and chosen.sum() >= FEWEST_CHANNELS:
+        wanted = ~marked[:, chosen].any(axis=1)
+        if wanted.sum() >= least_kept * possible.sum():
+            return chosen, wanted
+        chosen[np.argmax(np.where(chosen, counts, -1))] = False
+    raise Unsuitable(f"marked artefacts leave no {FEWEST_CHANNELS} channels with enough windows in common")
+
+
+def _marked_windows(stretch: Stretch, window: float) -> Array:
+    """`[window, channel]`."""
+    members = stretch.source.members
+    starts = window * np.arange(math.floor((stretch.stop + 1e-6) / window))
+    if not len(starts):
+        raise Unsuitable(f"the {stretch.stop:.1f} s of signal hold no window of {window:g} s")
+    if len(members) < FEWEST_CHANNELS:
+        raise Unsuitable(f"a network needs {FEWEST_CHANNELS} usable channels, and there are {len(members)}")
+    marked = np.zeros((len(starts), len(members)), bool)
+    for artefact in stretch.artefacts:
+        touched = (artefact.onset < starts + window) & (artefact.offset > starts)
+        marked[touched] |= np.array([artefact.covers(contacts) for contacts in members])
+    return marked
+
+
+def _with_channels(stretch: Stretch, members: Members) -> Stretch:
+    source = stretch.source
+    rows = dict(zip(source.members, source.rows, strict=True))
+    return replace(stretch, source=replace(source, rows=tuple(rows[one] for one in members), members=tuple(members)))
+
+
+def _fit_blocks(stretch: Stretch, wanted: Array, band: PassBand, window: float) -> list[Model]:
+    """Those that can be read. `wanted` holds the windows' numbers."""
+    size = max(round(block_seconds(stretch.source) / window), 1)
+    blocks, reasons = [], []
+    for numbers in np.split(wanted, np.flatnonzero(np.diff(wanted // size)) + 1):
+        try:
+            blocks.append(_fit_block(stretch, numbers, band, window))
+        except Unsuitable as reason:
+            reasons.append(str(reason))
+    if not blocks:
+        raise Unsuitable(reasons[0])
+    return blocks
+
+
+def _fit_block(stretch: Stretch, numbers: Array, band: PassBand, window: float) -> Model:
+    segment = _part(stretch, numbers[0] * window, (numbers[-1] + 1) * window).read(band)
+    if len(segment.members) < len(stretch.source.members):
+        return Model(segment.members, notes=segment.notes)
+    windows = replace(segment, artefacts=()).windows(window, window)
+    used = np.flatnonzero(np.isin(numbers[0] + np.floor(windows.times / window), numbers))
+    total = np.zeros((len(segment.members),) * 2)
+    for index in used:
+        samples = windows[index]
+        total += fit_transition(samples if segment.is_bipolar else samples - samples.mean(axis=0))
+    return Model(segment.members, len(used), total, segment.notes)
+
+
+def _part(stretch: Stretch, start: float, stop: float) -> Stretch:
+    """With its origin at `start`, since reading keeps the side of a blank gap on which the origin lies."""
+    padding = stretch.source.settings.padding
+    earliest, latest = max(stretch.earliest, start - padding), min(stretch.latest, stop + padding)
+    artefacts = tuple(
+        replace(one, onset=one.onset - start, offset=one.offset - start)
+        for one in overlapping(stretch.artefacts, earliest, latest)
+    )
+    return replace(
+        stretch,
+        origin=stretch.origin + start,
+        start=0.0,
+        stop=stop - start,
+        earliest=earliest - start,
+        latest=latest - start,
+        artefacts=artefacts,
+    )

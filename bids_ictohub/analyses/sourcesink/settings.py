@@ -1,0 +1,16 @@
+from typing import Annotated
+
+from pydantic import Field
+
+from bids_ictohub.options import Band, Options, Positive
+
+
+class Settings(Options):
+    """Sources and sinks between seizures."""
+
+    band: Band = (0.5, 300.0)
+    """Pass band in Hz; a recording that does not reach its top is only high-passed. The ranks depend on it."""
+    window: Positive = 0.5
+    """Seconds per window; they do not overlap."""
+    least_kept: Annotated[float, Field(gt=0, le=1)] = 0.5
+    """A contact's marked artefact takes its windows from all. To keep this share, the most marked contacts go."""
