@@ -11,7 +11,7 @@ from bids_ictohub.errors import ExitCode, OutputError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = Parser(prog="bids-ictohub-demo", description="Write a simulated iEEG-BIDS cohort of 14 patients.")
+    parser = Parser(prog="bids-ictohub-demo", description="Write a simulated iEEG-BIDS cohort of 15 patients.")
     parser.add_argument("directory", type=Path, help="a new or empty folder")
     parser.add_argument("--random-seed", type=number(int, 0), default=0, metavar="N", help="default: 0")
     parser.add_argument(

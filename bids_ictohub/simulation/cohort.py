@@ -17,12 +17,15 @@ from bids_ictohub.simulation import dirt, phantom
 from bids_ictohub.simulation.bids import write_json, write_tsv
 from bids_ictohub.simulation.export import add_columns, as_raw, finish_electrodes, write_run
 from bids_ictohub.simulation.implant import DEPTHS, GRID_AND_DEPTH, Implant
+from bids_ictohub.simulation.interictal import sleep_recording
 from bids_ictohub.simulation.seizure import SeizurePlan, add_seizure, background
 from bids_ictohub.simulation.stimulation import add_pulse, plant_responses
 
 NAME = "Simulated cohort of bids-ictohub"
 SFREQ, _MARGIN, _RESECTION_RADIUS = 512, 61, 16.0
 _PULSES, _PULSE_INTERVAL = 6, 3.25
+# Fast enough for ripples.
+SLEEP_SFREQ = 1024
 
 
 @dataclass(frozen=True)
@@ -34,14 +37,16 @@ class Profile:
     images: bool = False
     # Only a label: the treated zone is made in the same way.
     therapy: str = "resection"
+    # Seconds of a sleep recording, with spikes, ripples and a sink at the driver; 0 for none, or at least 30.
+    sleep: int = 0
 
 
-# Seven of each outcome, so that a difference can survive Holm's correction over eight scores.
+# Seven of each outcome have seizures or stimulation, so that a difference can survive Holm's correction over eight scores.
 PROFILES = (
-    Profile(2, True, True, stimulation=True, images=True),
-    Profile(5, False, False),
+    Profile(2, True, True, stimulation=True, images=True, sleep=120),
+    Profile(5, False, False, sleep=120),
     Profile(5, True, False, therapy="ablation"),
-    Profile(1, False, True, stimulation=True),
+    Profile(1, False, True, stimulation=True, sleep=120),
     Profile(1, True, True),
     Profile(1, False, False, therapy="ablation"),
     Profile(1, False, True),
@@ -52,6 +57,7 @@ PROFILES = (
     Profile(1, False, True),
     Profile(1, True, False, therapy="ablation"),
     Profile(1, False, False, therapy="ablation"),
+    Profile(0, True, False, sleep=600),
 )
 
 
@@ -72,7 +78,7 @@ def simulate_cohort(root: Path, seed: int = 0, profiles: tuple[Profile, ...] = P
     meanings = {
         "outcome": "Simulated success (S) or failure (F)",
         "engel": "Simulated Engel class",
-        "planted_driver": "The contact that drives the seizures",
+        "planted_driver": "The contact that drives the seizures, and between them spikes most and is the sink",
         "therapy": "Simulated treatment",
     }
     columns = pd.DataFrame.from_dict(rows, "index", columns=list(meanings))
@@ -80,7 +86,7 @@ def simulate_cohort(root: Path, seed: int = 0, profiles: tuple[Profile, ...] = P
         columns["planted_dirt"], meanings["planted_dirt"] = pd.Series(dirt_of), "What spoils the seizures, unmarked"
     add_columns(root / "participants.tsv", columns, meanings)
     (root / "README").write_text(
-        "Simulated intracranial EEG with planted drivers and links. No patient's data are in it.\n"
+        "Simulated intracranial EEG with planted drivers, links, spikes, ripples and sinks. No patient's data are in it.\n"
     )
     (root / ".bidsignore").write_text("*_CT.*\n*_mask.*\n*_dseg.*\n")
     write_json(
@@ -113,6 +119,9 @@ class _Patient:
             self._write_seizure(run, kind_of_dirt, np.random.default_rng([*seed, draw]))
         if self.profile.stimulation:
             self._write_stimulation()
+        if self.profile.sleep:
+            # Its own draws too, so that the patient's other files are the same without it.
+            self._write_sleep(np.random.default_rng([*seed, 0, 1]))
         self._label_electrodes()
         if self.profile.images:
             self._write_images()
@@ -134,9 +143,11 @@ class _Patient:
         space = "ScanRAS" if images else "MNI152NLin2009aSym"
         finish_electrodes(self.path, space, pd.DataFrame(columns, index=implant.names), meanings)
 
-    def _write_run(self, data: Array, events: list[dict[str, Any]], **entities: str) -> None:
-        data[self.bad] += 200 * self.rng.standard_normal(data.shape[1])
-        raw = as_raw(self.implant, data, SFREQ, self.bad)
+    def _write_run(
+        self, data: Array, sfreq: float, events: list[dict[str, Any]], rng: np.random.Generator, **entities: str
+    ) -> None:
+        data[self.bad] += 200 * rng.standard_normal(data.shape[1])
+        raw = as_raw(self.implant, data, sfreq, self.bad)
         write_run(self.path.copy().update(**entities), raw, events, self.positions)
 
     def _write_seizure(self, run: int, kind_of_dirt: str | None, dirt_rng: np.random.Generator) -> None:
@@ -155,7 +166,7 @@ class _Patient:
             "trial_type": "seizure",
             "preictal_spiking": "yes" if plan.spiking else "no",
         }
-        self._write_run(data, [event], task="ictal", run=f"{run:02}")
+        self._write_run(data, SFREQ, [event], self.rng, task="ictal", run=f"{run:02}")
 
     def _write_stimulation(self) -> None:
         implant, rng = self.implant, self.rng
@@ -188,7 +199,11 @@ class _Patient:
                     "status": "bad" if is_bad else "good",
                 }
             )
-        self._write_run(data, events, task="spes")
+        self._write_run(data, SFREQ, events, rng, task="spes")
+
+    def _write_sleep(self, rng: np.random.Generator) -> None:
+        data, events = sleep_recording(self.distances, self.profile.sleep, SLEEP_SFREQ, rng)
+        self._write_run(data, SLEEP_SFREQ, events, rng, task="sleep")
 
     def _write_images(self) -> None:
         rng, centre, folder = self.rng, self.implant.positions[self.target], self.folder / "anat"

@@ -18,6 +18,7 @@ _EVENT_COLUMNS = {
     "electrical_stimulation_site": "The anode and the cathode",
     "electrical_stimulation_current": "Simulated current, in amperes",
     "status": "Bad where an artefact was planted on the pulse",
+    "sub_type": "The simulated sleep stage",
 }
 
 
@@ -34,7 +35,7 @@ def write_run(path: BIDSPath, raw: mne.io.BaseRaw, events: Sequence[dict[str, An
     """One recording with its channels, events and electrodes, and its participant's row. `positions` are in mm."""
     table = pd.DataFrame(events)
     extras = table.drop(columns=["onset", "duration", "trial_type"])
-    marks = mne.Annotations(table.onset, table.duration, table.trial_type, extras=extras.to_dict("records"))
+    marks = mne.Annotations(table.onset, table.duration, table.trial_type, extras=extras.fillna("n/a").to_dict("records"))
     metres = dict(zip(raw.ch_names, positions / 1000, strict=True))
     with mne.use_log_level("error"):
         written = write_raw_bids(
