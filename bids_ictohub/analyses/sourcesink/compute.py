@@ -11,12 +11,15 @@ from bids_ictohub.derivatives.result import InterictalResult
 from bids_ictohub.errors import Unsuitable
 from bids_ictohub.measures.source_sink import link_weights, source_sink
 from bids_ictohub.notes import info, warning
+from bids_ictohub.statistics.ranks import percentile_ranks
 from bids_ictohub.wording import hertz
 
 # The share of the sampling rate from which no low-pass is designed.
 _HIGHEST_CUTOFF = 0.49
 # Samples per window and channel, below which the fit is open or mostly noise.
 _FEW_SAMPLES = 1.25
+# The leader is a clear sink if it ranks this much higher, from 0 to 1, as a receiver than as a sender.
+_CLEAR_SINK = 0.25
 
 
 @dataclass(kw_only=True)
@@ -42,11 +45,18 @@ def compute(inputs: InterictalInputs, settings: Settings, rng: np.random.Generat
     if samples < _FEW_SAMPLES * count:
         text = f"With {samples} samples for {count} channels, a window hardly determines the model; raise `window`."
         notes.append(warning("few-samples", text))
+    weights, leader = link_weights(transition), np.nan_to_num(indices["score"]).argmax()
+    if not (percentile_ranks(weights.sum(axis=0)) - percentile_ranks(weights.sum(axis=1)))[leader] >= _CLEAR_SINK:
+        text = (
+            "The leading channel sends about as much as it receives, so it is no clear sink and the ranking says "
+            "little. This happens where true links are weaker than those that the common average itself makes."
+        )
+        notes.append(warning("no-clear-sink", text))
     minutes = np.full(count, model.windows * settings.window / 60)
     return Sinks(
         members=model.members,
         nodes={"sourcesink": indices.pop("score"), **indices, MINUTES: minutes},
-        matrices={"": link_weights(transition)},
+        matrices={"": weights},
         notes=notes,
         start=stretch.origin,
         duration=stretch.stop - stretch.start,

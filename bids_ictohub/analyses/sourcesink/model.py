@@ -20,6 +20,8 @@ from bids_ictohub.wording import listed
 
 # A block holds about this many samples of all channels, within these limits in seconds.
 _BLOCK_SAMPLES, _SHORTEST_BLOCK, _LONGEST_BLOCK = 16e6, 10.0, 60.0
+# Seconds that may be given up beside a blank gap.
+_NEAR_GAP = 4.0
 
 Members = list[tuple[str, ...]]
 
@@ -109,12 +111,18 @@ def _with_channels(stretch: Stretch, members: Members) -> Stretch:
 def _fit_blocks(stretch: Stretch, wanted: Array, band: PassBand, window: float) -> list[Model]:
     """Those that can be read. `wanted` holds the windows' numbers."""
     size = max(round(block_seconds(stretch.source) / window), 1)
+    pending = np.split(wanted, np.flatnonzero(np.diff(wanted // size)) + 1)
     blocks, reasons = [], []
-    for numbers in np.split(wanted, np.flatnonzero(np.diff(wanted // size)) + 1):
+    while pending:
+        numbers = pending.pop(0)
         try:
-            blocks.append(_fit_block(stretch, numbers, band, window))
+            blocks.append(block := _fit_block(stretch, numbers, band, window))
+            numbers = numbers[block.windows :] if block.members == list(stretch.source.members) else numbers[:0]
         except Unsuitable as reason:
             reasons.append(str(reason))
+        # Reading stops at a blank gap; halving what is left finds the signal behind it.
+        if len(numbers) > 1 and len(numbers) * window > _NEAR_GAP:
+            pending += np.array_split(numbers, 2)
     if not blocks:
         raise Unsuitable(reasons[0])
     return blocks
