@@ -24,6 +24,7 @@ from bids_ictohub.signals.source import Source
 from bids_ictohub.simulation.bids import write_edf
 from bids_ictohub.simulation.interictal import add_sink
 from bids_ictohub.simulation.seizure import background
+from bids_ictohub.statistics.ranks import rank_correlation
 
 CHANNELS, RATES, SECONDS, SEEDS = 128, (512, 1024, 2048), 300, 10
 
@@ -89,6 +90,26 @@ def what_misleads(path, rate):
         print(f"{rate:5} Hz, {name:23} of {SEEDS}: leads {leads}, top source {is_source}, no clear sink {warned}")
 
 
+def large_implant(path, rate):
+    """120 contacts for 5 min, three times."""
+    for seed in range(3):
+        data = background(120, SECONDS * rate, rate, np.random.default_rng(seed))
+        add_sink(data, rate, 4, range(14, 32, 3))
+        result = analysed(written(path, data, rate))
+        score = result.nodes["sourcesink"]
+        print(
+            f"{rate:5} Hz, 120 contacts: the sink ranks {(score >= score[4]).sum()}; noise {result.noise_share:.2f}; "
+            f"rank correlation with the slope's SD {rank_correlation(score, np.diff(data).std(axis=1)):.2f}"
+        )
+
+
+def stability_without_a_sink(path):
+    for seed in range(3):
+        halves = np.split(background(32, 2 * SECONDS * 512, 512, np.random.default_rng(seed)), 2, axis=1)
+        scores = (analysed(written(path, half, 512)).nodes["sourcesink"] for half in halves)
+        print(f"no sink: rank correlation of two stretches {rank_correlation(*scores):.2f}")
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
         path = Path(folder) / "stretch.edf"
@@ -105,3 +126,6 @@ if __name__ == "__main__":
             )
         for rate in RATES[:2]:
             what_misleads(path, rate)
+        for rate in (256, 512, 1024):
+            large_implant(path, rate)
+        stability_without_a_sink(path)

@@ -41,7 +41,7 @@ class Profile:
     sleep: int = 0
 
 
-# Seven of each outcome have seizures or stimulation, so that a difference can survive Holm's correction over eight scores.
+# Seven of each outcome, so that a difference can survive Holm's correction over eight scores; then one with only sleep.
 PROFILES = (
     Profile(2, True, True, stimulation=True, images=True, sleep=120),
     Profile(5, False, False, sleep=120),
@@ -86,7 +86,7 @@ def simulate_cohort(root: Path, seed: int = 0, profiles: tuple[Profile, ...] = P
         columns["planted_dirt"], meanings["planted_dirt"] = pd.Series(dirt_of), "What spoils the seizures, unmarked"
     add_columns(root / "participants.tsv", columns, meanings)
     (root / "README").write_text(
-        "Simulated intracranial EEG with planted drivers, links, spikes, ripples and sinks. No patient's data are in it.\n"
+        "Simulated intracranial EEG with planted drivers, links and interictal events. No patient's data are in it.\n"
     )
     (root / ".bidsignore").write_text("*_CT.*\n*_mask.*\n*_dseg.*\n")
     write_json(

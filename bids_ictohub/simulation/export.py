@@ -35,7 +35,9 @@ def write_run(path: BIDSPath, raw: mne.io.BaseRaw, events: Sequence[dict[str, An
     """One recording with its channels, events and electrodes, and its participant's row. `positions` are in mm."""
     table = pd.DataFrame(events)
     extras = table.drop(columns=["onset", "duration", "trial_type"])
-    marks = mne.Annotations(table.onset, table.duration, table.trial_type, extras=extras.fillna("n/a").to_dict("records"))
+    marks = mne.Annotations(
+        table.onset, table.duration, table.trial_type, extras=extras.fillna("n/a").to_dict("records")
+    )
     metres = dict(zip(raw.ch_names, positions / 1000, strict=True))
     with mne.use_log_level("error"):
         written = write_raw_bids(

@@ -107,3 +107,11 @@ def test_the_sum_worked_by_hand(degrees, discharge, expected, note):
     result = with_index(stored("outdegree", degrees), discharge)
     np.testing.assert_allclose(result.nodes["cei"], expected)
     assert note in said(result) and bool(note) == bool(result.notes)
+
+
+def test_the_page_says_when_ei_was_skipped(root, out):
+    events = [{"onset": 0.5, "duration": 20, "trial_type": "seizure"}]
+    data = slow_onset()[:, ONSET * RATE :]
+    add_recording(root, data=data, sfreq=RATE, names=[f"A{n}" for n in range(1, 11)], events=events)
+    assert run(root, out, "--analyses", "cei") == 0
+    assert column(out, "*meas-cei_nodes.tsv", "cei")["A1-A2"] == 1 and "skipped or failed" in page(out)

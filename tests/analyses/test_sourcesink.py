@@ -14,10 +14,12 @@ from bids_ictohub.analyses.sourcesink.compute import compute
 from bids_ictohub.analyses.sourcesink.settings import Settings
 from bids_ictohub.dataset.records import Artefact
 from bids_ictohub.errors import Unsuitable
+from bids_ictohub.simulation.cohort import Profile, simulate_cohort
 from bids_ictohub.simulation.interictal import add_sink
 from bids_ictohub.simulation.seizure import background
 from bids_ictohub.statistics.ranks import rank_correlation
 from tests import twins_source_sink as twins
+from tests.datasets_made import column, page, rows, run
 from tests.signals.test_reading import stretch
 from tests.signals_made import coloured, mixed
 
@@ -90,7 +92,7 @@ def test_a_planted_sink_of_ordinary_size_leads(analyse, seed):
     assert "no clear sink" not in said(result)
 
 
-def test_noise_gives_no_lasting_ranking(analyse):
+def test_noise_is_flagged_and_favours_no_place(analyse):
     results = [analyse(20 * coloured(24, 80 * RATE, seed)) for seed in range(6)]
     assert all("no clear sink" in said(result) for result in results)
     scores = [result.nodes["sourcesink"] for result in results]
@@ -133,6 +135,17 @@ def test_a_blank_gap_costs_only_its_surroundings(analyse, gap):
     assert f"{lost:g} s are left out" in said(result)
 
 
+def test_links_that_are_mostly_noise_are_flagged(analyse):
+    # Unlinked pairs have no common average either, so all their links are noise.
+    pairs = tuple((f"A{number}", f"A{number + 1}") for number in range(24))
+    unlinked, linked = analyse(20 * coloured(24, 80 * RATE), members=pairs), analyse(signals())
+    assert unlinked.noise_share > 0.85 and "noise of the fit" in said(unlinked)
+    x = filtered(signals())
+    links = np.array([twins.transition(one)[~np.eye(8, dtype=bool)] for one in np.split(x - x.mean(axis=0), 120, 1)])
+    expected = links.var(axis=0, ddof=1).sum() / 120 / np.square(links.mean(axis=0)).sum()
+    assert linked.noise_share == pytest.approx(expected, rel=0.01) and "noise of the fit" not in said(linked)
+
+
 def test_few_samples_are_flagged(analyse):
     result = analyse(signals(20), window=0.0625)
     assert "16 samples for 20 channels" in said(result) and np.isfinite(result.nodes["sourcesink"]).all()
@@ -147,3 +160,12 @@ def test_nothing_to_analyse_is_skipped_with_the_reason(analyse):
         analyse(signals(), window=90)
     with pytest.raises(Unsuitable, match="under two samples"):
         analyse(signals(), window=0.001)
+
+
+def test_a_patient_with_only_sleep_gets_the_planted_sink_and_a_page(root, out):
+    simulate_cohort(root, profiles=(Profile(0, True, True, sleep=60),))
+    assert run(root, out, "--analyses", "sourcesink") == 0
+    scores = {name: value for name, value in column(out, "*_scores.tsv", "sourcesink").items() if np.isfinite(value)}
+    assert rows(root, "participants.tsv")[0]["planted_driver"] in sorted(scores, key=scores.get)[-3:]
+    assert column(out, "*meas-sourcesink_nodes.tsv", "minutes")["LG9"] == pytest.approx(58 / 60, abs=1e-4)
+    assert "1.0 min in 0.5–300 Hz" in page(out, "sub-sim01")

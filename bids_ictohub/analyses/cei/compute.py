@@ -55,7 +55,7 @@ def directed_links(h2: Array, lag: Array, threshold: float) -> Array:
 class OutgoingLinks(SeizureComputation[Settings, SeizureResult]):
     name = "cei"
     result_type = SeizureResult
-    cost = 2.0
+    cost = 1.5
     whole_seizure = False
     compute = staticmethod(compute)
 

@@ -20,6 +20,8 @@ _HIGHEST_CUTOFF = 0.49
 _FEW_SAMPLES = 1.25
 # The leader is a clear sink if it ranks this much higher, from 0 to 1, as a receiver than as a sender.
 _CLEAR_SINK = 0.25
+# Above this share of noise in the links, simulated scores followed the size of each signal's fast activity.
+_NOISY = 0.25
 
 
 @dataclass(kw_only=True)
@@ -27,6 +29,8 @@ class Sinks(InterictalResult):
     # In Hz: the band that was used, and the rate whose one sample the model steps.
     band: tuple[float, float]
     sfreq: float
+    # Of the squared links: what the scatter between windows alone would give.
+    noise_share: float
 
 
 def compute(inputs: InterictalInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> Sinks:
@@ -36,7 +40,7 @@ def compute(inputs: InterictalInputs, settings: Settings, rng: np.random.Generat
     if samples < 2:
         raise Unsuitable(f"at {sfreq:g} Hz a window of {settings.window:g} s holds under two samples; raise `window`")
     model = fit_stretch(stretch, (low, high if is_reached else None), settings.window, settings.least_kept)
-    transition, count = model.total / model.windows, len(model.members)
+    transition, count = model.mean, len(model.members)
     indices = source_sink(transition)._asdict()
     band, notes = (low, high if is_reached else sfreq / 2), list(model.notes)
     if not is_reached:
@@ -45,6 +49,12 @@ def compute(inputs: InterictalInputs, settings: Settings, rng: np.random.Generat
     if samples < _FEW_SAMPLES * count:
         text = f"With {samples} samples for {count} channels, a window hardly determines the model; raise `window`."
         notes.append(warning("few-samples", text))
+    if model.noise_share > _NOISY:
+        text = (
+            "Over a quarter of the links' power is noise of the fit, which makes sinks of the channels with most fast "
+            "activity. Longer stretches help: raise `stretch` in [interictal]."
+        )
+        notes.append(warning("noisy-links", text))
     weights, leader = link_weights(transition), np.nan_to_num(indices["score"]).argmax()
     if not (percentile_ranks(weights.sum(axis=0)) - percentile_ranks(weights.sum(axis=1)))[leader] >= _CLEAR_SINK:
         text = (
@@ -62,13 +72,14 @@ def compute(inputs: InterictalInputs, settings: Settings, rng: np.random.Generat
         duration=stretch.stop - stretch.start,
         band=band,
         sfreq=sfreq,
+        noise_share=model.noise_share,
     )
 
 
 class SourcesAndSinks(InterictalComputation[Settings, Sinks]):
     name = "sourcesink"
     result_type = Sinks
-    cost = 4.0
+    cost = 3.0
     compute = staticmethod(compute)
 
     def memory(self, inputs: InterictalInputs, settings: Settings, keep_networks: bool) -> float:

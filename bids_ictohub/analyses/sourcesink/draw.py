@@ -22,8 +22,8 @@ _NAMED = 3
 class SinkFigures(Drawing[Settings, Sinks, None]):
     def section(self, case: Case[Settings, Sinks]) -> list[Block]:
         caveat = (
-            "The index is built on ranks, so some contact leads even in noise: see whether the stretches agree. "
-            "Large signals tend to be sinks; compare it with the amplitude baseline."
+            "The index is built on ranks, so some contact leads even in noise, and can do so in every stretch. "
+            "A contact with a high gain can pass for a sink, and a silent one for a source."
         )
         return [Text(caveat), *per_seizure(case, _stretch_figures)]
 
@@ -32,6 +32,7 @@ def _stretch_figures(case: Case[Settings, Sinks], task: Task[Any, Sinks]) -> lis
     result = task.result
     axis = channel_axis(case, result)
     used = f"{result.nodes[MINUTES].max():.1f} min in {hertz(result.band)}, sampled at {result.sfreq:g} Hz."
+    noise = f"Noise of the fit makes {result.noise_share:.0%} of the weights' power."
     indices, axes = panels(5, axis.height, gap=0.4)
     for one, name in zip(axes, ("sourcesink", "sink", "influence", "connectivity", "source"), strict=True):
         channels.bars(one, axis, result.nodes[name], name, names=one is axes[0])
@@ -49,7 +50,7 @@ def _stretch_figures(case: Case[Settings, Sinks], task: Task[Any, Sinks]) -> lis
             network,
             "Who sends and who receives",
             "A sink is a bright column of the matrix, and lies at the top left of the plane. Larger dots score higher; "
-            "red ones are in the onset zone, and ringed ones resected.",
+            "red ones are in the onset zone, and ringed ones resected. " + noise,
         ),
     ]
 

@@ -28,12 +28,29 @@ Members = list[tuple[str, ...]]
 
 @dataclass(frozen=True)
 class Model:
-    """The sum of these windows' models, as `[source, target]`."""
+    """The sum of these windows' models, as `[source, target]`, and of their squared links."""
 
     members: Members
     windows: int = 0
     total: Array = field(default_factory=no_values)
+    squares: float = 0.0
     notes: tuple[Note, ...] = ()
+
+    @property
+    def mean(self) -> Array:
+        return self.total / self.windows
+
+    @property
+    def noise_share(self) -> float:
+        """The share of the mean's squared links that the scatter between windows alone would give."""
+        size = _squared_links(self.mean)
+        if self.windows < 2 or not size:
+            return 1.0
+        return min((self.squares / self.windows - size) / (self.windows - 1) / size, 1.0)
+
+
+def _squared_links(transition: Array) -> float:
+    return float(np.square(transition).sum() - np.square(transition.diagonal()).sum())
 
 
 def block_seconds(source: Source) -> float:
@@ -68,13 +85,13 @@ def fit_stretch(stretch: Stretch, band: PassBand, window: float, least_kept: flo
         text = f"{(wanted.sum() - count) * window:g} s are left out in and around parts without a usable signal."
         notes.append(warning("blank-stretch", text))
     total = np.sum([block.total for block in blocks], axis=0)
-    return Model(blocks[0].members, count, total, tuple(dict.fromkeys(notes)))
+    return Model(blocks[0].members, count, total, sum(block.squares for block in blocks), tuple(dict.fromkeys(notes)))
 
 
 def choose_channels(marked: Array, least_kept: float) -> tuple[Array, Array]:
     """Masks of the channels and of the windows to use, given `marked[window, channel]`.
 
-    All channels share their windows: a mean over fewer is noisier, and its absolute value would pass for stronger links.
+    All channels share their windows: a mean over fewer is noisier, and its size would pass for stronger links.
     """
     possible = (~marked).sum(axis=1) >= FEWEST_CHANNELS
     chosen = np.ones(marked.shape[1], bool)
@@ -82,7 +99,7 @@ def choose_channels(marked: Array, least_kept: float) -> tuple[Array, Array]:
     while possible.any() and chosen.sum() >= FEWEST_CHANNELS:
         wanted = ~marked[:, chosen].any(axis=1)
         if wanted.sum() >= least_kept * possible.sum():
-            return chosen, wanted
+            return chosen, np.asarray(wanted)
         chosen[np.argmax(np.where(chosen, counts, -1))] = False
     raise Unsuitable(f"marked artefacts leave no {FEWEST_CHANNELS} channels with enough windows in common")
 
@@ -134,11 +151,13 @@ def _fit_block(stretch: Stretch, numbers: Array, band: PassBand, window: float) 
         return Model(segment.members, notes=segment.notes)
     windows = replace(segment, artefacts=()).windows(window, window)
     used = np.flatnonzero(np.isin(numbers[0] + np.floor(windows.times / window), numbers))
-    total = np.zeros((len(segment.members),) * 2)
-    for index in used:
+    total, squares = np.zeros((len(segment.members),) * 2), 0.0
+    for index in used.tolist():
         samples = windows[index]
-        total += fit_transition(samples if segment.is_bipolar else samples - samples.mean(axis=0))
-    return Model(segment.members, len(used), total, segment.notes)
+        transition = fit_transition(samples if segment.is_bipolar else samples - samples.mean(axis=0))
+        total += transition
+        squares += _squared_links(transition)
+    return Model(segment.members, len(used), total, squares, segment.notes)
 
 
 def _part(stretch: Stretch, start: float, stop: float) -> Stretch:
