@@ -14,10 +14,12 @@ NAMES = (
     "ste",
     "h2",
     "ei",
+    "cei",
     "dtf",
     "xcorr",
     "spes",
     "fragility",
+    "sourcesink",
 )
 # These have their own consensus, and `cei` is in none; `consensus` is that of the rest.
 INTERICTAL, FURTHER = ("spikes", "hfo", "sourcesink"), ("cei",)
