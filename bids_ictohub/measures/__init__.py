@@ -9,16 +9,22 @@ from bids_ictohub.measures.centrality import Centralities, centralities, path_ce
 from bids_ictohub.measures.cross_correlation import corrected_centralities, max_lag_correlation
 from bids_ictohub.measures.epileptogenicity import epileptogenicity_index
 from bids_ictohub.measures.fragility import neural_fragility
+from bids_ictohub.measures.oscillations import Oscillations, detect_oscillations
 from bids_ictohub.measures.regression import nonlinear_correlation
+from bids_ictohub.measures.spikes import Spikes, detect_spikes
 from bids_ictohub.measures.surrogates import iaaft_surrogates
 from bids_ictohub.measures.symbolic_entropy import transfer_entropy
 from bids_ictohub.measures.transfer_function import directed_transfer_function
 
 __all__ = [
     "Centralities",
+    "Oscillations",
+    "Spikes",
     "bic_order",
     "centralities",
     "corrected_centralities",
+    "detect_oscillations",
+    "detect_spikes",
     "directed_transfer_function",
     "epileptogenicity_index",
     "fit_mvar",

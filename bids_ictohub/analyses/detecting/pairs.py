@@ -1,0 +1,92 @@
+"""A stretch as unfiltered bipolar traces, one at a time, so that a large implant fits in memory."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bids_ictohub.arrays import Array
+from bids_ictohub.errors import Unsuitable
+from bids_ictohub.signals.reading import Stretch
+from bids_ictohub.signals.segment import FEWEST_CHANNELS, Segment
+
+Pair = tuple[str, ...]
+# Samples held at once at the recorded rate.
+BATCH_SAMPLES = 8_000_000
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One pair in microvolts. `start` is its first sample's time from the stretch's origin."""
+
+    pair: Pair
+    data: Array
+    sfreq: float
+    start: float
+    # By sample: clear of marked artefacts, and of the margin in which a filter rings after them.
+    clean: Array
+
+
+def read_unfiltered(stretch: Stretch, rate: float | None = None) -> Segment:
+    """Screened, and with mains. The detectors drop their edges, so they need no padding."""
+    return replace(stretch, earliest=stretch.start, latest=stretch.stop).read((None, None), rate, highest=0)
+
+
+def pairs_of(segment: Segment) -> list[Pair]:
+    if segment.is_bipolar:
+        return segment.members
+    usable = {name for (name,) in segment.members}
+    pairs: list[Pair] = [pair for pair in segment.pairs if usable.issuperset(pair)]
+    if not pairs:
+        reason = "no two usable contacts are neighbours on a lead, so there is no bipolar pair."
+        raise Unsuitable(" ".join([reason, *map(str, segment.notes)]))
+    return pairs
+
+
+def traces(segment: Segment, pairs: list[Pair], margin: float) -> Iterator[Trace]:
+    """Those of these pairs that the segment holds; `margin` is the seconds left out on each side of an artefact."""
+    rows = dict(zip(segment.members, segment.data, strict=True))
+    for pair in pairs:
+        parts = [rows.get(channel) for channel in _channels(segment, pair)]
+        if any(part is None for part in parts):
+            continue
+        clean = np.ones(segment.data.shape[1], bool)
+        for artefact in segment.artefacts:
+            if artefact.covers(pair):
+                first = math.floor((artefact.onset - margin - segment.start) * segment.sfreq)
+                last = math.ceil((artefact.offset + margin - segment.start) * segment.sfreq)
+                clean[max(first, 0) : max(last, 0)] = False
+        data = np.asarray(parts[0]) if len(parts) == 1 else np.subtract(*map(np.asarray, parts))
+        yield Trace(pair, data, segment.sfreq, segment.start, clean)
+
+
+def recorded_traces(stretch: Stretch, screened: Segment, margin: float) -> Iterator[Trace]:
+    """The pairs of `screened` at the recorded rate. Copies and blank seconds show only on the whole montage."""
+    source = stretch.source
+    stretch = replace(stretch, stop=min(stretch.stop, screened.stop))
+    row_of = dict(zip(source.members, source.rows, strict=True))
+    most = max(BATCH_SAMPLES // math.ceil((stretch.stop - stretch.start) * source.sfreq), FEWEST_CHANNELS)
+    spare = screened.members[:FEWEST_CHANNELS]
+    batches: list[tuple[list[Pair], set[Pair]]] = [([], set())]
+    for pair in pairs_of(screened):
+        if len(batches[-1][1].union(_channels(screened, pair))) > most:
+            batches.append(([], set()))
+        batches[-1][0].append(pair)
+        batches[-1][1].update(_channels(screened, pair))
+
+    def read(batches: list[tuple[list[Pair], set[Pair]]]) -> Iterator[Trace]:
+        for pairs, channels in batches:
+            # A segment has a least number of channels.
+            members = sorted(
+                channels.union(spare) if len(channels) < FEWEST_CHANNELS else channels, key=row_of.__getitem__
+            )
+            part = replace(source, rows=tuple(row_of[one] for one in members), members=tuple(members))
+            yield from traces(read_unfiltered(replace(stretch, source=part)), pairs, margin)
+
+    # Not a generator itself, so that the caller can free `screened` before the first batch is read.
+    return read(batches)
+
+
+def _channels(segment: Segment, pair: Pair) -> list[Pair]:
+    return [pair] if segment.is_bipolar else [(name,) for name in pair]

@@ -1,0 +1,109 @@
+"""The detections of all of a session's stretches, pooled for the report."""
+
+import base64
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from bids_ictohub.analyses.detecting.result import EXAMPLES, FRAMES, Detections, per_minute
+from bids_ictohub.analyses.drawing import channel_axis
+from bids_ictohub.analyses.evaluating import Case
+from bids_ictohub.analyses.interictal import MINUTES
+from bids_ictohub.arrays import Array
+from bids_ictohub.derivatives.result import Result
+from bids_ictohub.figures import channels
+from bids_ictohub.figures.blocks import Block, Picture, Text, Widget
+from bids_ictohub.figures.canvas import colour_bar, panels, picture
+
+
+def all_pairs(case: Case[Any, Detections]) -> list[tuple[str, ...]]:
+    """Those of any stretch, in the order of the contacts."""
+    place = {name: index for index, name in enumerate(case.implantation.contacts)}
+    pairs = {pair for result in case.results for pair in result.members}
+    return sorted(pairs, key=lambda pair: [place[name] for name in pair])
+
+
+def by_stretch(case: Case[Any, Detections], values: Callable[[Detections], Array]) -> Array:
+    """`[stretch, pair]`, with NaN where a stretch lacks the pair."""
+    column = {pair: index for index, pair in enumerate(all_pairs(case))}
+    table = np.full((len(case.results), len(column)), np.nan)
+    for row, result in zip(table, case.results, strict=True):
+        row[[column[pair] for pair in result.members]] = values(result)
+    return table
+
+
+def pooled_rate(case: Case[Any, Detections], measure: str) -> Array:
+    """Per pair, its events over its minutes, in the stretches that have this rate."""
+    rates = by_stretch(case, lambda result: result.nodes[measure])
+    minutes = np.where(np.isfinite(rates), by_stretch(case, lambda result: result.nodes[MINUTES]), 0)
+    return per_minute(np.nansum(rates * minutes, axis=0), minutes.sum(axis=0))
+
+
+def rate_figure(case: Case[Any, Detections], title: str, measures: dict[str, str], caption: str = "") -> Picture:
+    """Bars of these rates, by their headings, and `rate` in each stretch."""
+    axis, several = channel_axis(case, Result(members=all_pairs(case))), len(case.results) > 1
+    figure, axes = panels(len(measures) + several, axis.height, left=1.1, gap=0.45)
+    for own, (measure, heading) in zip(axes, measures.items(), strict=False):
+        channels.bars(own, axis, pooled_rate(case, measure), heading, names=own is axes[0])
+        own.set_xlabel("per minute")
+    if several:
+        rates, last = by_stretch(case, lambda result: result.nodes["rate"]), axes[-1]
+        last.set_facecolor("#bbbbbb")
+        extent = (0.5, len(rates) + 0.5, len(axis.names) - 0.5, -0.5)
+        image = last.imshow(rates.T, aspect="auto", vmin=0, vmax=np.nanmax(rates) or 1, extent=extent)
+        colour_bar(last, image, "per minute")
+        axis.label(last, names=False)
+        last.locator_params(axis="x", integer=True)
+        last.set(title=f"{measures['rate']} by stretch", xlabel="stretch")
+        caption += "A pair to trust is bright in most stretches; grey was not analysed. "
+    return picture(figure, title, f"Events per analysed minute, over all stretches. {caption}{channels.MARKS}")
+
+
+def viewer(case: Case[Any, Detections], kind: str, measure: str, band: str, advice: str) -> Block:
+    """Per pair with detections, from the highest rate down: the average, and a random sample of single events."""
+    name, rates = kind.replace("_", " "), pooled_rate(case, measure)
+    sources = [
+        (task, {pair: row for row, pair in enumerate(task.result.members)}, task.result.counts(kind))
+        for task in case.tasks
+    ]
+    shown = []
+    for rate, pair in sorted(zip(np.nan_to_num(rates), all_pairs(case), strict=True), key=lambda one: -one[0]):
+        found = [
+            (number, task.result, rows[pair], int(counts[rows[pair]]))
+            for number, (task, rows, counts) in enumerate(sources)
+            if pair in rows and counts[rows[pair]]
+        ]
+        if found:
+            shown.append({"name": "-".join(pair), "rate": round(float(rate), 2), **_pooled(found, kind)})
+    if not shown:
+        return Text(f"No {name} was detected.")
+    frame, titles = FRAMES[kind], [task.title for task, _, _ in sources]
+    return Widget(
+        "detections",
+        {"kind": name, "band": band, "advice": advice, "frame": list(frame), "stretches": titles, "pairs": shown},
+    )
+
+
+def _pooled(found: list[tuple[int, Detections, int, int]], kind: str) -> dict[str, Any]:
+    """One pair's waveforms as bytes, from each stretch's number, result, row and count."""
+    counts = [count for *_, count in found]
+    average = np.average([result.waves[kind][row, 0] for _, result, row, _ in found], axis=0, weights=counts)
+    singles = sorted(
+        (
+            (lot, number, round(result.start + float(onset), 2), wave)
+            for number, result, row, _ in found
+            for (lot, onset), wave in zip(result.examples[kind][row], result.waves[kind][row, 1:], strict=True)
+            if np.isfinite(lot)
+        ),
+        key=lambda single: single[0],
+    )[:EXAMPLES]
+    singles.sort(key=lambda single: single[1:3])
+    waves = np.array([average, *(wave for *_, wave in singles)])
+    scales = np.maximum(np.abs(waves).max(axis=-1), 1e-12)
+    return {
+        "count": sum(counts),
+        "singles": [single[1:3] for single in singles],
+        "scales": [float(f"{scale:.3g}") for scale in scales.ravel()],
+        "waves": base64.b64encode(np.round(127 * waves / scales[..., None]).astype(np.int8).tobytes()).decode(),
+    }

@@ -1,0 +1,1 @@
+"""High-frequency oscillations: ripples and fast ripples (Staba et al. 2002)."""

@@ -1,0 +1,55 @@
+"""The method in words."""
+
+from bids_ictohub.analyses.describing import About, Unit
+from bids_ictohub.analyses.hfo.settings import Settings
+from bids_ictohub.analyses.spikes.about import ABOUT as SPIKES
+from bids_ictohub.wording import hertz
+
+
+def describe(column: str) -> str:
+    if column == "minutes":
+        return "Analysed time: the stretch less its edges, and less marked artefacts with their margins"
+    meaning = {
+        "rate": "per analysed minute",
+        "rate_with_spike": "that coincide with a spike on the same pair, per analysed minute",
+        "rate_without_spike": "that coincide with no spike on the same pair, per analysed minute",
+        "count": "detected",
+    }[column.removeprefix("fast_")]
+    if column.startswith("fast_"):
+        return f"Fast ripples {meaning}; n/a if the sampling rate is too low"
+    return f"Ripples {meaning}"
+
+
+def methods(settings: Settings) -> str:
+    return (
+        f"Bipolar signals between seizures were band-passed at {hertz(settings.ripple_band)} for ripples, if recorded "
+        f"at about {settings.needed_rate('ripple'):g} Hz or more, and at {hertz(settings.fast_ripple_band)} for fast "
+        f"ripples, from about {settings.needed_rate('fast_ripple'):g} Hz. An event is a time of more than "
+        f"{settings.shortest * 1000:g} ms in which the RMS over {settings.window * 1000:g} ms exceeds the stretch's "
+        f"mean by {settings.threshold:g} SD. Events less than {settings.gap * 1000:g} ms apart were joined, and those "
+        f"with at least {settings.peaks} peaks of the rectified signal {settings.peak_threshold:g} SD above its mean "
+        "were kept (Staba et al. 2002; the definition follows ports of the method, not the paper's text). The first "
+        f"and last {settings.edge:g} s of each stretch, and marked artefacts with {settings.artefact_margin:g} s on "
+        "each side, were left out. Since sharp spikes ring in the filter, rates per analysed minute are also given "
+        f"with and without a spike (Janca et al. 2015) within {settings.coincidence * 1000:g} ms on the same pair. "
+        "The detections were not reviewed."
+    )
+
+
+ABOUT = About[Settings](
+    title="High-frequency oscillations",
+    paper="Staba 2002",
+    citations=(
+        "Staba RJ, Wilson CL, Bragin A, Fried I, Engel J. Quantitative analysis of high-frequency oscillations "
+        "(80–500 Hz) recorded in human epileptic hippocampus and entorhinal cortex. "
+        "Journal of Neurophysiology 88(4):1743–1752, 2002.",
+        *SPIKES.citations,
+    ),
+    score_is="ripples per analysed minute",
+    needs="interictal stretch",
+    unit=Unit.INTERICTAL,
+    is_bipolar=True,
+    suits=lambda extent, settings: settings.suits(extent.sfreq),
+    describe=describe,
+    methods=methods,
+)

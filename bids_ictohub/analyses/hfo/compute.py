@@ -1,0 +1,134 @@
+"""The ripples and fast ripples of one interictal stretch."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+from scipy import signal
+
+from bids_ictohub.analyses.detecting.pairs import Trace, pairs_of, read_unfiltered, recorded_traces
+from bids_ictohub.analyses.detecting.result import Collector, Detections, per_minute
+from bids_ictohub.analyses.hfo.settings import Settings
+from bids_ictohub.analyses.interictal import MINUTES, InterictalComputation, InterictalInputs
+from bids_ictohub.analyses.spikes.compute import reading_memory, spikes_by_pair
+from bids_ictohub.analyses.spikes.settings import Settings as SpikeSettings
+from bids_ictohub.arrays import Array
+from bids_ictohub.errors import Unsuitable
+from bids_ictohub.measures.oscillations import detect_oscillations
+from bids_ictohub.notes import info
+from bids_ictohub.signals import filters
+from bids_ictohub.signals.source import Source
+from bids_ictohub.wording import hertz
+
+# Mains harmonics within this factor of a band's limits still pass its skirts.
+_SKIRT = 1.5
+_DETECTOR_SETTINGS = {"window", "threshold", "shortest", "gap", "peaks", "peak_threshold"}
+
+
+def compute(inputs: InterictalInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> Detections:
+    stretch, source = inputs.stretch, inputs.stretch.source
+    if not settings.suits(source.sfreq):
+        raise Unsuitable(_too_slow(source, settings, "ripple"))
+    for_spikes = SpikeSettings(
+        threshold=settings.spike_threshold, edge=settings.edge, artefact_margin=settings.artefact_margin
+    )
+    slow = read_unfiltered(stretch, for_spikes.rate)
+    spike_times = {
+        trace.pair: trace.start + spikes.samples / trace.sfreq
+        for trace, spikes in spikes_by_pair(slow, source, for_spikes)
+        if spikes.searched.any()
+    }
+    notes, duration = list(slow.notes), min(stretch.stop, slow.stop)
+    designs = {
+        kind: design(source, band) for kind, band in settings.bands.items() if settings.suits(source.sfreq, kind)
+    }
+    if "fast_ripple" not in designs:
+        notes.append(info("low-rate", f"Not sought: {_too_slow(source, settings, 'fast_ripple')}."))
+    found = Collector(pairs_of(slow), list(designs), rng)
+    recorded = recorded_traces(stretch, slow, settings.artefact_margin)
+    del slow
+    for trace in recorded:
+        # Too little clean signal for the spike detector is too little for this one.
+        if trace.pair in spike_times:
+            _search(trace, designs, spike_times[trace.pair], settings, found)
+    result = found.result(stretch.origin, duration, notes)
+    return replace(result, nodes=_nodes(result, found.minutes))
+
+
+def _too_slow(source: Source, settings: Settings, kind: str) -> str:
+    return (
+        f"{kind.replace('_', ' ')}s ({hertz(settings.bands[kind])}) need a rate of about "
+        f"{settings.needed_rate(kind):g} Hz, and the recording has {source.sfreq:g} Hz"
+    )
+
+
+def design(source: Source, band: tuple[float, float]) -> Array:
+    """The band-pass, with a notch at each mains harmonic in it or on its skirts."""
+    sfreq, width = source.sfreq, source.settings.notch_width
+    mains = [source.line_frequency] if source.line_frequency else [50.0, 60.0]
+    harmonics = {float(one) for base in mains for one in np.arange(base, min(_SKIRT * band[1], 0.49 * sfreq), base)}
+    notches = [
+        np.concatenate(signal.iirnotch(one, one / width, fs=sfreq))[None]
+        for one in sorted(harmonics)
+        if width and one > band[0] / _SKIRT
+    ]
+    return np.concatenate([filters.design(source, band, 0, []), *notches])
+
+
+def _search(trace: Trace, designs: dict[str, Array], spikes: Array, settings: Settings, found: Collector) -> None:
+    clean, dropped = trace.clean.copy(), round(settings.edge * trace.sfreq)
+    clean[:dropped] = clean[max(len(clean) - dropped, 0) :] = False
+    channel = found.pairs.index(trace.pair)
+    found.minutes[channel] = clean.sum() / trace.sfreq / 60
+    for kind, sections in designs.items():
+        filtered = filters.apply(trace.data[None], sections, Fraction(1))[0]
+        events = detect_oscillations(
+            filtered, trace.sfreq, clean=clean, **settings.model_dump(include=_DETECTOR_SETTINGS)
+        )
+        onsets, offsets = (trace.start + samples / trace.sfreq for samples in (events.starts, events.stops))
+        before = np.searchsorted(spikes, onsets - settings.coincidence, "left")
+        # Aligned on their highest crests, oscillations do not cancel in the average.
+        crests = [
+            start + filtered[start:stop].argmax() for start, stop in zip(events.starts, events.stops, strict=True)
+        ]
+        found.add(
+            channel,
+            kind,
+            (trace.data, filtered),
+            trace.sfreq,
+            np.array(crests, int),
+            onset=onsets,
+            duration=offsets - onsets,
+            amplitude=events.amplitudes,
+            peaks=events.peaks,
+            with_spike=np.searchsorted(spikes, offsets + settings.coincidence, "right") > before,
+        )
+
+
+def _nodes(result: Detections, minutes: Array) -> dict[str, Array]:
+    nodes, with_spike = dict[str, Array](), result.events["with_spike"]
+    for kind, prefix in (("ripple", ""), ("fast_ripple", "fast_")):
+        sought = 1.0 if kind in result.waves else np.nan
+        nodes |= {
+            f"{prefix}rate": sought * per_minute(result.counts(kind), minutes),
+            f"{prefix}rate_with_spike": sought * per_minute(result.counts(kind, with_spike), minutes),
+            f"{prefix}rate_without_spike": sought * per_minute(result.counts(kind, ~with_spike), minutes),
+            f"{prefix}count": sought * result.counts(kind),
+        }
+    return nodes | {MINUTES: minutes}
+
+
+class OscillationDetection(InterictalComputation[Settings, Detections]):
+    name = "hfo"
+    result_type = Detections
+    cost = 5.0
+    compute = staticmethod(compute)
+
+    def memory(self, inputs: InterictalInputs, settings: Settings, keep_networks: bool) -> float:
+        return 5e7 + reading_memory(inputs.stretch, SpikeSettings().rate)
+
+    def warm_up(self) -> None:
+        detect_oscillations(np.random.default_rng(0).random(64), 1000.0)
+
+
+COMPUTATION = OscillationDetection()

@@ -1,0 +1,1 @@
+"""Interictal spikes (Janca et al. 2015)."""

@@ -1,0 +1,44 @@
+"""The method in words."""
+
+from bids_ictohub.analyses.describing import About, Unit
+from bids_ictohub.analyses.spikes.settings import Settings
+from bids_ictohub.wording import hertz
+
+
+def describe(column: str) -> str:
+    return {
+        "rate": "Spikes per analysed minute",
+        "count": "Spikes detected",
+        "minutes": "Analysed time: the stretch less its edges, and less marked artefacts with their margins",
+    }[column]
+
+
+def methods(settings: Settings) -> str:
+    return (
+        f"Bipolar signals between seizures were resampled to {settings.rate:g} Hz and band-passed at "
+        f"{hertz(settings.band)} by Chebyshev II filters. A log-normal distribution was fitted to the Hilbert "
+        f"envelope in windows of {settings.window:g} s every {settings.step:g} s, and smoothed over "
+        f"{settings.smoothing} windows. A spike is a maximum of the envelope above {settings.threshold:g} times the "
+        f"sum of that distribution's mode and median; maxima within {settings.merge * 1000:g} ms count once (Janca et "
+        "al. 2015; the definition follows ports of the authors' code, not the paper's text). The first and last "
+        f"{settings.edge:g} s of each stretch, and marked artefacts with {settings.artefact_margin:g} s on each side, "
+        "were left out. Rates are per analysed minute. The detections were not reviewed."
+    )
+
+
+ABOUT = About[Settings](
+    title="Interictal spikes",
+    paper="Janca 2015",
+    citations=(
+        "Janca R, Jezdik P, Cmejla R, et al. Detection of interictal epileptiform discharges using signal envelope "
+        "distribution modelling: application to epileptic and non-epileptic intracranial recordings. "
+        "Brain Topography 28(1):172–183, 2015.",
+    ),
+    score_is="spikes per analysed minute",
+    needs="interictal stretch",
+    unit=Unit.INTERICTAL,
+    is_bipolar=True,
+    suits=lambda extent, settings: settings.suits(extent.sfreq),
+    describe=describe,
+    methods=methods,
+)

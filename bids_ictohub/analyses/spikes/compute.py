@@ -1,0 +1,73 @@
+"""The spikes of one interictal stretch."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from bids_ictohub.analyses.detecting.pairs import BATCH_SAMPLES, Trace, pairs_of, read_unfiltered, traces
+from bids_ictohub.analyses.detecting.result import Collector, Detections, per_minute
+from bids_ictohub.analyses.interictal import MINUTES, InterictalComputation, InterictalInputs
+from bids_ictohub.analyses.spikes.settings import Settings
+from bids_ictohub.errors import Unsuitable
+from bids_ictohub.measures.spikes import Spikes, detect_spikes
+from bids_ictohub.signals.reading import Stretch
+from bids_ictohub.signals.segment import Segment
+from bids_ictohub.signals.source import Source
+
+
+def compute(inputs: InterictalInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> Detections:
+    stretch = inputs.stretch
+    if not settings.suits(stretch.source.sfreq):
+        raise Unsuitable(
+            f"spikes need a rate above {2 * settings.stop_band[1]:g} Hz, and the recording has "
+            f"{stretch.source.sfreq:g} Hz"
+        )
+    segment = read_unfiltered(stretch, settings.rate)
+    found = Collector(pairs_of(segment), ["spike"], rng)
+    for channel, (trace, spikes) in enumerate(spikes_by_pair(segment, stretch.source, settings)):
+        found.minutes[channel] = spikes.searched.sum() / trace.sfreq / 60
+        found.add(
+            channel,
+            "spike",
+            (trace.data, spikes.filtered),
+            trace.sfreq,
+            spikes.samples,
+            onset=trace.start + spikes.samples / trace.sfreq,
+            duration=np.zeros(len(spikes.samples)),
+            amplitude=spikes.amplitudes,
+            threshold=spikes.thresholds,
+        )
+    result = found.result(stretch.origin, min(stretch.stop, segment.stop), list(segment.notes))
+    counts = result.counts("spike")
+    return replace(result, nodes={"rate": per_minute(counts, found.minutes), "count": counts, MINUTES: found.minutes})
+
+
+def spikes_by_pair(segment: Segment, source: Source, settings: Settings) -> Iterator[tuple[Trace, Spikes]]:
+    if segment.stop - segment.start < (needed := settings.window + 2 * settings.step):
+        raise Unsuitable(f"the spike detector needs {needed:g} s of signal, and has {segment.stop - segment.start:.1f}")
+    mains = (source.line_frequency,) if source.line_frequency else (50.0, 60.0)
+    options = settings.model_dump(exclude={"rate", "artefact_margin"})
+    options["mains"] = mains if source.settings.notch_width else ()
+    for trace in traces(segment, pairs_of(segment), settings.artefact_margin):
+        yield trace, detect_spikes(trace.data, trace.sfreq, clean=trace.clean, **options)
+
+
+def reading_memory(stretch: Stretch, rate: float) -> float:
+    """Bytes for the whole montage at this rate, and for the copies of one batch at the recorded rate."""
+    source, seconds = stretch.source, stretch.stop - stretch.start
+    samples = len(source.rows) * seconds
+    return 5e7 + 8 * samples * rate + 32 * min(BATCH_SAMPLES, samples * source.sfreq)
+
+
+class SpikeDetection(InterictalComputation[Settings, Detections]):
+    name = "spikes"
+    result_type = Detections
+    cost = 2.0
+    compute = staticmethod(compute)
+
+    def memory(self, inputs: InterictalInputs, settings: Settings, keep_networks: bool) -> float:
+        return reading_memory(inputs.stretch, settings.rate)
+
+
+COMPUTATION = SpikeDetection()

@@ -1,0 +1,45 @@
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from bids_ictohub.options import Band, Count, NonNegative, Options, Positive
+
+
+class Settings(Options):
+    """Interictal spikes."""
+
+    rate: Positive = 200.0
+    """Sampling rate in Hz at which spikes are sought."""
+    band: Band = (10.0, 60.0)
+    """Pass band in Hz of the Chebyshev II filters."""
+    stop_band: Band = (5.0, 70.0)
+    """Where their stop bands begin. A recording needs more than twice the upper limit as its rate."""
+    losses: Band = (6.0, 60.0)
+    """Decibels that one pass loses at most in the pass band, and at least in the stop bands."""
+    notch_radius: Annotated[float, Field(gt=0, lt=1)] = 0.985
+    """Radius of the poles of the notch at mains; nearer to 1 is narrower."""
+    window: Positive = 5.0
+    """Seconds per model of the envelope."""
+    step: Positive = 1.0
+    """Seconds between windows."""
+    smoothing: Count = 5
+    """Windows over which the model is averaged, forward and backward."""
+    threshold: Positive = 3.65
+    """The threshold, as a multiple of the sum of the model's mode and median."""
+    chain: NonNegative = 0.12
+    """Maxima within these seconds form a chain, of which those higher than both neighbours stay."""
+    merge: NonNegative = 0.125
+    """Those that stay within these seconds are one spike."""
+    edge: NonNegative = 2.0
+    """Seconds dropped at each end of a stretch."""
+    artefact_margin: NonNegative = 1.0
+    """Seconds left out on each side of a marked artefact, where the filters ring."""
+
+    @model_validator(mode="after")
+    def _nested(self) -> Self:
+        if not self.stop_band[0] < self.band[0] < self.band[1] < self.stop_band[1] < 0.49 * self.rate:
+            raise ValueError("`stop_band` must enclose `band`, and end below half of `rate`")
+        return self
+
+    def suits(self, sfreq: float) -> bool:
+        return sfreq > 2 * self.stop_band[1]
