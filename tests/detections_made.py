@@ -1,12 +1,15 @@
 """Interictal stretches for the detectors, and the comparison of lists of events."""
 
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from bids_ictohub import analyses
 from bids_ictohub.analyses.interictal import InterictalInputs
+from bids_ictohub.dataset.clinical.conventions import Conventions
+from bids_ictohub.dataset.formats.headers import read_header
 from bids_ictohub.dataset.formats.readers import SignalFile
 from bids_ictohub.signals.reading import Stretch
 from bids_ictohub.signals.selection import source_of
@@ -34,7 +37,7 @@ def source_for(data, sfreq, mains=50):
         line_frequency=mains,
         rows=tuple(range(len(data))),
         members=tuple((name,) for name in names),
-        pairs=tuple(zip(names, names[1:], strict=False)),
+        pairs=tuple(pairwise(names)),
         settings=SignalSettings(),
         in_memory=Held(data, sfreq),
     )
@@ -42,7 +45,9 @@ def source_for(data, sfreq, mains=50):
 
 def excerpt(shared, label):
     (implantation,) = read(shared / "excerpts", label).implantations
-    return source_of(implantation.recordings[0], implantation, SignalSettings())[0]
+    (recording,) = implantation.recordings
+    recording = replace(recording, header=read_header(recording, False, Conventions()))
+    return source_of(recording, implantation, SignalSettings())[0]
 
 
 def inputs_for(source, *artefacts, origin=0.0):

@@ -5,6 +5,7 @@ from scipy import interpolate, signal
 
 
 def spikes(x, sfreq, mains=50):
+    """For 50 s or more: the samples, and at each the threshold over the envelope."""
     cosine = np.cos(2 * np.pi * mains / sfreq)
     x = signal.filtfilt([1, -2 * cosine, 1], [1, -2 * 0.985 * cosine, 0.985**2], x)
     for kind, passed, stopped in (("highpass", 10, 5), ("lowpass", 60, 70)):

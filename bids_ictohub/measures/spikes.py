@@ -6,14 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft, signal
+from scipy import signal
 from scipy.interpolate import CubicSpline
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.measures.traces import checked_trace
+from bids_ictohub.measures.zero_phase import ZeroPhase
 
 # A window needs this share of clean samples for a model of its own.
 _LEAST_CLEAN = 0.2
+# Seconds in which the filters settle.
+_PADDING = 1.0
 
 
 class Spikes(NamedTuple):
@@ -39,7 +42,7 @@ def detect_spikes(
     notch_radius: float = 0.985,
     window: float = 5.0,
     step: float = 1.0,
-    smoothing: int = 5,
+    smoothing: float = 5.0,
     chain: float = 0.12,
     merge: float = 0.125,
     edge: float = 2.0,
@@ -52,11 +55,13 @@ def detect_spikes(
         raise ValueError(f"stop_band {stop_band} must enclose band {band} and lie between 0 and {sfreq / 2:g} Hz.")
     length, stride = max(round(window * sfreq), 2), max(round(step * sfreq), 1)
     trace, usable = checked_trace(x, clean, length + stride, "the model of the envelope")
-    sections = _sections(float(sfreq), tuple(mains), tuple(band), tuple(stop_band), tuple(losses), notch_radius)
-    filtered = signal.sosfiltfilt(sections, trace - trace[0], padlen=min(len(trace) - 1, round(sfreq)))
-    envelope = _envelope(filtered)
+    band_pass = _filter(len(trace), sfreq, tuple(mains), tuple(band), tuple(stop_band), tuple(losses), notch_radius)
+    spectrum = band_pass.spectrum(trace) * band_pass.gains[0]
+    filtered = band_pass.trace(spectrum)
+    # A quarter turn of each frequency is the Hilbert transform.
+    envelope = np.sqrt(filtered**2 + band_pass.trace(-1j * spectrum) ** 2)
     usable &= envelope > 0
-    model = _background(envelope, usable, length, stride, smoothing)
+    model = _background(envelope, usable, length, stride, smoothing * sfreq)
     if model is None:
         return Spikes(np.empty(0, int), np.empty(0), np.empty(0), filtered, np.zeros(len(trace), bool))
     # The threshold matters only at the maxima.
@@ -71,15 +76,16 @@ def detect_spikes(
     return Spikes(peaks[kept], envelope[peaks[kept]], limits[kept], filtered, usable)
 
 
-@lru_cache(maxsize=8)
-def _sections(
+@lru_cache(maxsize=2)
+def _filter(
+    samples: int,
     sfreq: float,
     mains: tuple[float, ...],
     band: tuple[float, ...],
     stop_band: tuple[float, ...],
     losses: tuple[float, ...],
     radius: float,
-) -> Array:
+) -> ZeroPhase:
     sections = []
     for frequency in sorted({one for base in mains for one in np.arange(base, stop_band[1], base)}):
         cosine = np.cos(2 * np.pi * frequency / sfreq)
@@ -88,17 +94,10 @@ def _sections(
     for kind, passed, stopped in zip(("highpass", "lowpass"), band, stop_band, strict=True):
         order, corner = signal.cheb2ord(passed, stopped, *losses, fs=sfreq)
         sections.append(signal.cheby2(order, losses[1], corner, kind, fs=sfreq, output="sos"))
-    return np.concatenate(sections)
+    return ZeroPhase([np.concatenate(sections)], samples, round(_PADDING * sfreq))
 
 
-def _envelope(filtered: Array) -> Array:
-    """Two real transforms give the Hilbert transform for half the work of the analytic signal's."""
-    length = fft.next_fast_len(len(filtered), real=True)
-    turned = fft.irfft(-1j * fft.rfft(filtered, length), length)[: len(filtered)]
-    return np.sqrt(filtered**2 + turned**2)
-
-
-def _background(envelope: Array, usable: Array, length: int, stride: int, smoothing: int) -> CubicSpline | None:
+def _background(envelope: Array, usable: Array, length: int, stride: int, smoothing: float) -> CubicSpline | None:
     """The mean and SD of the envelope's logarithm, by sample. Windows with too few samples follow their neighbours."""
     starts = np.arange(0, len(envelope) - length + 1, stride)
     logs = np.log(envelope, out=np.zeros(len(envelope)), where=usable)
@@ -113,8 +112,9 @@ def _background(envelope: Array, usable: Array, length: int, stride: int, smooth
         return None
     mean, square = sums[1:, known] / sums[0, known]
     fits = np.array([np.interp(starts, starts[known], one) for one in (mean, np.sqrt(np.maximum(square - mean**2, 0)))])
-    if smoothing > 1:
-        fits = signal.filtfilt(np.ones(smoothing) / smoothing, 1, fits, padlen=min(3 * smoothing, len(starts) - 1))
+    # The authors' count. With the defaults it is five from 50 s of signal on, and can be fewer below.
+    if (count := round(smoothing * len(starts) / len(envelope))) > 1:
+        fits = signal.filtfilt(np.ones(count) / count, 1, fits, padlen=min(3 * count, len(starts) - 1))
     return CubicSpline(starts + length / 2, fits.T)
 
 

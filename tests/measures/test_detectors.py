@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy import signal
 
 from bids_ictohub.measures import detect_oscillations, detect_spikes
+from bids_ictohub.measures.zero_phase import ZeroPhase
 from bids_ictohub.simulation.discharges import add_ripples, add_spikes
 from bids_ictohub.simulation.seizure import background
 from tests import twins_detectors as twins
@@ -15,8 +16,8 @@ SEEDS = st.integers(0, 10_000)
 def spiking(seed, sfreq=200.0):
     """Faint and strong spikes, many of them in volleys, on a level that changes."""
     rng = np.random.default_rng(seed)
-    data = background(1, round(41 * sfreq), sfreq, rng).astype(float)
-    times = rng.uniform(0, 41, 12)[:, None] + np.cumsum(rng.uniform(0.05, 0.16, (12, 3)), axis=1)
+    data = background(1, round(51 * sfreq), sfreq, rng).astype(float)
+    times = rng.uniform(0, 51, 12)[:, None] + np.cumsum(rng.uniform(0.05, 0.16, (12, 3)), axis=1)
     add_spikes(data, sfreq, 0, times.ravel(), rng, amplitude=(80, 700))
     return data[0] * (1.5 + np.sin(np.arange(data.shape[1]) / sfreq / 3))
 
@@ -28,7 +29,7 @@ def test_spikes_equal_their_twin(seed, sfreq, mains):
     assert len(samples) > 3 and found.samples.tolist() == samples
     # The two pad their filters differently, which reaches the first and last windows.
     np.testing.assert_allclose(found.thresholds / found.amplitudes, ratios, rtol=0.05)
-    inner = (found.samples > 12 * sfreq) & (found.samples < 29 * sfreq)
+    inner = (found.samples > 12 * sfreq) & (found.samples < 39 * sfreq)
     np.testing.assert_allclose((found.thresholds / found.amplitudes)[inner], ratios[inner], rtol=1e-3)
 
 
@@ -64,6 +65,15 @@ def test_oscillations_equal_their_twin(seed, sfreq, gain):
     found, expected = detect_oscillations(gain * x, sfreq), twins.oscillations(x, sfreq)
     assert expected and list(zip(*found[:3], strict=True)) == expected
     np.testing.assert_allclose(found.amplitudes, [np.abs(gain * x[start:stop]).max() for start, stop, _ in expected])
+
+
+@given(SEEDS, st.integers(8000, 9000))
+def test_the_filter_equals_scipys_away_from_the_ends(seed, samples):
+    x = 1e4 + np.random.default_rng(seed).standard_normal(samples).cumsum()
+    band = signal.butter(4, (80, 250), "bandpass", fs=1000, output="sos")
+    cascades = [band, np.vstack([band, np.concatenate(signal.iirnotch(100, 50, fs=1000))])]
+    for ours, sections in zip(ZeroPhase(cascades, samples, 1000)(x), cascades, strict=True):
+        np.testing.assert_allclose(ours[2000:-2000], signal.sosfiltfilt(sections, x)[2000:-2000], atol=1e-5)
 
 
 def bursts(*spans):

@@ -28,7 +28,7 @@ def methods(settings: Settings) -> str:
         f"{settings.shortest * 1000:g} ms in which the RMS over {settings.window * 1000:g} ms exceeds the stretch's "
         f"mean by {settings.threshold:g} SD. Events less than {settings.gap * 1000:g} ms apart were joined, and those "
         f"with at least {settings.peaks} peaks of the rectified signal {settings.peak_threshold:g} SD above its mean "
-        "were kept (Staba et al. 2002; the definition follows ports of the method, not the paper's text). The first "
+        "were kept (Staba et al. 2002; the definition was not checked against the paper's text). The first "
         f"and last {settings.edge:g} s of each stretch, and marked artefacts with {settings.artefact_margin:g} s on "
         "each side, were left out. Since sharp spikes ring in the filter, rates per analysed minute are also given "
         f"with and without a spike (Janca et al. 2015) within {settings.coincidence * 1000:g} ms on the same pair. "

@@ -1,7 +1,6 @@
 """The ripples and fast ripples of one interictal stretch."""
 
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 from scipy import signal
@@ -15,6 +14,7 @@ from bids_ictohub.analyses.spikes.settings import Settings as SpikeSettings
 from bids_ictohub.arrays import Array
 from bids_ictohub.errors import Unsuitable
 from bids_ictohub.measures.oscillations import detect_oscillations
+from bids_ictohub.measures.zero_phase import ZeroPhase
 from bids_ictohub.notes import info
 from bids_ictohub.signals import filters
 from bids_ictohub.signals.source import Source
@@ -47,10 +47,13 @@ def compute(inputs: InterictalInputs, settings: Settings, rng: np.random.Generat
     found = Collector(pairs_of(slow), list(designs), rng)
     recorded = recorded_traces(stretch, slow, settings.artefact_margin)
     del slow
+    band_pass = None
     for trace in recorded:
+        band_pass = band_pass or ZeroPhase(list(designs.values()), len(trace.data), round(trace.sfreq))
         # Too little clean signal for the spike detector is too little for this one.
         if trace.pair in spike_times:
-            _search(trace, designs, spike_times[trace.pair], settings, found)
+            bands = dict(zip(designs, band_pass(trace.data), strict=True))
+            _search(trace, bands, spike_times[trace.pair], settings, found)
     result = found.result(stretch.origin, duration, notes)
     return replace(result, nodes=_nodes(result, found.minutes))
 
@@ -75,13 +78,12 @@ def design(source: Source, band: tuple[float, float]) -> Array:
     return np.concatenate([filters.design(source, band, 0, []), *notches])
 
 
-def _search(trace: Trace, designs: dict[str, Array], spikes: Array, settings: Settings, found: Collector) -> None:
+def _search(trace: Trace, bands: dict[str, Array], spikes: Array, settings: Settings, found: Collector) -> None:
     clean, dropped = trace.clean.copy(), round(settings.edge * trace.sfreq)
     clean[:dropped] = clean[max(len(clean) - dropped, 0) :] = False
     channel = found.pairs.index(trace.pair)
     found.minutes[channel] = clean.sum() / trace.sfreq / 60
-    for kind, sections in designs.items():
-        filtered = filters.apply(trace.data[None], sections, Fraction(1))[0]
+    for kind, filtered in bands.items():
         events = detect_oscillations(
             filtered, trace.sfreq, clean=clean, **settings.model_dump(include=_DETECTOR_SETTINGS)
         )
@@ -121,7 +123,7 @@ def _nodes(result: Detections, minutes: Array) -> dict[str, Array]:
 class OscillationDetection(InterictalComputation[Settings, Detections]):
     name = "hfo"
     result_type = Detections
-    cost = 5.0
+    cost = 3.0
     compute = staticmethod(compute)
 
     def memory(self, inputs: InterictalInputs, settings: Settings, keep_networks: bool) -> float:

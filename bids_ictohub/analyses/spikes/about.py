@@ -18,11 +18,11 @@ def methods(settings: Settings) -> str:
         f"Bipolar signals between seizures were resampled to {settings.rate:g} Hz and band-passed at "
         f"{hertz(settings.band)} by Chebyshev II filters. A log-normal distribution was fitted to the Hilbert "
         f"envelope in windows of {settings.window:g} s every {settings.step:g} s, and smoothed over "
-        f"{settings.smoothing} windows. A spike is a maximum of the envelope above {settings.threshold:g} times the "
+        f"{settings.smoothing:g} s. A spike is a maximum of the envelope above {settings.threshold:g} times the "
         f"sum of that distribution's mode and median; maxima within {settings.merge * 1000:g} ms count once (Janca et "
-        "al. 2015; the definition follows ports of the authors' code, not the paper's text). The first and last "
-        f"{settings.edge:g} s of each stretch, and marked artefacts with {settings.artefact_margin:g} s on each side, "
-        "were left out. Rates are per analysed minute. The detections were not reviewed."
+        "al. 2015; the definition follows the authors' code and a port of it, not the paper's text). The first and "
+        f"last {settings.edge:g} s of each stretch, and marked artefacts with {settings.artefact_margin:g} s on each "
+        "side, were left out. Rates are per analysed minute. The detections were not reviewed."
     )
 
 

@@ -63,7 +63,7 @@ def reading_memory(stretch: Stretch, rate: float) -> float:
 class SpikeDetection(InterictalComputation[Settings, Detections]):
     name = "spikes"
     result_type = Detections
-    cost = 2.0
+    cost = 1.5
     compute = staticmethod(compute)
 
     def memory(self, inputs: InterictalInputs, settings: Settings, keep_networks: bool) -> float:

@@ -2,7 +2,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from bids_ictohub.options import Band, Count, NonNegative, Options, Positive
+from bids_ictohub.options import Band, NonNegative, Options, Positive
 
 
 class Settings(Options):
@@ -22,8 +22,8 @@ class Settings(Options):
     """Seconds per model of the envelope."""
     step: Positive = 1.0
     """Seconds between windows."""
-    smoothing: Count = 5
-    """Windows over which the model is averaged, forward and backward."""
+    smoothing: NonNegative = 5.0
+    """Seconds over which the model is averaged, forward and backward."""
     threshold: Positive = 3.65
     """The threshold, as a multiple of the sum of the model's mode and median."""
     chain: NonNegative = 0.12
