@@ -51,6 +51,7 @@ def test_planted_events_are_found_at_their_times_in_the_recording(name, sfreq):
     assert result.nodes["rate"] == pytest.approx(np.array([0, 10, 10, 0, 0]) * 60 / 57, rel=1e-3)
     assert times_of(result, 1) == pytest.approx(TIMES, abs=0.012)
     assert (result.start, result.duration) == pytest.approx((3, 61), abs=0.01)
+    assert result.events["onset"].dtype == float
 
 
 @BOTH

@@ -58,7 +58,7 @@ def traces(segment: Segment, pairs: list[Pair], margin: float) -> Iterator[Trace
                 last = math.ceil((artefact.offset + margin - segment.start) * segment.sfreq)
                 clean[max(first, 0) : max(last, 0)] = False
         data = np.asarray(parts[0]) if len(parts) == 1 else np.subtract(*map(np.asarray, parts))
-        yield Trace(pair, data, segment.sfreq, segment.start, clean)
+        yield Trace(pair, data, float(segment.sfreq), float(segment.start), clean)
 
 
 def recorded_traces(stretch: Stretch, screened: Segment, margin: float) -> Iterator[Trace]:

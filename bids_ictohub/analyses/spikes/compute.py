@@ -54,10 +54,10 @@ def spikes_by_pair(segment: Segment, source: Source, settings: Settings) -> Iter
 
 
 def reading_memory(stretch: Stretch, rate: float) -> float:
-    """Bytes for the whole montage at this rate, and for the copies of one batch at the recorded rate."""
+    """Bytes for the whole montage at this rate, for its pages of a mapped file, and for one batch with a copy."""
     source, seconds = stretch.source, stretch.stop - stretch.start
     samples = len(source.rows) * seconds
-    return 5e7 + 8 * samples * rate + 32 * min(BATCH_SAMPLES, samples * source.sfreq)
+    return 5e7 + samples * (8 * rate + 2 * source.sfreq) + 16 * min(BATCH_SAMPLES, samples * source.sfreq)
 
 
 class SpikeDetection(InterictalComputation[Settings, Detections]):
