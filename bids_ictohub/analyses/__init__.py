@@ -19,6 +19,8 @@ NAMES = (
     "xcorr",
     "spes",
     "fragility",
+    "spikes",
+    "hfo",
     "sourcesink",
 )
 # These have their own consensus, and `cei` is in none; `consensus` is that of the rest.

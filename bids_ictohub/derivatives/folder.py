@@ -32,6 +32,7 @@ _NOT_IN_BIDS = (
             "agreement",
             "notes",
             "artefacts",
+            "interictal",
         )
     ),
 )

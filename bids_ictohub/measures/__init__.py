@@ -11,6 +11,7 @@ from bids_ictohub.measures.epileptogenicity import epileptogenicity_index
 from bids_ictohub.measures.fragility import neural_fragility
 from bids_ictohub.measures.oscillations import Oscillations, detect_oscillations
 from bids_ictohub.measures.regression import nonlinear_correlation
+from bids_ictohub.measures.source_sink import SourceSink, fit_transition, source_sink
 from bids_ictohub.measures.spikes import Spikes, detect_spikes
 from bids_ictohub.measures.surrogates import iaaft_surrogates
 from bids_ictohub.measures.symbolic_entropy import transfer_entropy
@@ -19,6 +20,7 @@ from bids_ictohub.measures.transfer_function import directed_transfer_function
 __all__ = [
     "Centralities",
     "Oscillations",
+    "SourceSink",
     "Spikes",
     "bic_order",
     "centralities",
@@ -28,10 +30,12 @@ __all__ = [
     "directed_transfer_function",
     "epileptogenicity_index",
     "fit_mvar",
+    "fit_transition",
     "iaaft_surrogates",
     "max_lag_correlation",
     "neural_fragility",
     "nonlinear_correlation",
     "path_centralities",
+    "source_sink",
     "transfer_entropy",
 ]

@@ -1,6 +1,7 @@
 """Zero-phase filters and resampling."""
 
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 from scipy import signal
@@ -13,6 +14,8 @@ from bids_ictohub.signals.source import Source
 # A missing limit leaves that side unfiltered.
 PassBand = tuple[float | None, float | None]
 _HIGHEST_CUTOFF = 0.49
+# With more, the matrices of a resampling are mostly zeros.
+_MOST_PHASES = 64
 
 
 def design(source: Source, band: PassBand, highest: float, notes: list[Note]) -> Array:
@@ -48,6 +51,33 @@ def resampling_ratio(sfreq: float, rate: float) -> Fraction:
 def apply(data: Array, sections: Array, ratio: Fraction) -> Array:
     if len(sections):
         data = signal.sosfiltfilt(sections, data, padlen=min(data.shape[1] - 1, 3 * (2 * len(sections) + 1)))
-    return (
-        data if ratio == 1 else signal.resample_poly(data, ratio.numerator, ratio.denominator, axis=1, padtype="edge")
-    )
+    return data if ratio == 1 else resample(data, ratio)
+
+
+def resample(data: Array, ratio: Fraction) -> Array:
+    """SciPy's `resample_poly` with held edges. For simple ratios, a product of matrices does it several times faster."""
+    if ratio.numerator > _MOST_PHASES:
+        return signal.resample_poly(data, ratio.numerator, ratio.denominator, axis=1, padtype="edge")
+    taps, lead = _polyphase(ratio.numerator, ratio.denominator)
+    _, inputs, outputs = taps.shape
+    length = -(-data.shape[1] * ratio.numerator // ratio.denominator)
+    blocks = -(-length // outputs)
+    padded = np.pad(data, ((0, 0), (lead, (blocks + len(taps)) * inputs - lead - data.shape[1])), "edge")
+    padded = padded.reshape(len(data), -1, inputs)
+    total = padded[:, :blocks] @ taps[0]
+    for shift in range(1, len(taps)):
+        total += padded[:, shift : shift + blocks] @ taps[shift]
+    return total.reshape(len(data), -1)[:, :length]
+
+
+@lru_cache(maxsize=8)
+def _polyphase(up: int, down: int) -> tuple[Array, int]:
+    """`[block of inputs, input, output]` for one block of outputs, and how many inputs lie before its first."""
+    half = 10 * max(up, down)
+    response = up * signal.firwin(2 * half + 1, 1 / max(up, down), window=("kaiser", 5.0))
+    repeats, lead = max(16 // up, 1), half // up
+    inputs, outputs = repeats * down, repeats * up
+    count = -(-(inputs + 2 * lead + 1) // inputs)
+    at = half + np.arange(outputs) * down - (np.arange(count * inputs)[:, None] - lead) * up
+    taps = np.where((at >= 0) & (at <= 2 * half), response[at.clip(0, 2 * half)], 0.0)
+    return taps.reshape(count, inputs, outputs), lead
