@@ -55,7 +55,7 @@ def apply(data: Array, sections: Array, ratio: Fraction) -> Array:
 
 
 def resample(data: Array, ratio: Fraction) -> Array:
-    """SciPy's `resample_poly` with held edges. For simple ratios, a product of matrices does it several times faster."""
+    """SciPy's `resample_poly` with held edges. For simple ratios, matrix products do it up to four times faster."""
     if ratio.numerator > _MOST_PHASES:
         return signal.resample_poly(data, ratio.numerator, ratio.denominator, axis=1, padtype="edge")
     taps, lead = _polyphase(ratio.numerator, ratio.denominator)
