@@ -69,7 +69,6 @@ def prepare(job: Job, participant: Participant) -> Patient:
         tasks = [task for name in job.analyses for task in _tasks(job, name, implantation)]
         baseline_tasks = _tasks(job, AMPLITUDE, implantation) if any(task.seizure for task in tasks) else []
         if any(task.interictal for task in tasks):
-            quality += interictal_tasks(QUALITY, implantation, job.settings.signals)
             baseline_tasks += interictal_tasks(AMPLITUDE, implantation, job.settings.signals)
         sessions.append(Session(implantation, anatomy, tasks, baseline_tasks, quality=quality))
     seeds = sorted(set(job.seeds.values()))
@@ -95,7 +94,6 @@ def collect(job: Job, prepared: Patient) -> Patient:
             session,
             tasks=_with_entries(job, session.implantation, session.tasks),
             baseline_tasks=_with_entries(job, session.implantation, session.baseline_tasks),
-            quality=_with_entries(job, session.implantation, session.quality),
             cases={},
         )
         for session in prepared.sessions
@@ -106,10 +104,10 @@ def collect(job: Job, prepared: Patient) -> Patient:
 
 
 def _check_quality(job: Job, implantation: Implantation) -> list[Task[Any, Any]]:
-    """It runs at once, since the silent contacts that it finds are among the inputs of other tasks."""
-    if not any(isinstance(computation_of(name), SeizureComputation) for name in job.analyses):
-        return []
-    tasks = _tasks(job, QUALITY, implantation)
+    """It runs at once, since the silent contacts and dropouts that it finds are among the inputs of other tasks."""
+    tasks: list[Task[Any, Any]] = interictal_tasks(QUALITY, implantation, job.settings.signals)
+    if any(isinstance(computation_of(name), SeizureComputation) for name in job.analyses):
+        tasks = [*_tasks(job, QUALITY, implantation), *tasks]
     for task in tasks:
         if is_pending(job, task):
             run_task((job, task))
@@ -118,6 +116,11 @@ def _check_quality(job: Job, implantation: Implantation) -> list[Task[Any, Any]]
         if task.is_done and task.seizure and task.number:
             seizures = recordings[task.recordings[0]].seizures
             seizures[task.number - 1] = replace(task.seizure, silent=tuple(task.result.silent))
+        elif task.is_done and task.interictal:
+            marked, start = recordings[task.recordings[0]].artefacts, task.interictal.onset
+            for blank in task.result.blank:
+                moved = replace(blank, onset=round(start + blank.onset, 3), offset=round(start + blank.offset, 3))
+                marked += [] if moved in marked else [moved]
     return tasks
 
 

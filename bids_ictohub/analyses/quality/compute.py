@@ -1,6 +1,6 @@
 """What is suspect about the signal of one seizure and its margins, or of one interictal stretch."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import compress
 
 import numpy as np
@@ -13,6 +13,7 @@ from bids_ictohub.dataset.records import Artefact
 from bids_ictohub.derivatives.result import SeizureResult
 from bids_ictohub.notes import Note, warning
 from bids_ictohub.signals.quality import transients
+from bids_ictohub.signals.quality.blanks import dropouts
 from bids_ictohub.signals.quality.contacts import common_share, own_share
 from bids_ictohub.signals.quality.levels import PER_SECOND, Levels, median
 from bids_ictohub.signals.quality.onset import early_change
@@ -43,6 +44,8 @@ class Quality(SeizureResult):
     # In the margins, in seconds from onset.
     suspected: list[Artefact] = field(default_factory=list)
     silent: list[str] = field(default_factory=list)
+    # Between seizures: dropouts, which the analyses leave out as they do marked artefacts.
+    blank: list[Artefact] = field(default_factory=list)
     # Seconds from the marked onset at which the signal changes, if that is much earlier.
     early_change: float | None = None
     # Of the first suspected artefacts; the traces are `[channel, sample]`, by their number.
@@ -53,11 +56,19 @@ class Quality(SeizureResult):
 def compute(
     inputs: SeizureInputs | InterictalInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool
 ) -> Quality:
-    segment = inputs.stretch.read((_HIGH_PASS, None), min(_RATE, inputs.stretch.source.sfreq))
+    stretch = inputs.stretch
+    blank = [] if isinstance(inputs, SeizureInputs) else dropouts(stretch)
+    stretch = replace(stretch, artefacts=(*stretch.artefacts, *blank))
+    segment = stretch.read((_HIGH_PASS, None), min(_RATE, stretch.source.sfreq))
     if isinstance(inputs, SeizureInputs):
         result = _of_seizure(segment, inputs.duration, settings)
     else:
-        result = _between_seizures(segment, settings)
+        result = replace(_between_seizures(segment, settings), blank=blank)
+    if blank:
+        seconds = sum(one.offset - one.onset for one in blank)
+        result.notes.append(
+            warning("blank-stretch", f"The recording is blank for {seconds:.1f} s, which are left out.")
+        )
     if not segment.is_bipolar:
         shares = result.nodes["own_share"] = own_share(segment, result.duration)
         result.silent = list(compress(result.channels, shares < settings.silent))
