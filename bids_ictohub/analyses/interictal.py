@@ -56,8 +56,9 @@ def interictal_tasks(
 
 
 def _stretch(source: Source, recording: Recording, chosen: Interictal) -> Stretch:
-    parts = getattr(recording.header, "parts", ()) or ((0.0, source.duration),)
-    first, last = next(part for part in parts if part[1] > (chosen.onset + chosen.offset) / 2)
-    length, padding = round(min(chosen.offset, last) - chosen.onset, 3), source.settings.padding
-    earliest, latest = max(first - chosen.onset, -padding), min(last - chosen.onset, length + padding)
-    return with_artefacts(Stretch(source, chosen.onset, 0.0, length, earliest, latest), recording)
+    first, last = source.part_at((chosen.onset + chosen.offset) / 2) or (0.0, source.duration)
+    # Rounding must not put the start into the part before.
+    origin = max(chosen.onset, first)
+    length, padding = round(min(chosen.offset, last) - origin, 3), source.settings.padding
+    earliest, latest = max(first - origin, -padding), min(last - origin, length + padding)
+    return with_artefacts(Stretch(source, origin, 0.0, length, earliest, latest), recording)

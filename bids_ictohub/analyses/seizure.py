@@ -22,13 +22,6 @@ _AFTER_STIMULATION = 1.0
 _JOIN = "a gap or pause in the recording"
 
 
-@dataclass(frozen=True, kw_only=True)
-class CutSeizure(Seizure):
-    """One that goes on beyond a join. What follows the join is not analysed, and is no baseline either."""
-
-    marked_offset: float
-
-
 @dataclass(frozen=True)
 class SeizureInputs:
     stretch: Stretch
@@ -149,12 +142,7 @@ def within_part(seizure: Seizure, recording: Recording) -> Seizure:
         return seizure
     note = f"it lasts until {seizure.offset:.1f} s, but is cut at {part[1]:.1f} s, at {_JOIN}"
     cut = replace(seizure, offset=part[1], offset_source="end of file", notes=(*seizure.notes, note))
-    return CutSeizure(**{"marked_offset": seizure.offset, **vars(cut)})
-
-
-def end_of(seizure: Seizure) -> float:
-    """Until when the signal is ictal, as far as is known."""
-    return seizure.marked_offset if isinstance(seizure, CutSeizure) else seizure.offset or seizure.onset
+    return replace(cut, marked_offset=seizure.marked_offset or seizure.offset)
 
 
 def free_interval(
@@ -165,7 +153,7 @@ def free_interval(
     first, last = continuous_part(recording, onset) or (0.0, duration)
     before = [(min(first, onset), _JOIN if first else "the start of the file")]
     after = [(last, _JOIN if last < duration else "the end of the file")]
-    events = [(other.onset, end_of(other), "another seizure") for other in recording.seizures if other is not seizure]
+    events = [(other.onset, other.end, "another seizure") for other in recording.seizures if other is not seizure]
     events += [(start, end + _AFTER_STIMULATION, "stimulation") for start, end in recording.stimulation]
     for start, end, kind in events:
         if start < onset:

@@ -75,6 +75,13 @@ class Seizure:
     preictal_spiking: bool | None = None
     # Channels that record little but the reference around this seizure, as the quality step found.
     silent: tuple[str, ...] = ()
+    # Where it was cut at a gap or pause: what follows is not analysed, and is no baseline either.
+    marked_offset: float | None = None
+
+    @property
+    def end(self) -> float:
+        """Until when the signal is ictal, as far as is known."""
+        return self.marked_offset or self.offset or self.onset
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ def seizure_table(participant: Participant) -> Table:
         "onset_source": "The marker that was used, 'seizure table' or 'detected'",
         "offset_source": (
             "The marker that was used, 'duration', 'seizure table', 'estimated', 'detected', 'next seizure' or 'end "
-            "of file'"
+            "of file', which may also be a gap"
         ),
         "note": "What is uncertain or assumed",
         "preictal_spiking": "Whether spiking precedes the onset, as labelled by the user",

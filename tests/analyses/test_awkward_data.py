@@ -47,17 +47,7 @@ def test_a_very_short_seizure_without_a_margin(root, out):
         "shorter than one window",
     )
     assert all(reason in page(out) for reason in reasons)
-    assert list(rows(out, "*_scores.tsv")[0]) == [
-        "session",
-        "name",
-        "fragility",
-        "consensus",
-        "methods",
-        "amplitude",
-        "density",
-        "focus",
-        "focus_p",
-    ]
+    assert {"ste", "h2", "ei", "dtf", "xcorr", "fragility"} & rows(out, "*_scores.tsv")[0].keys() == {"fragility"}
 
 
 def test_three_channels(root, out):

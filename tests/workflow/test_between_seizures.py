@@ -1,5 +1,6 @@
 """Patients with nothing but sleep, from the command line to the group's statistics."""
 
+import edfio
 import numpy as np
 import pytest
 
@@ -62,3 +63,13 @@ def test_the_dry_run_lists_the_stretches_of_public_data(shared, out, capsys):
     used = [row for row in listed if row["stretch"] != "n/a"]
     assert {"NREM", "REM"} <= {row["sleep_stage"] for row in used}
     assert f"spikes, hfo, sourcesink on {len(used)} interictal stretches" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("label", "reason"), [("Stim A1-A2 2mA", "markers of stimulation"), ("sz onset", "a seizure")])
+def test_a_marker_in_the_signal_file_rules_a_recording_out(root, out, label, reason):
+    data = background(12, 40 * 256, 256, np.random.default_rng(0))
+    stem = add_recording(root, "sub-01_task-rest", data, events=[])
+    edf = edfio.read_edf(path := stem.with_name(f"{stem.name}_ieeg.edf"), lazy_load_data=False)
+    edfio.Edf(edf.signals, annotations=[edfio.EdfAnnotation(20, None, label)]).write(path)
+    assert run(root, out, "--analyses", "spikes") == 0
+    assert reason in rows(out, "*_interictal.tsv")[0]["note"] and not list(out.rglob("*_nodes.tsv"))

@@ -120,7 +120,7 @@ def _sample_of(row: Row) -> float | None:
 def _time_of(sample: float, recording: Recording) -> float:
     """Samples are counted as stored, so the recording's gaps hold none."""
     left = sample / (recording.sfreq or 1.0)
-    parts = getattr(recording.header, "parts", ())
+    parts = recording.header.parts if recording.header else ()
     for start, stop in parts[:-1]:
         if left < stop - start:
             return start + left

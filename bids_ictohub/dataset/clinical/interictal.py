@@ -10,6 +10,7 @@ from pydantic import Field
 from bids_ictohub.dataset.clinical import conventions as rules
 from bids_ictohub.dataset.clinical.sleep import is_stage, stage_named
 from bids_ictohub.dataset.clinical.splits import UNPLACED, are_one_recording
+from bids_ictohub.dataset.formats.description import STIMULATION
 from bids_ictohub.dataset.records import Implantation, Interictal, Recording
 from bids_ictohub.notes import info, warning
 from bids_ictohub.options import NonNegative, Options, Patterns, Positive, matches_any
@@ -71,6 +72,8 @@ def _why_not(recording: Recording, everything: list[Recording], settings: Interi
         return "it holds a seizure"
     if any(one.pulses or one.stimulation for one in whole):
         return "it holds stimulation"
+    if recording.header and any(label == STIMULATION for _, _, label in recording.header.markers):
+        return "its signal file has markers of stimulation"
     if not _is_resting(recording, settings):
         return (
             f"the task '{recording.task}' is not known as rest or sleep; to use it, add it to `tasks` in [interictal]"
@@ -87,7 +90,7 @@ def _free_spans(
     recording: Recording, everything: list[Recording], settings: InterictalSettings
 ) -> tuple[list[Span], str]:
     """What is left after each rule, or the first rule that leaves nothing."""
-    spans = list(getattr(recording.header, "parts", ())) or [(0.0, recording.duration or 0.0)]
+    spans = list(recording.header.parts if recording.header else ()) or [(0.0, recording.duration or 0.0)]
     staged = [(start, stop) for start, stop, stage in _stages(recording) if _is_wanted(stage, settings)]
     long = [(one.onset, one.offset) for one in recording.artefacts if not one.contacts]
     rules_in_order: tuple[tuple[list[Span], str], ...] = (
@@ -138,7 +141,7 @@ def _near_seizures(recording: Recording, everything: list[Recording], settings: 
     for other in everything:
         if recording.acquired and other.acquired and _times_tell(recording, other):
             shift, reach = (other.acquired - recording.acquired).total_seconds(), settings.from_seizure
-            spans += [(shift + one.onset - reach, shift + (one.offset or one.onset) + reach) for one in other.seizures]
+            spans += [(shift + one.onset - reach, shift + one.end + reach) for one in other.seizures]
     return spans
 
 

@@ -48,6 +48,10 @@ class Contents:
     spread: float | None = None
 
 
+# The label of any marker that speaks of stimulation.
+STIMULATION = "stimulation"
+
+
 @dataclass(frozen=True)
 class Header:
     """What the signal file itself says. `markers` are onset, duration and label of its seizure annotations."""

@@ -7,10 +7,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
+from bids_ictohub.dataset.clinical import conventions as rules
 from bids_ictohub.dataset.clinical.conventions import Conventions
 from bids_ictohub.dataset.clinical.markers import Meaning, meaning_of
 from bids_ictohub.dataset.formats.choice import header_of
-from bids_ictohub.dataset.formats.description import Header
+from bids_ictohub.dataset.formats.description import STIMULATION, Header
 from bids_ictohub.dataset.formats.files import files_in, signature_of
 from bids_ictohub.dataset.formats.readers import Annotation, contents_of, explained, open_stored
 from bids_ictohub.dataset.formats.stored import Marker
@@ -34,15 +35,18 @@ def read_header(recording: Recording, with_markers: bool, conventions: Conventio
 
 
 def seizure_markers(markers: Iterable[Marker], task: str, conventions: Conventions) -> tuple[Annotation, ...]:
-    """Free text can name people, so no other annotation is kept."""
+    """Free text can name people, so of other annotations only the times of stimulation are kept."""
     kept = []
     for marker in markers:
         label = label_of(marker, conventions)
         meaning = meaning_of(label, task, conventions)
         duration = marker.duration if math.isfinite(marker.duration) else 0.0
-        if meaning is None or not math.isfinite(marker.onset):
+        if not math.isfinite(marker.onset):
             continue
-        if meaning != Meaning.MENTION:
+        if meaning is None:
+            if matches_any((*conventions.pulse_labels, *rules.STIMULATION_WORDS), marker.text[:200]):
+                kept.append((marker.onset, duration, STIMULATION))
+        elif meaning != Meaning.MENTION:
             kept.append((marker.onset, duration, label))
         elif duration > 1:
             kept.append((marker.onset, duration, "seizure"))
