@@ -8,11 +8,12 @@ from typing import Any
 from bids_ictohub.dataset.clinical.artefacts import exclude_pulses, read_artefacts
 from bids_ictohub.dataset.clinical.conventions import Conventions
 from bids_ictohub.dataset.clinical.events import check_samples, read_events, with_onsets
+from bids_ictohub.dataset.clinical.joins import add_joins
 from bids_ictohub.dataset.clinical.markers import is_ictal
 from bids_ictohub.dataset.clinical.outcomes import session_outcomes
 from bids_ictohub.dataset.clinical.seizures import read_seizures, within_recording
 from bids_ictohub.dataset.clinical.sleep import read_sleep, read_start_times
-from bids_ictohub.dataset.clinical.splits import in_own_time, is_split, keep_own_events
+from bids_ictohub.dataset.clinical.splits import are_one_recording, in_own_time, is_split, keep_own_events
 from bids_ictohub.dataset.clinical.stimulation import during_stimulation, read_pulses
 from bids_ictohub.dataset.corrections.artefacts import add_artefacts
 from bids_ictohub.dataset.corrections.contacts import override_contacts
@@ -105,6 +106,7 @@ def _read_session(
             if found := layout.sidecars(path, "channels.tsv"):
                 tables[-1] = read_channels(read_table(found[-1], ["name"]).rows, conventions)
             events[-1] = _read_recording(layout, recording, implantation.recordings, tables[-1], conventions, headers)
+            add_joins(events[-1], metadata, recording)
         except IctohubError as error:
             recording.problem = str(error)
         implantation.recordings.append(recording)
@@ -157,22 +159,23 @@ def _read_recording(
     """Set its header and seizures, and return its events."""
     tables, is_shared = layout.sidecars(recording.path, "events.tsv"), _shares_events(layout, recording)
     rows = read_events(tables[-1], recording.task, conventions) if tables else []
-    timed = with_onsets(rows, recording)
-    if is_shared:
-        timed = in_own_time(timed, recording, earlier)
+    before = [one for one in earlier if is_shared and are_one_recording(one, recording)]
+
+    def timed() -> list[Row]:
+        own = with_onsets(rows, recording, before)
+        return in_own_time(own, recording, before) if is_shared else own
+
     noted = list(recording.notes)
-    _read_markers(timed, recording, conventions)
-    if not is_shared and any(not row.text("onset") for row in rows) and (recording.seizures or recording.problem):
+    _read_markers(timed(), recording, conventions)
+    if any(not row.text("onset") for row in rows) and (recording.seizures or recording.problem):
         # A sample's time depends on the file's own rate and gaps.
         recording.notes = noted
         consult_header(recording, channels, conventions, headers)
-        _read_markers(timed := with_onsets(rows, recording), recording, conventions)
+        _read_markers(timed(), recording, conventions)
     else:
         consult_header(recording, channels, conventions, headers)
-    if not is_shared:
-        check_samples(rows, recording)
-        timed = with_onsets(rows, recording)
-    return timed
+    check_samples(rows, recording, before if is_shared else None)
+    return timed()
 
 
 def _read_markers(rows: list[Row], recording: Recording, conventions: Conventions) -> None:

@@ -64,6 +64,8 @@ def consult_header(
             "it looks truncated. Copy it again, or correct RecordingDuration."
         )
         return
+    if recording.sfreq and abs(recording.sfreq / header.sfreq - 1) > 1e-3:
+        recording.counting_rate = next((rate for rate in rates if abs(recording.sfreq / rate - 1) <= 1e-3), None)
     recording.sfreq, recording.duration = header.sfreq, header.duration
     if header.markers and not recording.seizures:
         rows = [

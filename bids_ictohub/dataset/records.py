@@ -155,6 +155,8 @@ class Recording:
     only_markers_broken: bool = False
     # Read in place of `path`, for a recording that was given as an MNE `Raw`.
     signal: SignalFile | None = field(default=None, compare=False, repr=False)
+    # The rate that its events' samples count at, where the sidecar's is that of other channels than `sfreq`.
+    counting_rate: float | None = None
 
 
 @dataclass

@@ -28,7 +28,8 @@ def test_a_cropped_raw(date):
     assert [channel.status for channel in recording.channels] == ["good"] * 3 + ["bad"] + ["not intracranial"] * 2
     assert [(seizure.onset, seizure.offset) for seizure in recording.seizures] == [(20, 32)]
     assert [(pulse.time, pulse.pair) for pulse in recording.pulses] == [(5, ("A1", "A2"))]
-    assert recording.stimulation == [(5, 5)] and recording.header.markers == ((20, 12, "seizure"),)
+    assert recording.stimulation == [(5, 5)]
+    assert recording.header.markers == ((5, 0, "stimulation"), (20, 12, "seizure"))
     contact = implantation.contacts["A2"]
     assert (contact.lead, contact.cell) == ("A", (0, 1)) and contact.position == pytest.approx((15, -20, 30))
     assert implantation.contacts["A4"].position is None

@@ -1,6 +1,7 @@
 """A recording's events table: the rows that can matter, with their times on the recording's own clock."""
 
-from collections.abc import Callable
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from operator import itemgetter
@@ -11,6 +12,7 @@ from bids_ictohub.dataset.clinical.conventions import Conventions
 from bids_ictohub.dataset.clinical.markers import meaning_of
 from bids_ictohub.dataset.clinical.seizures import LABEL_COLUMNS
 from bids_ictohub.dataset.clinical.stimulation import stimulation_texts
+from bids_ictohub.dataset.formats.stored import is_join
 from bids_ictohub.dataset.formats.tables import NO_DIGITS, Row, Sieve, is_missing, read_table
 from bids_ictohub.dataset.records import Recording
 from bids_ictohub.errors import DataError
@@ -47,7 +49,7 @@ def _line_test(
         for place, cell in zip(places, joined.split("\0"), strict=False):
             cell = " ".join(cell.strip('" ').split())
             for text in () if is_missing(cell) else stimulation_texts(columns[place], cell):
-                if matches_any(patterns, text) or meaning_of(text, task, conventions) is not None:
+                if matches_any(patterns, text) or is_join(text) or meaning_of(text, task, conventions) is not None:
                     return True
         return False
 
@@ -66,31 +68,57 @@ def _can_matter(column: str) -> bool:
     )
 
 
-def with_onsets(rows: list[Row], recording: Recording) -> list[Row]:
-    """A row that has only a sample gets that sample's time."""
-    timed = []
+class _Clock:
+    """From samples to seconds, over split files that follow each other. Gaps hold no samples."""
+
+    def __init__(self, files: Sequence[Recording]) -> None:
+        self.rate = files[-1].counting_rate or files[-1].sfreq or 0.0
+        # Where each continuous part starts: in seconds of signal, and on the clock.
+        self._stored, self._starts = list[float](), list[float]()
+        stored = shift = 0.0
+        for file in files:
+            for start, stop in (file.header and file.header.parts) or ((0.0, file.duration or 0.0),):
+                self._stored.append(stored)
+                self._starts.append(shift + start)
+                stored += stop - start
+            shift += file.duration or 0.0
+
+    def time_of(self, sample: float) -> float:
+        part = max(bisect_right(self._stored, (sample + 1e-3) / self.rate) - 1, 0)
+        return self._starts[part] + sample / self.rate - self._stored[part]
+
+
+def with_onsets(rows: list[Row], recording: Recording, before: Sequence[Recording] = ()) -> list[Row]:
+    """A row that has only a sample gets that sample's time. `before` are earlier split files that share the rows."""
+    timed, clock = [], _Clock([*before, recording])
     for row in rows:
-        if not row.text("onset") and (sample := _sample_of(row)) is not None and recording.sfreq:
-            row = replace(row, cells={**row.cells, "onset": f"{_time_of(sample, recording):.6f}"})
+        if not row.text("onset") and (sample := _sample_of(row)) is not None and clock.rate:
+            row = replace(row, cells={**row.cells, "onset": f"{clock.time_of(sample):.6f}"})
         timed.append(row)
     return timed
 
 
-def check_samples(rows: list[Row], recording: Recording) -> None:
-    """Note where a sample stood in for an onset, or contradicts it. The onset always wins."""
-    if not recording.sfreq:
+def check_samples(rows: list[Row], recording: Recording, before: Sequence[Recording] | None = None) -> None:
+    """Note where a sample stood in for an onset, or contradicts it. The onset always wins.
+
+    With `before`, split files share the rows, and only this file's are checked.
+    """
+    clock, start = _Clock([*(before or ()), recording]), sum(one.duration or 0.0 for one in before or ())
+    if not clock.rate:
         return
     taken, contradicted = [], []
     for row in rows:
         if (sample := _sample_of(row)) is None:
             continue
-        time, onset = _time_of(sample, recording), _number(row, "onset")
+        time, onset = clock.time_of(sample), _number(row, "onset")
+        if before is not None and not 0 <= (time if onset is None else onset) - start < (recording.duration or 0):
+            continue
         if onset is None:
             taken.append(row)
-        elif abs(onset - time) > max(_TOLERANCE, 1.5 / recording.sfreq) and not _is_rounded(row, onset, time):
+        elif abs(onset - time) > max(_TOLERANCE, 1.5 / clock.rate) and not _is_rounded(row, onset, time):
             contradicted.append((row, onset, time))
     if taken:
-        text = f"Without an onset, the time is that of the sample, counted from 0 at {recording.sfreq:g} Hz."
+        text = f"Without an onset, the time is that of the sample, counted from 0 at {clock.rate:g} Hz."
         recording.notes.append(info("onset-from-sample", text, *(row.place for row in taken)))
     if contradicted:
         row, onset, time = max(contradicted, key=lambda found: abs(found[1] - found[2]))
@@ -115,14 +143,3 @@ def _number(row: Row, column: str) -> float | None:
 
 def _sample_of(row: Row) -> float | None:
     return next((_number(row, column) for column in SAMPLE_COLUMNS if column in row.cells), None)
-
-
-def _time_of(sample: float, recording: Recording) -> float:
-    """Samples are counted as stored, so the recording's gaps hold none."""
-    left = sample / (recording.sfreq or 1.0)
-    parts = recording.header.parts if recording.header else ()
-    for start, stop in parts[:-1]:
-        if left < stop - start:
-            return start + left
-        left -= stop - start
-    return left + (parts[-1][0] if parts else 0.0)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.dataset.layout import entities
 from bids_ictohub.dataset.records import Artefact, Recording
-from bids_ictohub.notes import info, warning
+from bids_ictohub.notes import Note, info, warning
 
 UNPLACED = "split-not-placed"
 
@@ -22,20 +22,18 @@ def are_one_recording(one: Recording, other: Recording) -> bool:
     return is_split(one.name) and _whole(one) == _whole(other)
 
 
-def in_own_time(rows: list[Row], recording: Recording, earlier: list[Recording]) -> list[Row]:
-    """`earlier` are the session's recordings before this one, already read."""
-    before = [one for one in earlier if are_one_recording(one, recording)]
+def in_own_time(rows: list[Row], recording: Recording, before: list[Recording]) -> list[Row]:
+    """`before` are the split files before this one, already read."""
     number = entities(recording.name)["split"]
     if any(one.duration is None for one in before) or (number.isdecimal() and int(number) > len(before) + 1):
         text = "The events count from the first split file, and the length of an earlier one is unknown; none is used."
-        recording.notes.append(warning(UNPLACED, text))
+        _note_once(recording, warning(UNPLACED, text))
         return []
     start = sum(one.duration or 0.0 for one in before)
     if not start:
         return rows
-    recording.notes.append(
-        info("split", f"The split files share their events; this one is taken to start at {start:g} s.")
-    )
+    text = f"The split files share their events; this one is taken to start at {start:g} s."
+    _note_once(recording, info("split", text))
 
     def moved(row: Row) -> Row:
         times = {
@@ -44,6 +42,11 @@ def in_own_time(rows: list[Row], recording: Recording, earlier: list[Recording])
         return replace(row, cells=row.cells | times)
 
     return [moved(row) for row in rows]
+
+
+def _note_once(recording: Recording, note: Note) -> None:
+    if note not in recording.notes:
+        recording.notes.append(note)
 
 
 def keep_own_events(recording: Recording) -> None:

@@ -115,7 +115,7 @@ def during_stimulation(recording: Recording, seizure: Seizure) -> bool:
 def exclude_by_context(recording: Recording) -> None:
     """Leave out pulses by what is known only after corrections: seizures and bad contacts."""
     good = {name for channel in recording.channels if channel.status == GOOD for name in channel.contacts}
-    ends = [seizure.offset if seizure.offset is not None else float("inf") for seizure in recording.seizures]
+    ends = [seizure.end if seizure.offset is not None else float("inf") for seizure in recording.seizures]
 
     def fault(pulse: Pulse) -> str:
         if any(seizure.onset <= pulse.time <= end for seizure, end in zip(recording.seizures, ends, strict=True)):

@@ -49,7 +49,7 @@ class BrainVision(StoredFile):
             samples = self._values.samples
         self._markers: list[Marker] = []
         joins = self._read_markers(common.get("markerfile", ""))
-        if common.get("segmentationtype", "").upper() == "MARKERBASED":
+        if common.get("segmentationtype", "").upper() in ("MARKERBASED", "FIXTIME"):
             joins += range(0, samples, int(number_in(common.get("segmentdatapoints", "")) or samples))
         self.timings = [paused_runs(joins, samples, self._rate)]
 
@@ -105,11 +105,16 @@ class BrainVision(StoredFile):
 
     def _text_values(self, data: Path, options: dict[str, str], by_channel: bool) -> Array:
         lines, columns = (int(number_in(options.get(key, "")) or 0) for key in ("skiplines", "skipcolumns"))
-        mark, rows = options.get("decimalsymbol", "."), []
+        has_commas, rows = options.get("decimalsymbol") == ",", list[Array]()
+        # A vectorized line starts with its channel's name, which may hold spaces.
+        names = [channel.name for channel in self.channels] if by_channel and columns else []
         with data.open(encoding="latin-1") as file:
             for number, line in enumerate(file):
-                if number >= lines and (cells := line.replace(mark, ".").replace(",", " ").split()):
-                    rows.append(np.array(cells[columns:], float))
+                if number < lines or not line.strip():
+                    continue
+                if len(rows) < len(names) and " " in names[len(rows)]:
+                    line = line.replace(names[len(rows)], "name", 1)
+                rows.append(np.array(_cells(line, has_commas)[columns:], float))
         if len(set(map(len, rows))) != 1 or len(rows if by_channel else rows[0]) != len(self.channels):
             raise self.refusal("has text data that are truncated or do not fit its channels. Export it as binary.")
         return np.array(rows) if by_channel else np.array(rows).T
@@ -168,6 +173,13 @@ def _sections(path: Path) -> Sections:
             # Markers added by hand often repeat a number.
             entries[f"{key} {len(entries)}" if key in entries else key] = value.strip()
     return sections
+
+
+def _cells(line: str, has_commas: bool) -> list[str]:
+    """Whatever the header says, a comma marks decimals where no point does and something else parts the numbers."""
+    if "," in line and not has_commas and not re.search(r"\d\.\d", line):
+        has_commas = bool(re.search(r",\d+(?:[eE][-+]?\d+)?[\s;]+[-+]?\d", line))
+    return line.replace(",", "." if has_commas else " ").replace(";", " ").split()
 
 
 def _fields(entry: str) -> list[str]:

@@ -1,9 +1,11 @@
 """From a file's contents and channels.tsv to names, one rate, continuous parts and units."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from bids_ictohub.dataset.formats.description import Contents, Header, Parts, StoredChannel, Timing
 from bids_ictohub.dataset.formats.units import microvolts_per
@@ -13,6 +15,9 @@ from bids_ictohub.wording import listed
 
 # No intracranial background has a larger SD, in microvolts.
 _LARGEST_SPREAD = 5000.0
+# Seconds. Marks this close to each other tell of one join.
+_SAME_JOIN = 0.01
+PARTS = "recording-parts"
 
 
 @dataclass(frozen=True)
@@ -51,12 +56,26 @@ def fitted(header: Header, table: Sequence[Listed]) -> tuple[Header, list[Note]]
     timings = Counter(channels[row].timing for row in usable if channels[row].rate == rate)
     parts = _parts(contents.timings[timings.most_common(1)[0][0]], rate)
     duration = parts[-1][1]
-    if parts == ((0, duration),):
-        parts = ()
-    else:
-        notes.append(_note_on(parts))
     chosen = replace(header, names=tuple(names), sfreq=rate, duration=duration, parts=parts)
+    chosen = divided(chosen, contents.joins, notes)
     return replace(chosen, scales=tuple(scales.items()), faults=tuple(faults.items())), notes
+
+
+def divided(header: Header, joins: Iterable[float], notes: list[Note]) -> Header:
+    """The header with further joins, at these seconds. The note on its parts is written afresh."""
+    rate, whole, parts = header.sfreq, ((0.0, header.duration),), list[tuple[float, float]]()
+    # EEGLAB puts a boundary halfway between two samples.
+    times, near = sorted(round(time * rate + 0.01) / rate for time in joins), max(_SAME_JOIN, 1.5 / rate)
+    for start, stop in header.parts or whole:
+        edges = [start]
+        for time in times[bisect_right(times, start) : bisect_left(times, stop - near)]:
+            edges += [time] if time > edges[-1] + near else []
+        parts += pairwise([*edges, stop])
+    notes[:] = [note for note in notes if note.kind != PARTS]
+    if tuple(parts) == whole:
+        return replace(header, parts=())
+    notes.append(_note_on(tuple(parts)))
+    return replace(header, parts=tuple(parts))
 
 
 def _names(channels: Sequence[StoredChannel], table: Sequence[Listed], notes: list[Note]) -> list[str]:
@@ -127,4 +146,4 @@ def _note_on(parts: Parts) -> Note:
     has_gaps = sum(stop - start for start, stop in parts) < parts[-1][1] - 1e-6
     clock = "on the file's clock, gaps included" if has_gaps else "recorded samples only, so that a pause takes no time"
     text = f"It is continuous only from {spans}, and nothing is read across a join. Event times count {clock}."
-    return info("recording-parts", text)
+    return info(PARTS, text)

@@ -46,6 +46,8 @@ class Contents:
     # The format's convention where no unit is stated, and the SD of such channels' values.
     usual_unit: str = ""
     spread: float | None = None
+    # Seconds at which annotations mark a join that the timings do not show.
+    joins: tuple[float, ...] = ()
 
 
 # The label of any marker that speaks of stimulation.

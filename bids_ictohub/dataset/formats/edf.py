@@ -12,7 +12,7 @@ import numpy as np
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.formats.description import Run, StoredChannel
-from bids_ictohub.dataset.formats.stored import STAMP_ROUNDING, Marker, StoredFile, number_in, text_in
+from bids_ictohub.dataset.formats.stored import STAMP_ROUNDING, Marker, StoredFile, is_join, number_in, text_in
 from bids_ictohub.notes import info
 
 _WIDTHS = {"label": 16, "transducer": 80, "unit": 8, "low": 8, "high": 8, "digital low": 8, "digital high": 8}
@@ -22,6 +22,8 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 # Hz. Slower channels beside faster ones, such as oximetry, are no part of the EEG.
 _SLOWEST = 50
 _MAPPED_BYTES = 16_000_000
+# Of a file with more records, the annotations are not searched for joins: each record takes a seek.
+_SEARCHED_RECORDS = 20_000
 
 
 class Edf(StoredFile):
@@ -144,10 +146,19 @@ class Edf(StoredFile):
         return data
 
     def markers(self) -> Iterator[Marker]:
+        return (marker for entry in self._entries() for marker in self._markers_in(entry))
+
+    def marked_joins(self) -> tuple[float, ...]:
+        """MNE and EEGLAB export joined recordings as continuous ones."""
+        if self._records > _SEARCHED_RECORDS:
+            return ()
+        likely = (entry for entry in self._entries() if re.search(b"(?i)boundary|segment", entry))
+        return tuple(marker.onset for entry in likely for marker in self._markers_in(entry) if is_join(marker.text))
+
+    def _entries(self) -> Iterator[bytes]:
         for column in self._texts:
             for text in self._text_records(column, range(self._records)):
-                for entry in filter(None, text.rstrip(b"\0").split(b"\0")):
-                    yield from self._markers_in(entry)
+                yield from filter(None, text.rstrip(b"\0").split(b"\0"))
 
     def _markers_in(self, entry: bytes) -> Iterator[Marker]:
         """An onset, perhaps a duration, then labels. Some writers start the next list without ending this one."""

@@ -111,6 +111,9 @@ class Nwb(StoredFile):
         runs = tuple(Run(float(stamps[first]), first, stop - first) for first, stop in pairwise(edges))
         seconds = sum(float(stamps[run.first + run.count - 1]) - run.start for run in runs)
         rate = (samples - len(runs)) / seconds
+        # The plainest rate that the stamps' precision allows, since 499.9999999 Hz would fail a limit of 500 Hz.
+        doubt = 2 * len(runs) * rate * float(np.spacing(max(abs(stamps[0]), abs(stamps[-1])))) / seconds
+        rate = next((plain for digits in range(9) if abs((plain := round(rate, digits)) - rate) <= doubt), rate)
         for run in runs:
             probes = np.unique(np.linspace(0, run.count - 1, 50).astype(int))
             drift = np.abs(stamps[run.first + probes] - run.start - probes / rate).max()

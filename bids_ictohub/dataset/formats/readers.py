@@ -144,15 +144,24 @@ def _end(stored: StoredFile, channel: StoredChannel) -> float:
 
 
 def contents_of(stored: StoredFile) -> Contents:
-    spread = None
-    if stored.usual_unit and (rows := [row for row, one in enumerate(stored.channels) if not one.unit]):
-        run = max(stored.timings[0], key=lambda one: one.count)
-        first = run.first + run.count // 2
-        with explained(stored.path), np.errstate(all="ignore"):
+    with explained(stored.path):
+        spread, joins = _spread(stored), stored.marked_joins()
+    return Contents(
+        tuple(stored.channels), tuple(stored.timings), tuple(stored.notes), stored.usual_unit, spread, joins
+    )
+
+
+def _spread(stored: StoredFile) -> float | None:
+    """The SD of the channels that state no unit, at the first place tried that is not blank."""
+    rows = [row for row, one in enumerate(stored.channels) if not one.unit]
+    run = max(stored.timings[0], key=lambda one: one.count)
+    for eighth in (4, 2, 6, 1, 3, 5, 7, 0) if stored.usual_unit and rows else ():
+        first = run.first + run.count * eighth // 8
+        with np.errstate(all="ignore"):
             spreads = stored.read(rows, first, min(first + 2048, run.first + run.count)).std(axis=1)
-        spreads = spreads[np.isfinite(spreads) & (spreads > 0)]
-        spread = float(np.median(spreads)) if len(spreads) else None
-    return Contents(tuple(stored.channels), tuple(stored.timings), tuple(stored.notes), stored.usual_unit, spread)
+        if len(spreads := spreads[np.isfinite(spreads) & (spreads > 0)]):
+            return float(np.median(spreads))
+    return None
 
 
 @contextmanager

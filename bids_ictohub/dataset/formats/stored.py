@@ -50,6 +50,10 @@ class StoredFile(ABC):
     @abstractmethod
     def markers(self) -> Iterator[Marker]: ...
 
+    def marked_joins(self) -> tuple[float, ...]:
+        """Times of joins that only an annotation tells of, in a format that has its own way to show them."""
+        return ()
+
     def release(self) -> None:
         """Drop samples that had to be loaded whole."""
         return
