@@ -21,6 +21,11 @@ _LIKE_MNI = "mni|icbm|ixi549|fsaverage|fslr|colin27"
 _TEMPLATES = f"{_LIKE_MNI}|talairach|nihpd|oasis30|uncinfant"
 # Systems that are fixed to the scalp's landmarks, and so to no image.
 _HEAD_SYSTEMS = "captrak|eeglab|ctf|elekta|neuromag|4dbti|kityokogawa|chietiitab"
+_OTHER_AXES = (
+    r"\b(lp[si]|las|rai|als|scs)\b|left\W+(posterior|anterior)\W+(superior|inferior)|dicom (patient )?coord"
+    r"|voxels? (ind|coord|space)|in voxels|\b(t1w?|mri?|ct|image) voxels?\b(?![ -](size|dim|res))"
+    rf"|\b({_HEAD_SYSTEMS}) (head )?(coord|space|frame)"
+)
 _DESCRIBED = {
     SURFACE_RAS: r"surface[ _-]?ras|\btk(r|reg|register)?[ _-]?ras|\bras[ _-]?tkr|\btkr(eg|egister)?\b"
     r"|freesurfer('s)? surface (space|coord)",
@@ -28,8 +33,11 @@ _DESCRIBED = {
     NATIVE: r"native|individual|(patient|subject|participant)('?s|[ -]specific| space)|\bt1|\bmri?\b|pre-?(op|imp)",
     ACPC: r"\bac[ -]?pc\b",
     CT: r"\bct\b",
-    "template": rf"\b(?:{_TEMPLATES})\w*|template|standard (space|brain)|normali[sz]ed",
-    "not RAS": r"\b(lp[si]|las|rai|als)\b|voxels? (ind|coord|space)|in voxels|unknown|arbitrary",
+    "template": rf"\b(?:{_TEMPLATES})\w*|template|standard (space|brain)|normali[sz]ed"
+    r"|(atlas|group|common) space|average brain",
+    "not RAS": rf"{_OTHER_AXES}|unknown|arbitrary",
+    # Either of FreeSurfer's two RAS systems, which lie centimetres apart.
+    "FreeSurfer's": r"fsnative|freesurfer('s)? native",
 }
 # "Converted from surface RAS" and "not in MNI space" say what the system is not.
 _DENIED = r"\b(not|no|never|without|from|rather than|instead of)\b.*?(?=[,;.()]|\b(to|into|but|and|in the)\b|$)"
@@ -84,6 +92,8 @@ def system_name(tag: str, system: dict[str, Any], column_description: str) -> st
         return named
     intended = {_system_of_image(path) for path in image_paths(system.get("IntendedFor"))}
     of_image = NATIVE if NATIVE in intended else min(intended, default="")
+    if named and "scanras" not in map(str.lower, labels) and re.search(_OTHER_AXES, _affirmed(description), re.I):
+        return UNKNOWN
     if named:
         return NATIVE if of_image in ("", SURFACE_RAS) else of_image
     if described == UNKNOWN or is_template(described):
@@ -107,9 +117,13 @@ def _system_of_image(path: str) -> str:
     return CT if re.search(r"(^|_)ct(\.|$)", name, re.IGNORECASE) else NATIVE
 
 
+def _affirmed(description: str) -> str:
+    return re.sub(_DENIED, " ", re.sub(_NEVER_MOVED, "not", description, flags=re.I), flags=re.I)
+
+
 def _described(description: str) -> str:
     """Empty if the text names no system, and unknown if it names rivals."""
-    text = re.sub(_DENIED, " ", re.sub(_NEVER_MOVED, "not", description, flags=re.I), flags=re.I)
+    text = _affirmed(description)
     said = {name for name, pattern in _DESCRIBED.items() if re.search(pattern, text, re.IGNORECASE)}
     if "template" in said:
         names = re.findall(rf"\b(?:{_TEMPLATES})[a-z0-9]*", re.sub(r"(?i)(mni)[ -](?=\d)", r"\1", text), re.IGNORECASE)
@@ -117,7 +131,7 @@ def _described(description: str) -> str:
         return names[0] if len({name.lower() for name in names}) == 1 and not is_own else UNKNOWN
     if SURFACE_RAS in said:
         return UNKNOWN if "scanner" in said else SURFACE_RAS
-    if "not RAS" in said:
+    if "not RAS" in said or ("FreeSurfer's" in said and "scanner" not in said):
         return UNKNOWN
     if ACPC in said:
         return ACPC

@@ -23,15 +23,21 @@ _REGION_COLUMNS = (
     r"lobe",
 )
 _WORDS = {
-    WHITE_MATTER: r"white|wm|corpus callosum|^cc",
-    OUTSIDE: r"csf|(?<!peri)ventricle|lat vent|outside|out|extracerebral|skull|bone|screw|bolt",
+    WHITE_MATTER: r"white|wm|corpus callosum|^cc|^w$",
+    OUTSIDE: r"csf|(?<!peri)ventricle|lat vent|outside|out|extracerebral|skull|bone|screw|bolt|air|oob"
+    r"|not in (?:the )?brain|choroid plexus",
 }
+# What atlas tools write where they find no region.
+_NO_REGION = (
+    r"(?:ctx [lr]h )?(?:unknown|undetermined|undefined|unlabell?ed|none|background|other)?"
+    r"|not? (?:label|region|atlas|found|available|assigned|labell?ed)\b.*"
+)
 
 
 def tissue_named(label: str) -> str:
     """What a region's name says of its tissue; any other named region is grey matter."""
-    words = re.sub(r"[\W_]+", " ", label).strip().lower()
-    if words in ("", "unknown", "undetermined"):
+    words = re.sub(r"[\W_]+|(?<=[a-z]{2})(?=[A-Z][a-z])", " ", label).strip().lower()
+    if re.fullmatch(_NO_REGION, words):
         return ""
     if not re.search(r"\bgr[ae]y|\bgm\b", words):
         for tissue, pattern in _WORDS.items():
