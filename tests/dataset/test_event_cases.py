@@ -59,10 +59,10 @@ def test_a_seizure_in_a_later_split_file_is_found_there(root, tmp_path):
         stem.with_name(f"{stem.name}_events.tsv").unlink()
     stem.with_name("sub-01_task-ictal_events.tsv").write_text("onset\ttrial_type\n22\tsz onset\n36\tsz offset\n")
     for folder in (root, tmp_path / "whole"):
-        assert run(folder, f"{folder}-out", "--analyses", "h2") == 0
+        assert run(folder, f"{folder}-out", "--analyses", "ste") == 0
     (seizure,) = rows(tmp_path / "bids-out", "*_seizures.tsv")
     assert (seizure["recording"][-1], seizure["onset"], seizure["offset"]) == ("2", "12", "26")
-    assert column(tmp_path / "bids-out", "*_scores.tsv", "h2") == column(tmp_path / "whole-out", "*_scores.tsv", "h2")
+    assert column(tmp_path / "bids-out", "*_scores.tsv", "ste") == column(tmp_path / "whole-out", "*_scores.tsv", "ste")
 
 
 @pytest.mark.parametrize("own", [{}, {"onset_markers": ("77",)}])

@@ -2,9 +2,11 @@
 
 import re
 import shutil
+from functools import cache
 
 import pytest
 
+from bids_ictohub.dataset import index
 from bids_ictohub.dataset.layout import Layout
 from bids_ictohub.dataset.names import normalised
 from tests.datasets_made import digests, rows, run
@@ -21,7 +23,10 @@ def inventory(shared, tmp_path_factory):
                 assert run(shared / "sidecars" / name, made[name], "--dry-run", level=level) == 0
         return made[name]
 
-    return of
+    # The datasets never change, so one index of a participant serves all runs.
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(index, "Index", cache(index.Index))
+        yield of
 
 
 @pytest.mark.parametrize("name", ["ds003029", "ds003848", "ds004100"])
