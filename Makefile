@@ -24,12 +24,17 @@ demo: .venv/has-imaging
 test: .venv/has-dev
 	$(BIN)/pytest --quiet --numprocesses 2
 
-lint: .venv/has-dev
+node_modules: package-lock.json
+	npm ci --silent --no-audit --no-fund
+	touch $@
+
+lint: .venv/has-dev node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/hadolint Dockerfile
+	npm run --silent check
 
 generated: .venv/has-dev
 	$(BIN)/python -m tools.generate

@@ -13,6 +13,7 @@ from bids_ictohub.dataset.clinical.conventions import Conventions
 from bids_ictohub.dataset.clinical.interictal import InterictalSettings
 from bids_ictohub.dataset.formats.tables import decode
 from bids_ictohub.errors import MissingInputError, UsageError
+from bids_ictohub.figures.settings import ReportSettings
 from bids_ictohub.options import Options
 from bids_ictohub.signals.settings import LimitSettings, SignalSettings
 
@@ -25,6 +26,7 @@ class Settings(Options):
     limits: LimitSettings = Field(default_factory=LimitSettings)
     interictal: InterictalSettings = Field(default_factory=InterictalSettings)
     anatomy: AnatomySettings = Field(default_factory=AnatomySettings)
+    report: ReportSettings = Field(default_factory=ReportSettings)
 
     def of(self, analysis: str) -> Any:
         return getattr(self, analysis)

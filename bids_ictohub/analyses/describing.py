@@ -38,6 +38,8 @@ class Extent:
 @dataclass(frozen=True, kw_only=True)
 class About(Generic[S]):
     title: str
+    # What a clinician would call it, in a word or three.
+    plain_title: str
     paper: str
     citations: tuple[str, ...]
     # What its column of scores.tsv holds.

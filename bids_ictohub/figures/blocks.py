@@ -1,8 +1,10 @@
 """The parts of a page. All their text is plain, and is escaped when the page is made."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
+
+from bids_ictohub.wording import shown
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,8 @@ class Picture:
     title: str
     caption: str
     webp: bytes
+    # Whether it shows recorded signal, which a page that is to be shared leaves out.
+    has_signal: bool = False
 
 
 @dataclass(frozen=True)
@@ -40,14 +44,25 @@ class Grid:
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
     caption: str = ""
+    # Whether the first column holds contacts' names, so that each row is linked to its contact.
+    of_contacts: bool = False
+    # By column, each row's rank from 0 to 1, which shades its cell.
+    shades: Mapping[str, Sequence[float]] = field(default_factory=dict)
+
+    @property
+    def filled(self) -> list[int]:
+        """The columns that hold any value."""
+        known = [at for at in range(len(self.columns)) if any(shown(row[at]) not in ("", "n/a") for row in self.rows)]
+        return known if self.rows else list(range(len(self.columns)))
 
 
 @dataclass(frozen=True)
 class Widget:
-    """An interactive part; `kind` names its template and script."""
+    """An interactive part; `kind` names its markup in `templates/widgets` and its module in `scripts/widgets`."""
 
     kind: str
     data: dict[str, Any]
+    has_signal: bool = False
 
 
 @dataclass(frozen=True)
@@ -65,6 +80,8 @@ class Card:
     answer: str
     details: Sequence[str] = ()
     caution: bool = False
+    # Where the rest is.
+    more: Link | None = None
 
 
 @dataclass(frozen=True)
@@ -72,7 +89,18 @@ class Cards:
     cards: Sequence[Card]
 
 
-Block = Text | Items | Picture | Grid | Widget | Fold | Cards
+@dataclass(frozen=True)
+class Beside:
+    left: Sequence["Block"]
+    right: Sequence["Block"]
+
+
+@dataclass(frozen=True)
+class PageBreak:
+    pass
+
+
+Block = Text | Items | Picture | Grid | Widget | Fold | Cards | Beside | PageBreak
 
 
 @dataclass(frozen=True)
@@ -81,3 +109,7 @@ class Section:
     title: str
     blocks: Sequence[Block] = field(default_factory=list)
     subtitle: str = ""
+    # Its tab stands in the first row, or among the methods in the second. What is `printed` has no tab.
+    place: Literal["main", "methods", "printed"] = "main"
+    # The index of its session on a participant's page; `None` if it holds for all.
+    session: int | None = None

@@ -1,13 +1,16 @@
 """Turning sections into one HTML file that needs nothing else."""
 
 import base64
+import importlib.util
 import math
+import zlib
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import jinja2
+from markupsafe import Markup
 
 from bids_ictohub import FORMAT_VERSION, __version__
 from bids_ictohub.figures.blocks import Section
@@ -47,8 +50,58 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
-def render(title: str, subtitle: str, sections: Sequence[Section]) -> str:
-    template = _environment().get_template("page.html")
-    return template.render(
-        title=title, subtitle=subtitle, sections=sections, version=__version__, format_version=FORMAT_VERSION
+@cache
+def _modules() -> dict[str, str]:
+    """An import map, so that the scripts are plain ES modules and still lie inside the page."""
+    folder = template_folder() / "scripts"
+    return {
+        f"ictohub/{path.relative_to(folder).as_posix()}": "data:text/javascript;base64,"
+        + base64.b64encode(path.read_bytes()).decode()
+        for path in sorted(folder.rglob("*.js"))
+    }
+
+
+@cache
+def _styles() -> Markup:
+    paths = sorted((template_folder() / "styles").glob("*.css"), key=lambda path: (path.stem != "page", path))
+    return Markup("\n".join(path.read_text(encoding="utf-8") for path in paths))
+
+
+@cache
+def _plotly() -> str:
+    """The script that the plotly package ships, deflated. Importing that package would take a second."""
+    spec = importlib.util.find_spec("plotly")
+    assert spec is not None and spec.origin is not None
+    return packed((Path(spec.origin).parent / "package_data" / "plotly.min.js").read_bytes())
+
+
+def packed(content: bytes, level: int = 6) -> str:
+    """For `unpack` in scripts/packed.js."""
+    return base64.b64encode(zlib.compress(content, level)).decode()
+
+
+def render(
+    title: str,
+    subtitle: str,
+    sections: Sequence[Section],
+    sessions: Sequence[dict[str, Any]] = (),
+    *,
+    with_signals: bool = True,
+) -> str:
+    """`sessions` is what the scripts know of each; see `SessionData` in scripts/session.js."""
+    return (
+        _environment()
+        .get_template("page.html")
+        .render(
+            title=title,
+            subtitle=subtitle,
+            sections=sections,
+            sessions=sessions,
+            with_signals=with_signals,
+            modules=_modules(),
+            styles=_styles(),
+            plotly=_plotly(),
+            version=__version__,
+            format_version=FORMAT_VERSION,
+        )
     )

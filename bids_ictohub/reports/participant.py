@@ -4,72 +4,101 @@ from dataclasses import replace
 
 from bids_ictohub import analyses
 from bids_ictohub.evaluation.patient import Patient, Session
-from bids_ictohub.figures.blocks import Items, Section, Text
+from bids_ictohub.figures.blocks import Beside, Block, Items, PageBreak, Section, Text, Widget
 from bids_ictohub.notes import Note
-from bids_ictohub.reports import overview, places, quality
+from bids_ictohub.reports import places, quality, score_tables
+from bids_ictohub.reports.answers import answers, lacks_fast_discharge
 from bids_ictohub.reports.artefacts import artefact_blocks
 from bids_ictohub.reports.methods import methods_blocks
 from bids_ictohub.reports.page import render
+from bids_ictohub.reports.review import Run, review_widget
+from bids_ictohub.reports.session_data import session_data
+from bids_ictohub.reports.titles import title_of
+from bids_ictohub.reports.viewer import viewer_blocks
 from bids_ictohub.wording import counted, listed
 
+_OUTCOMES = {True: "seizure-free", False: "not seizure-free", None: "outcome unknown"}
+# What fits the printed summary.
+_PRINTED_CONTACTS, _PRINTED_WARNINGS = 12, 7
 
-def participant_page(patient: Patient, notes: list[Note]) -> str:
+
+def participant_page(patient: Patient, notes: list[Note], run: Run | None = None) -> str:
+    """Without a `run`, as in a notebook, there is no command to give."""
     participant, sessions = patient.participant, patient.sessions
     sections = []
     for index, session in enumerate(sessions):
-        own = _session_sections(
-            session, patient, [note for note in notes if note.session in ("", session.implantation.session)]
-        )
-        label = f"ses-{session.implantation.session}: "
-        sections += (
-            [replace(one, id=f"{one.id}-{index + 1}", title=label + one.title) for one in own]
-            if len(sessions) > 1
-            else own
-        )
-    if not sessions:
-        reasons = [
-            "No iEEG recording was found for this participant, or the filters leave none.",
-            *map(str, notes),
+        own = [note for note in notes if note.session in ("", session.implantation.session)]
+        suffix = f"-{index + 1}" if len(sessions) > 1 else ""
+        sections += [
+            replace(section, id=section.id + suffix, session=index)
+            for section in _session_sections(session, patient, own, suffix)
         ]
+    if sessions:
+        sections.append(Section("review", "Review", [review_widget(patient, run or Run("BIDS_DIR", "OUTPUT_DIR"))]))
+    else:
+        reasons = ["No iEEG recording was found for this participant, or the filters leave none.", *map(str, notes)]
         sections.append(Section("summary", "Nothing to analyse", [Items(reasons, caution=True)]))
-    seizures = [seizure for recording in participant.recordings for seizure in recording.seizures]
     if used := {
         name: patient.settings.of(name) for name in patient.analyses if any(name in one.cases for one in sessions)
     }:
         steps = {step for one in sessions for step in one.steps}
         blocks = methods_blocks(patient.settings, used, listed(patient.seeds), steps, with_focus=True)
         sections.append(Section("methods", "Methods", blocks))
-    outcome = {True: "seizure-free", False: "not seizure-free", None: "outcome unknown"}[
-        participant.outcome.seizure_free
-    ]
-    pulses = sum(len(recording.pulses) for recording in participant.recordings)
-    counts = [
-        counted(len(participant.recordings), "recording"),
-        counted(len(seizures), "seizure"),
-        counted(pulses, "pulse"),
-    ]
-    return render(participant.id, " · ".join([*counts, outcome]), sections)
+    data = [session_data(participant.id, session) for session in sessions]
+    return render(participant.id, _subtitle(patient), sections, data, with_signals=patient.settings.report.signals)
 
 
-def _session_sections(session: Session, patient: Patient, notes: list[Note]) -> list[Section]:
-    data_quality = Section(
-        "quality", "Data quality", [*quality.quality_blocks(session, patient, notes), *artefact_blocks(session)]
-    )
+def _subtitle(patient: Patient) -> str:
+    recordings = patient.participant.recordings
+    counts = {
+        "recording": len(recordings),
+        "seizure": sum(len(recording.seizures) for recording in recordings),
+        "interictal stretch": sum(len(recording.stretches) for recording in recordings),
+        "pulse": sum(len(recording.pulses) for recording in recordings),
+    }
+    parts = [counted(count, noun) for noun, count in counts.items() if count]
+    return " · ".join([*parts, _OUTCOMES[patient.participant.outcome.seizure_free]])
+
+
+def _session_sections(session: Session, patient: Patient, notes: list[Note], suffix: str) -> list[Section]:
+    checks = [*artefact_blocks(session), *places.registration_checks(session)]
+    data_quality = Section("quality", "Data quality", [*quality.quality_blocks(session, patient, notes), *checks])
     if not session.has_scores:
         return [Section("summary", "Nothing to analyse", quality.why_nothing(session, patient, notes)), data_quality]
-    pictures = places.consensus_pictures(session) if session.cases else []
-    summary = [*quality.outdated_banner(session.outdated), overview.answers(session, notes), *pictures[:1]]
-    sections = [
-        Section("summary", "Summary", summary),
-        Section("comparison", "Side by side", [*overview.side_by_side(session), *places.score_maps(session)]),
-        Section("places", "Places", [*places.player(session), *pictures[1:], *places.registration_checks(session)]),
+    banner, still = quality.outdated_banner(session.outdated), places.still_picture(session)
+    cards = answers(session, notes, f"#quality{suffix}")
+    printed: list[Block] = [
+        *banner,
+        answers(session, notes, "", _PRINTED_WARNINGS),
+        *still,
+        PageBreak(),
+        score_tables.contact_grid(session, _PRINTED_CONTACTS),
+        *score_tables.conference_blocks(session),
     ]
-    for name in patient.analyses:
+    sections = [
+        Section("summary", "Summary", [*banner, Beside([cards], places.brain_blocks(session, patient))]),
+        Section("eeg", "EEG", viewer_blocks(session) if patient.settings.report.signals else []),
+        Section("contacts", "Contacts", [score_tables.contact_grid(session)]),
+        Section("comparison", "Side by side", [*score_tables.side_by_side(session), *places.score_maps(session)]),
+        Section("plan", "What if", [Widget("plan", {})]),
+        data_quality,
+        *_method_sections(session, patient, notes),
+        Section("printed", "Summary", printed, place="printed"),
+    ]
+    return [section for section in sections if section.blocks]
+
+
+def _method_sections(session: Session, patient: Patient, notes: list[Note]) -> list[Section]:
+    """A method with nothing to work on gets no tab."""
+    names = [name for name in patient.analyses if session.tasks_of(name)]
+    if lacks_fast_discharge(session):
+        names.sort(key=lambda name: name != "cei")
+    sections = []
+    for name in names:
         about, blocks = analyses.about_of(name), quality.grave_notes(notes, name)
         if name in session.cases:
             blocks += analyses.drawing_of(name).section(session.cases[name])
-        elif not blocks:
-            blocks = [Text(f"Skipped: this session has no {about.needs} that could be read.")]
-        sections.append(Section(name, quality.marked(name, session.outdated), blocks, f"{about.title} ({about.paper})"))
-    sections.append(Section("contacts", "Contacts", overview.contact_table(session)))
-    return [*(section for section in sections if section.blocks), data_quality]
+        subtitle = f"{about.title} ({about.paper}); {name} in the tables"
+        blocks = blocks or [Text("There is no result; see Data quality.")]
+        sections.append(Section(name, title_of(name, session.outdated), blocks, subtitle, place="methods"))
+    return sections

@@ -1,18 +1,13 @@
 """Where the scores lie: pictures of the contacts, registration checks and the seizure player."""
 
-import base64
-
-import numpy as np
-
 from bids_ictohub import analyses
-from bids_ictohub.analyses.evaluating import per_contact
 from bids_ictohub.anatomy.regions import binary
 from bids_ictohub.anatomy.registration import stretched
 from bids_ictohub.anatomy.volume import load_volume
 from bids_ictohub.dataset.implant.systems import is_like_mni
-from bids_ictohub.evaluation.patient import Session
+from bids_ictohub.evaluation.patient import Patient, Session
 from bids_ictohub.figures import brain
-from bids_ictohub.figures.blocks import Block, Picture, Widget
+from bids_ictohub.figures.blocks import Block, Picture
 from bids_ictohub.figures.canvas import panels, picture
 from bids_ictohub.figures.contacts import LEGEND_WITH_HUBS, Dots, draw_schematic, schematic, schematic_height
 from bids_ictohub.statistics.ranks import percentile_ranks
@@ -83,42 +78,10 @@ def registration_checks(session: Session) -> list[Block]:
     return blocks
 
 
-def player(session: Session) -> list[Block]:
-    """Each seizure's node strength over time, as bytes: 0 to 254 of its peak, and 255 for no value."""
-    contacts, seizures = session.scores.contacts, []
-    for name, case in session.cases.items():
-        played = analyses.drawing_of(name).played
-        for task in case.tasks if played else ():
-            result = task.result
-            values = per_contact(result.members, result.courses[played].T, [contact.name for contact in contacts]).T
-            peak = float(np.nanmax(values)) or 1.0
-            levels = np.nan_to_num(np.round(254 * values / peak), nan=255).astype(np.uint8)
-            title = f"{task.title} ({name}, {played})"
-            seizures.append(
-                {
-                    "title": title,
-                    "times": result.times.tolist(),
-                    "duration": result.duration,
-                    "peak": peak,
-                    "levels": base64.b64encode(levels.tobytes()).decode(),
-                }
-            )
-    if not seizures:
-        return []
-    layout = schematic(contacts)
-    dots = [
-        {"name": one.name, "x": x, "y": y, "soz": bool(one.soz), "resected": bool(one.resected)}
-        for one, (x, y) in zip(contacts, layout.points.tolist(), strict=True)
-    ]
-    return [
-        Widget(
-            "player",
-            {
-                "contacts": dots,
-                "labels": layout.labels,
-                "width": layout.width,
-                "height": layout.height,
-                "seizures": seizures,
-            },
-        )
-    ]
+def still_picture(session: Session) -> list[Block]:
+    """The best picture of the leading consensus that the data allow, for printing."""
+    return [consensus_pictures(session)[0]] if session.cases else []
+
+
+def brain_blocks(session: Session, patient: Patient) -> list[Block]:
+    return still_picture(session)

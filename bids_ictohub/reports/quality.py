@@ -9,6 +9,7 @@ from bids_ictohub.errors import DataError
 from bids_ictohub.evaluation.patient import Patient, Session
 from bids_ictohub.figures.blocks import Block, Grid, Items, Text
 from bids_ictohub.notes import Note, Severity
+from bids_ictohub.reports.titles import in_plain_words, title_of
 from bids_ictohub.signals.selection import source_of
 from bids_ictohub.wording import counted, listed
 
@@ -21,8 +22,8 @@ def outdated_banner(outdated: Collection[str]) -> list[Block]:
     if not outdated:
         return []
     text = (
-        f"Outdated: {listed(outdated)}. These results were computed before a correction; the notes say which. Run the "
-        "participant level again before you rely on them."
+        f"Outdated: {listed(map(title_of, outdated))}. These results were computed before a correction; the notes "
+        "say which. Run the participant level again before you rely on them."
     )
     return [Text(text, caution=True)]
 
@@ -30,7 +31,7 @@ def outdated_banner(outdated: Collection[str]) -> list[Block]:
 def grave_notes(notes: list[Note], analysis: str | None = None) -> list[Block]:
     """Errors and warnings: all, or those of one analysis."""
     lines = [
-        str(note)
+        in_plain_words(note)
         for note in notes
         if note.severity is not Severity.INFO and (analysis is None or analysis in note.analyses)
     ]
@@ -47,7 +48,9 @@ def why_nothing(session: Session, patient: Patient, notes: list[Note]) -> list[B
 
 
 def note_grid(notes: list[Note]) -> Grid:
-    return Grid("Notes", ["severity", "kind", "note"], [[note.severity.word, note.kind, str(note)] for note in notes])
+    return Grid(
+        "Notes", ["severity", "kind", "note"], [[note.severity.word, note.kind, in_plain_words(note)] for note in notes]
+    )
 
 
 def quality_blocks(session: Session, patient: Patient, notes: list[Note]) -> list[Block]:

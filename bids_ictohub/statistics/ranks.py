@@ -61,6 +61,12 @@ def percentile_ranks(values: Array) -> Array:
     return ranks
 
 
+def colour_ranks(values: Array) -> Array:
+    """Like `percentile_ranks`, but the lowest value is 0 however many share it, as the zeros of a sparse score do."""
+    ranks = percentile_ranks(values)
+    return np.where(ranks == np.nanmin(ranks), 0.0, ranks) if varies(values) else ranks
+
+
 def split(values: Array, flags: Array) -> tuple[Array, Array]:
     """The known values whose flag is 1, and those whose flag is 0."""
     return known(values[flags == 1]), known(values[flags == 0])

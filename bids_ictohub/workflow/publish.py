@@ -28,10 +28,21 @@ class Published:
 def publish(job: Job, patient: Patient, notes: list[Note]) -> None:
     # Imported here, so that a worker that only reads and computes loads no plotting code.
     from bids_ictohub.reports.participant import participant_page
+    from bids_ictohub.reports.review import Run
+
+    run = Run(
+        str(job.layout.root),
+        str(job.output.root),
+        tuple(map(str, job.derivatives)),
+        job.corrections,
+        tuple(sheet.file for sheet in job.scores),
+        is_filtered=len(job.recordings) < len(job.layout.recordings(job.participant)),
+        save_networks=job.save_networks,
+    )
 
     with _DRAWING, threadpool_limits(1):
         export(job, patient, notes)
-        job.output.write(report_path(job.participant), participant_page(patient, notes))
+        job.output.write(report_path(job.participant), participant_page(patient, notes, run))
     job.store.save("published", "labels", Entry(_shown(job, patient)))
 
 

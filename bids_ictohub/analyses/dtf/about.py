@@ -37,6 +37,7 @@ def methods(settings: Settings) -> str:
 
 ABOUT = About(
     title="Directed transfer function",
+    plain_title="Sources of rhythm",
     paper="Wilke 2009",
     citations=(
         "Wilke C, Worrell GA, He B. Analysis of epileptogenic network properties during ictal activity. "

@@ -29,6 +29,7 @@ def methods(settings: Settings) -> str:
 
 ABOUT = About(
     title="Epileptogenicity Index",
+    plain_title="Fast discharge",
     paper="Bartolomei 2008",
     citations=(
         "Bartolomei F, Chauvel P, Wendling F. Epileptogenicity of brain structures in human temporal lobe epilepsy: "

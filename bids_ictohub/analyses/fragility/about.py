@@ -24,6 +24,7 @@ def methods(settings: Settings) -> str:
 
 ABOUT = About(
     title="Neural fragility",
+    plain_title="Fragility",
     paper="Li 2021",
     citations=(
         "Li A, Huynh C, Fitzgerald Z, et al. Neural fragility as an EEG marker of the seizure onset zone. "

@@ -39,6 +39,7 @@ def methods(settings: Settings) -> str:
 
 ABOUT = About(
     title="Pre-ictal synchrony",
+    plain_title="Synchrony before onset",
     paper="Courtens 2016",
     citations=(
         "Courtens S, Colombet B, Trébuchon A, et al. Graph measures of node strength for characterizing preictal "

@@ -38,6 +38,7 @@ def methods(settings: Settings) -> str:
 
 ABOUT = About[Settings](
     title="High-frequency oscillations",
+    plain_title="Ripples",
     paper="Staba 2002",
     citations=(
         "Staba RJ, Wilson CL, Bragin A, Fried I, Engel J. Quantitative analysis of high-frequency oscillations "

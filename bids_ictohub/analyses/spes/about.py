@@ -59,6 +59,7 @@ def methods(settings: Settings) -> str:
 
 ABOUT = About(
     title="Stimulation network",
+    plain_title="Stimulation",
     paper="van Blooijs 2018",
     citations=(
         "van Blooijs D, Leijten FSS, van Rijen PC, Meijer HGE, Huiskamp GJM. Evoked directional network "

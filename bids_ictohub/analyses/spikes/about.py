@@ -28,6 +28,7 @@ def methods(settings: Settings) -> str:
 
 ABOUT = About[Settings](
     title="Interictal spikes",
+    plain_title="Spikes",
     paper="Janca 2015",
     citations=(
         "Janca R, Jezdik P, Cmejla R, et al. Detection of interictal epileptiform discharges using signal envelope "

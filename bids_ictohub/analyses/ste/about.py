@@ -44,6 +44,7 @@ def methods(settings: Settings) -> str:
 
 ABOUT = About(
     title="Transfer-entropy hubs",
+    plain_title="Information flow",
     paper="Zubler 2014",
     citations=(
         "Zubler F, Gast H, Abela E, et al. Detecting functional hubs of ictogenic networks. Brain Topography, 2014. "

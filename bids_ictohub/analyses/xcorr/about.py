@@ -33,6 +33,7 @@ def methods(settings: Settings) -> str:
 
 ABOUT = About(
     title="Surrogate-corrected centralities",
+    plain_title="Centrality",
     paper="Geier 2015",
     citations=(
         "Geier C, Bialonski S, Elger CE, Lehnertz K. How important is the seizure onset zone for seizure dynamics? "

@@ -7,6 +7,8 @@ from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.dataset.records import Artefact, Participant
 from bids_ictohub.errors import DataError
 
+FROM_TABLE = "artefact table"
+
 
 def add_artefacts(participant: Participant, rows: list[Row]) -> None:
     """Every row counts as marked, whatever it was in the table that is handed back."""
@@ -32,4 +34,4 @@ def add_artefacts(participant: Participant, rows: list[Row]) -> None:
                 f"{row.place}: the artefact at {onset:g} s lies outside {recording.name}. Give seconds from the file's "
                 "start."
             )
-        recording.artefacts.append(Artefact(onset, offset, tuple(contacts), "artefact table"))
+        recording.artefacts.append(Artefact(onset, offset, tuple(contacts), FROM_TABLE))

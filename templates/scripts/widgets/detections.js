@@ -1,12 +1,39 @@
 // One pair's average event and a sample of single ones, raw and filtered, for checking by eye.
 
-eachWidget("detections", (root, data) => {
-  const [choice, tally, events] = ["select", "output", ".events"].map((name) => root.querySelector(name));
+import { draw, find } from "ictohub/dom.js";
+import { bytesOf } from "ictohub/packed.js";
+
+/**
+ * @typedef {object} Pair
+ * @property {string} name
+ * @property {string[]} contacts
+ * @property {number} count
+ * @property {number} rate
+ * @property {string} waves
+ * @property {number[]} scales
+ * @property {number[][]} singles Each one's stretch and time.
+ */
+
+/**
+ * @param {HTMLElement} root
+ * @param {{kind: string, frame: number[], stretches: string[], pairs: Pair[]}} data
+ * @param {import("ictohub/session.js").Session} session
+ */
+export default function start(root, data, session) {
+  const choice = find(root, "select", HTMLSelectElement);
+  const [tally, events] = ["output", ".events"].map((name) => find(root, name));
   const [first, last, points] = data.frame;
   const [width, reach] = [180, 32];
   const small = { "font-size": 10, fill: "#566573" };
-  const milliseconds = (time) => `${Math.round(1000 * time)}`.replace("-", "−");
+  const milliseconds = (/** @type {number} */ time) => `${Math.round(1000 * time)}`.replace("-", "−");
 
+  /**
+   * @param {Pair} pair
+   * @param {Int8Array} samples
+   * @param {number} index
+   * @param {string} heading
+   * @param {string} source
+   */
   function tile(pair, samples, index, heading, source) {
     const picture = draw(events, "svg", { viewBox: `0 0 ${width} 196`, role: "img", "aria-label": heading });
     draw(picture, "title", {}, source);
@@ -40,5 +67,12 @@ eachWidget("detections", (root, data) => {
 
   for (const pair of data.pairs) choice.add(new Option(`${pair.name}: ${pair.rate} per minute`));
   choice.addEventListener("change", show);
-  show();
-});
+  function follow() {
+    const at = data.pairs.findIndex((pair) => pair.contacts.includes(session.selected ?? ""));
+    if (at >= 0) choice.selectedIndex = at;
+    show();
+  }
+
+  session.on("select", follow);
+  follow();
+}

@@ -1,0 +1,93 @@
+"""What the page's scripts know of one implantation: `SessionData` in scripts/session.js."""
+
+import math
+from typing import Any
+
+from bids_ictohub.arrays import Array
+from bids_ictohub.dataset.corrections.artefacts import FROM_TABLE
+from bids_ictohub.dataset.records import FOUND_IN_SIGNAL, Artefact, Recording
+from bids_ictohub.derivatives.notes import seizure_title
+from bids_ictohub.evaluation.patient import Session
+from bids_ictohub.evaluation.scores import Scores
+from bids_ictohub.reports.titles import title_of
+from bids_ictohub.statistics.ranks import colour_ranks, varies
+from bids_ictohub.wording import listed
+
+# Of the user's own scores, this many stand beside the methods: the first, since the best of many would flatter.
+GIVEN_SHOWN = 8
+
+
+def shown_scores(scores: Scores) -> list[str]:
+    """Those that rank the contacts, the leading consensus first."""
+    built_in = [name for name in scores.values if name not in scores.given]
+    names = dict.fromkeys([scores.leading, *built_in, *list(scores.given)[:GIVEN_SHOWN]])
+    return [name for name in names if varies(scores.values[name])]
+
+
+def numbers(values: Array, digits: int = 6) -> list[float | None]:
+    return [float(f"{value:.{digits}g}") if math.isfinite(value) else None for value in values.tolist()]
+
+
+def session_data(participant: str, session: Session) -> dict[str, Any]:
+    scores, recordings = session.scores, session.implantation.recordings
+    contacts = [
+        {
+            "name": contact.name,
+            "lead": contact.lead,
+            "soz": contact.soz,
+            "resected": contact.resected,
+            "bad": contact.status == "bad",
+            "focus": at in session.focus.contacts,
+            "planned": contact.name in (session.anatomy.planned_contacts or ()),
+            "place": listed(filter(None, [contact.region, contact.tissue if contact.is_off_grey_matter else ""])),
+        }
+        for at, contact in enumerate(scores.contacts)
+    ]
+    return {
+        "participant": participant,
+        "label": session.implantation.session,
+        "contacts": contacts,
+        "scores": [
+            {
+                "key": name,
+                "title": title_of(name, session.outdated),
+                "values": numbers(scores.values[name]),
+                "ranks": numbers(colour_ranks(scores.values[name]), 3),
+                "top": scores.top(name).tolist(),
+            }
+            for name in shown_scores(scores)
+        ],
+        "seizures": [seizure for recording in recordings for seizure in _seizures(recording)],
+        "artefacts": [
+            _artefact(recording, artefact, is_marked)
+            for recording in recordings
+            for is_marked, own in ((True, recording.artefacts), (False, session.suspected.get(recording.name, [])))
+            for artefact in own
+        ],
+    }
+
+
+def _seizures(recording: Recording) -> list[dict[str, Any]]:
+    return [
+        {
+            "title": seizure_title(recording, number),
+            "recording": recording.name,
+            "onset": round(seizure.onset, 3),
+            "offset": seizure.offset and round(seizure.offset, 3),
+            "estimated": seizure.offset_source in FOUND_IN_SIGNAL,
+            "spiking": seizure.preictal_spiking,
+            "end": recording.duration,
+        }
+        for number, seizure in enumerate(recording.seizures, 1)
+    ]
+
+
+def _artefact(recording: Recording, artefact: Artefact, is_marked: bool) -> dict[str, Any]:
+    return {
+        "recording": recording.name,
+        "onset": round(artefact.onset, 3),
+        "offset": round(artefact.offset, 3),
+        "contacts": artefact.contacts,
+        "status": "suspected" if not is_marked else "given" if artefact.source == FROM_TABLE else "marked",
+        "why": artefact.source,
+    }

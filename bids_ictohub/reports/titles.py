@@ -1,0 +1,27 @@
+"""What the pages call each score. The tables that are saved keep the short names."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from bids_ictohub import analyses
+from bids_ictohub.evaluation.baselines import AMPLITUDE_INTERICTAL, DENSITY
+from bids_ictohub.evaluation.scores import CONSENSUS, CONSENSUS_INTERICTAL
+from bids_ictohub.notes import Note
+
+_OTHERS = {
+    CONSENSUS: "Consensus",
+    CONSENSUS_INTERICTAL: "Consensus between seizures",
+    analyses.AMPLITUDE: "Amplitude",
+    AMPLITUDE_INTERICTAL: "Amplitude between seizures",
+    DENSITY: "Contact density",
+}
+
+
+def title_of(score: str, outdated: Collection[str] = ()) -> str:
+    """A user's own score keeps its name."""
+    title = analyses.about_of(score).plain_title if score in analyses.NAMES else _OTHERS.get(score, score)
+    return f"{title} (outdated)" if score in outdated else title
+
+
+def in_plain_words(note: Note) -> str:
+    return str(replace(note, analyses=tuple(map(title_of, note.analyses))))

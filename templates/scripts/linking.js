@@ -1,0 +1,60 @@
+// Whatever has `data-contact` names its contact when pointed at, and chooses it when clicked.
+
+import { find, findAll } from "ictohub/dom.js";
+import { currentSession, goTo } from "ictohub/tabs.js";
+import { hideTip, showTip } from "ictohub/tip.js";
+
+/** @import { Label, Session } from "ictohub/session.js" */
+
+/** @param {Event} event */
+const holderOf = (event) => /** @type {Element} */ (event.target).closest("[data-contact]");
+
+/** @param {Session[]} sessions */
+export function startLinking(sessions) {
+  const current = () => sessions[currentSession()];
+  const bar = find(document, "#selection");
+  const boxes = /** @type {HTMLInputElement[]} */ (findAll(bar, "input"));
+  const eeg = () => document.querySelector(`section[data-session="${currentSession()}"]:has(.widget.eeg)`);
+
+  function show() {
+    const { selected } = current();
+    for (const element of findAll(document, "section.current [data-contact]")) {
+      element.classList.toggle("chosen", element.dataset.contact === selected);
+    }
+    bar.hidden = selected === null;
+    if (selected === null) return;
+    const [name, ...values] = current().describe(selected);
+    find(bar, "strong").textContent = name;
+    find(bar, ".values").textContent = values.join(" · ");
+    find(bar, ".to-eeg").hidden = !eeg();
+    for (const box of boxes) box.checked = Boolean(current().contact(selected)[/** @type {Label} */ (box.name)]);
+  }
+
+  document.addEventListener("pointermove", (event) => {
+    const name = holderOf(event)?.getAttribute("data-contact");
+    if (name) showTip(event, current().describe(name));
+  });
+  document.addEventListener("pointerout", (event) => holderOf(event) && hideTip());
+  document.addEventListener("click", (event) => {
+    const name = holderOf(event)?.getAttribute("data-contact");
+    if (name) current().select(name);
+  });
+  document.addEventListener("section", () => {
+    hideTip();
+    show();
+    document.querySelector("section.current tr.chosen")?.scrollIntoView({ block: "center" });
+  });
+  for (const session of sessions) {
+    session.on("select", show);
+    session.on("edit", show);
+  }
+  for (const box of boxes) {
+    const label = /** @type {Label} */ (box.name);
+    box.addEventListener("change", () => current().setLabel(current().selected ?? "", label, box.checked));
+  }
+  find(bar, ".close").addEventListener("click", () => current().select(null));
+  find(bar, ".to-eeg").addEventListener("click", () => {
+    goTo(eeg()?.id ?? "");
+    current().tell("reveal");
+  });
+}

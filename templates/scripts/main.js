@@ -1,0 +1,47 @@
+// Starts the page. A widget's module is loaded, and its data are parsed, when it is first shown.
+
+import { find, findAll, make } from "ictohub/dom.js";
+import { startLinking } from "ictohub/linking.js";
+import { Session } from "ictohub/session.js";
+import { sortBy } from "ictohub/tables.js";
+import { startTabs } from "ictohub/tabs.js";
+
+/** @type {Session[]} */
+const sessions = JSON.parse(find(document, "#sessions").textContent).map(
+  (/** @type {import("ictohub/session.js").SessionData} */ data) => new Session(data),
+);
+
+/**
+ * A module's default export takes its element, its data, its section's session if any, and all sessions.
+ * `data-ready` tells tests and benchmarks that it has drawn itself.
+ * @param {HTMLElement} root
+ */
+async function start(root) {
+  if (root.dataset.ready) return;
+  root.dataset.ready = "no";
+  try {
+    const module = await import(`ictohub/widgets/${root.dataset.kind}.js`);
+    const data = JSON.parse(find(root, ":scope > script.data").textContent);
+    await module.default(root, data, sessions[Number(root.closest("section")?.dataset.session)], sessions);
+    root.dataset.ready = "yes";
+  } catch (error) {
+    root.prepend(make("p", { class: "caution" }, `This part could not be shown (${error}). Try a current browser.`));
+    throw error;
+  }
+}
+
+function startVisible() {
+  for (const root of findAll(document, ".widget")) if (root.checkVisibility()) start(root);
+}
+
+document.addEventListener("section", startVisible);
+document.addEventListener("toggle", startVisible, true);
+document.addEventListener("click", (event) => {
+  const heading = /** @type {Element} */ (event.target).closest("thead th:has(button)");
+  if (heading instanceof HTMLTableCellElement) sortBy(heading);
+});
+find(document, "#print").addEventListener("click", () => print());
+if (sessions.length) startLinking(sessions);
+// It guards edits that are made anywhere, so it cannot wait to be shown.
+for (const review of findAll(document, ".widget.review")) start(review);
+startTabs();
