@@ -29,6 +29,7 @@ def methods(settings: Settings) -> str:
 
 ABOUT = About(
     title="Connectivity Epileptogenicity Index",
+    plain_title="Slow onset",
     paper="Balatskaya 2020",
     citations=(
         "Balatskaya A, et al. The “Connectivity Epileptogenicity Index” (cEI), a method for mapping the different "

@@ -33,6 +33,7 @@ def methods(settings: Settings) -> str:
 
 ABOUT = About(
     title="Sources and sinks",
+    plain_title="Sinks",
     paper="Gunnarsdottir 2022",
     citations=(
         "Gunnarsdottir KM, Li A, Smith RJ, et al. Source-sink connectivity: a novel interictal EEG marker for seizure "
