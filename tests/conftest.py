@@ -33,7 +33,7 @@ def out(tmp_path):
 
 @pytest.fixture(scope="session")
 def cohort(tmp_path_factory):
-    """Four simulated patients and both levels' results, made once for all test processes. Do not write to them."""
+    """Five simulated patients and both levels' results, made once for all test processes. Do not write to them."""
     from bids_ictohub.simulation.cohort import Profile, simulate_cohort
     from tests.datasets_made import run
 
@@ -46,6 +46,7 @@ def cohort(tmp_path_factory):
                 Profile(1, False, False),
                 Profile(1, True, False),
                 Profile(0, False, False, stimulation=True),
+                Profile(0, True, True, sleep=60),
             )
             simulate_cohort(folder / "bids", profiles=profiles)
             assert run(folder / "bids", folder / "out") == run(folder / "bids", folder / "out", level="group") == 0

@@ -1,5 +1,7 @@
 """Marked and suspected artefacts on the participant's page, with the traces to judge them by."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from bids_ictohub.analyses.quality.compute import Quality
@@ -49,4 +51,4 @@ def _traces(result: Quality) -> Picture:
     caption = "The largest of each one's channels. Bursts of spikes can look like this too, and are no artefacts."
     if count < len(result.suspected):
         caption += f" These are the first {count} of {len(result.suspected)}."
-    return picture(figure, "", caption)
+    return replace(picture(figure, "", caption), has_signal=True)

@@ -1,11 +1,16 @@
 """The pages in headless Chromium."""
 
+import io
 import os
+import shlex
 import shutil
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import sync_playwright
+from pypdf import PdfReader
 
+from bids_ictohub.cli import main
 from tests.analyses.test_stimulation import PLANTED, detected, stimulate
 from tests.datasets_made import NAMES, add_electrodes, add_recording, flags, rows, run
 
@@ -18,7 +23,7 @@ def visit():
     with sync_playwright() as driver:
         quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
         browser, faults = driver.chromium.launch(executable_path=program, args=quiet), []
-        page = browser.new_page(viewport={"width": 1280, "height": 800})
+        page = browser.new_page(viewport={"width": 1280, "height": 720})
         page.on("console", lambda message: faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on(
@@ -30,21 +35,62 @@ def visit():
     assert faults == []
 
 
-def test_every_page_is_whole_and_the_group_links_to_each(visit, cohort):
+def open_tab(page, name):
+    page.click(f'nav a[href="#{name}"]')
+    page.wait_for_function("() => !document.querySelector('[data-ready=no]')")
+    return page
+
+
+def saved_command(page, folder):
+    """Save every file of the review there, and return the page's command without its first word."""
+    open_tab(page, "review")
+    names = []
+    for button in page.locator(".review .files button").all():
+        with page.expect_download() as download:
+            button.click()
+        names.append(download.value.suggested_filename)
+        download.value.save_as(folder / names[-1])
+    words = shlex.split(page.inner_text(".review pre"))[1:]
+    return [*(folder / word if word in names else word for word in words), "--skip-bids-validation", "--nprocs", "1"]
+
+
+def test_every_tab_is_whole_and_accessible(visit, cohort):
     page = visit(cohort[1] / "group.html")
     links = page.locator("#patients a").evaluate_all("links => links.map(link => link.getAttribute('href'))")
-    assert links == [f"./sub-sim0{number}.html" for number in range(1, 5)]
-    for name in ("group.html", *links):
+    assert links == [f"./sub-sim0{number}.html" for number in range(1, 6)]
+    for name in ("group.html", links[0], links[-1]):
         visit(cohort[1] / name)
         assert "For research only" in page.inner_text("header")
-        assert page.evaluate("document.images.length > 4 && [...document.images].every(image => image.naturalWidth)")
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+        assert not {"ste", "h2", "xcorr", "dtf"} & set(page.inner_text("nav").split())
+        for tab in page.locator("nav a").evaluate_all("tabs => tabs.map(tab => tab.hash.slice(1))"):
+            assert open_tab(page, tab).locator("section:visible").get_attribute("id") == tab
+            assert page.evaluate("[...document.images].every(image => image.naturalWidth)")
+            assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), tab
+            found = Axe().run(page).response["violations"]
+            assert [(fault["id"], fault["nodes"][0]["html"]) for fault in found] == [], f"{name}, {tab}"
 
 
-def test_the_answers_fit_one_screen(visit, cohort):
-    page = visit(cohort[1] / "sub-sim01.html")
-    box = page.locator("#summary img").bounding_box()
-    assert page.locator("#summary .card").count() == 5 and box["y"] + box["height"] < 800
+def test_the_answers_and_the_brain_fit_one_screen(visit, cohort):
+    page = open_tab(visit(cohort[1] / "sub-sim01.html"), "summary")
+    box = page.locator("#summary .beside").first.bounding_box()
+    assert page.locator("#summary .card").count() == 5 and box["y"] + box["height"] <= 720
+
+
+def test_printing_gives_two_pages(visit, cohort):
+    page = open_tab(visit(cohort[1] / "sub-sim01.html"), "contacts")
+    driver = rows(cohort[0], "participants.tsv")[0]["planted_driver"]
+    for paper in ("A4", "Letter"):
+        first, second = (sheet.extract_text() for sheet in PdfReader(io.BytesIO(page.pdf(format=paper))).pages)
+        assert "What to distrust?" in first and driver in first and "highest contacts" in second
+
+
+def test_empty_columns_are_not_shown_and_zero_is_the_lowest(visit, cohort):
+    page = open_tab(visit(cohort[1] / "sub-sim02.html"), "contacts")
+    titles = page.locator("#contacts th").all_inner_texts()
+    assert "tissue" not in titles and "Stimulation" not in titles
+    cells = page.locator(f"#contacts td:nth-child({titles.index('Fast discharge') + 1})")
+    shaded = cells.evaluate_all("cells => cells.map(cell => [cell.textContent, cell.hasAttribute('style')])")
+    assert ["0", False] in shaded and ["0", True] not in shaded and ["1.00", True] in shaded
 
 
 def test_the_summary_speaks_of_the_named_contacts_only(visit, cohort):
@@ -59,29 +105,19 @@ def test_the_summary_speaks_of_the_named_contacts_only(visit, cohort):
 
 
 def test_the_contact_table_sorts_with_missing_values_last(visit, cohort):
-    page, scores = visit(cohort[1] / "sub-sim01.html"), rows(cohort[1], "sub-sim01_scores.tsv")
+    page, scores = open_tab(visit(cohort[1] / "sub-sim01.html"), "contacts"), rows(cohort[1], "sub-sim01_scores.tsv")
     rising = [
         row["name"] for row in sorted((row for row in scores if row["ste"] != "n/a"), key=lambda row: float(row["ste"]))
     ]
     for expected in (rising, rising[::-1]):
-        page.locator("#contacts thead").get_by_text("ste", exact=True).click()
+        page.locator("#contacts thead").get_by_text("Information flow", exact=True).click()
         assert page.locator("#contacts td:first-child").all_inner_texts()[: len(rising)] == expected
-
-
-def test_the_slider_shows_the_hub_brightest_at_its_time(visit, cohort):
-    page = visit(cohort[1] / "sub-sim02.html")
-    (hub,) = (row for row in rows(cohort[1], "sub-sim02_hubs.tsv") if row["kind"] == "total")
-    brightest = page.locator('.player circle[fill="rgb(253,231,37)"]')
-    page.locator(".player input").fill("0")
-    assert brightest.count() == 0 and page.inner_text(".player output") == "-59.0 s, before onset"
-    page.locator(".player input").fill(str(int(hub["time"]) + 59))
-    assert brightest.text_content() == hub["channel"]
 
 
 def test_a_response_overruled_in_the_viewer_changes_the_network(visit, root, out, tmp_path):
     stimulate(root)
     assert run(root, out) == 0
-    page = visit(out / "sub-01.html")
+    page = open_tab(visit(out / "sub-01.html"), "spes")
     page.select_option(".responses select", "B1-B2")
     assert page.locator(".waves polyline").count() == 10 and page.locator(".waves circle").count() == 1
     page.locator('.waves [aria-pressed="true"]').click()
@@ -98,6 +134,12 @@ def test_users_text_stays_text(visit, root, out):
     add_electrodes(root, names=names, soz=flags(names[0], names=names), group=["<i>lead"] * 12)
     assert run(root, out, "--analyses", "ste") == 0
     page = visit(out / "sub-01.html")
-    assert page.locator("main b, main i").count() == 0
+    for tab in ("eeg", "ste", "plan", "summary", "contacts"):
+        open_tab(page, tab)
     assert set(page.locator("#contacts td:first-child").all_inner_texts()) == set(names)
-    assert page.locator(".player circle").all_text_contents() == names
+    page.locator("#contacts td").get_by_text(names[0]).click()
+    assert page.inner_text("#selection strong").startswith(names[0]) and page.locator("b, i").count() == 0
+    page.locator("#contacts td").get_by_text(names[3]).click()
+    page.check("#selection [name=bad]")
+    assert main(saved_command(page, out.parent)) == 0
+    assert [row["name"] for row in rows(out, "*_contacts.tsv") if row["status"] == "bad"] == [f"'{names[3]}"]
