@@ -6,7 +6,7 @@ import pytest
 from bids_ictohub.simulation.discharges import add_ripples, add_spikes
 from bids_ictohub.simulation.seizure import background
 from tests.datasets_made import add_recording, config, rows, run
-from tests.reports.test_browser import visit  # noqa: F401
+from tests.reports.test_browser import open_tab, visit  # noqa: F401
 
 TIMES = [5, 12, 20, 45, 50, 58, 66, 73]
 
@@ -35,7 +35,7 @@ def test_events_count_from_the_recordings_start(output, name, pair, kind):
 
 
 def test_the_viewer_pools_the_stretches_and_offers_each_pair_with_detections(output, visit):  # noqa: F811
-    viewer = visit(output / "sub-01.html").locator("#spikes .detections")
+    viewer = open_tab(visit(output / "sub-01.html"), "spikes").locator("#spikes .detections")
     assert viewer.locator("option").all_inner_texts() == [
         "A1-A2: 6.67 per minute",
         "A3-A4: 0.83 per minute",

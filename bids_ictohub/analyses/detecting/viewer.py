@@ -75,13 +75,16 @@ def viewer(case: Case[Any, Detections], kind: str, measure: str, band: str, advi
             if pair in rows and counts[rows[pair]]
         ]
         if found:
-            shown.append({"name": "-".join(pair), "rate": round(float(rate), 2), **_pooled(found, kind)})
+            shown.append(
+                {"name": "-".join(pair), "contacts": pair, "rate": round(float(rate), 2), **_pooled(found, kind)}
+            )
     if not shown:
         return Text(f"No {name} was detected.")
     frame, titles = FRAMES[kind], [task.title for task, _, _ in sources]
     return Widget(
         "detections",
         {"kind": name, "band": band, "advice": advice, "frame": list(frame), "stretches": titles, "pairs": shown},
+        has_signal=True,
     )
 
 
