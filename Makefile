@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Every worker imports the same libraries, and should not compile them each time.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test lint generated lock container install-check
+.PHONY: install demo test lint generated lock container install-check platform-check
 .PRECIOUS: .venv/has-%
 
 install: .venv/has-all
@@ -45,6 +45,9 @@ lock: .venv/has-dev
 
 container:
 	tools/check_container.sh
+
+platform-check: .venv/has-dev
+	tools/check_platforms.sh
 
 install-check: .venv/has-dev
 	tools/check_installs.sh

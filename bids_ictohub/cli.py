@@ -27,6 +27,7 @@ def number(kind: type, least: float) -> Callable[[str], Any]:
         return value
 
     parse.__name__ = kind.__name__
+    vars(parse)["least"] = least
     return parse
 
 

@@ -25,7 +25,7 @@ def _input(action: argparse.Action) -> dict[str, object]:
     if action.nargs == 0:
         entry["type"] = "Flag"
     elif getattr(action.type, "__name__", "") in ("int", "float"):
-        entry |= {"type": "Number", "integer": action.type.__name__ == "int"}
+        entry |= {"type": "Number", "integer": action.type.__name__ == "int", "minimum": action.type.least}
     if action.nargs == "+":
         entry["list"] = True
     if action.choices:

@@ -1,12 +1,12 @@
 """How many processors and how much memory this run may use."""
 
 import os
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 import loky
-
-_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+import psutil
 
 
 def _slurm(*variables: str) -> int | None:
@@ -23,10 +23,20 @@ def memory_budget(gigabytes: float | None) -> float:
     if gigabytes:
         return gigabytes * 1e9
     megabytes = _slurm("SLURM_MEM_PER_NODE") or (_slurm("SLURM_MEM_PER_CPU") or 0) * worker_count(None)
-    limits = [megabytes * 2**20 or float("inf")]
-    with suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    for path in _CGROUP_LIMITS:
-        with suppress(OSError, ValueError):
-            limits.append(int(Path(path).read_text()))
-    return 0.8 * min(limits)
+    return 0.8 * min(megabytes * 2**20 or float("inf"), psutil.virtual_memory().total, *cgroup_limits())
+
+
+def cgroup_limits(root: Path = Path("/")) -> Iterator[int]:
+    """Of this process's cgroup and all above it. A container without its own namespace sees the node's whole tree."""
+    try:
+        lines = (root / "proc/self/cgroup").read_text().splitlines()
+    except OSError:
+        return
+    for _, controllers, path in (line.split(":", 2) for line in lines):
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        mount, name = (controllers, "memory.limit_in_bytes") if controllers else ("", "memory.max")
+        own = Path(path.lstrip("/"))
+        for group in (own, *own.parents):
+            with suppress(OSError, ValueError):
+                yield int((root / "sys/fs/cgroup" / mount / group / name).read_text())

@@ -1,37 +1,51 @@
 """Running functions in this process, in local workers or on Dask, with a progress bar."""
 
 import gc
+import logging
 import os
 import signal
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from contextlib import suppress
 from typing import Any, Self, TypeVar
 
 import loky
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+import psutil
 
 from bids_ictohub.errors import IctohubError, OutputError, UsageError
+from bids_ictohub.progress import progress
 from bids_ictohub.workflow.resources import memory_budget, worker_count
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 _IDLE_WORKER = 3e8
+# Seconds between two looks at whether Dask's scheduler is still there.
+_CHECK_SCHEDULER = 2.0
 
 
 class WorkerDied(IctohubError):
     pass
 
 
+class SchedulerGone(IctohubError):
+    def __init__(self) -> None:
+        super().__init__(
+            "The Dask scheduler has gone away. Finished work is kept; start it again, and run the same command."
+        )
+
+
 def _start_worker(parent: int, thresholds: tuple[int, int, int]) -> None:
     """The parent alone handles Ctrl-C, and a worker does not outlive it."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
+        # Windows keeps a dead parent's number as the parent's.
+        with suppress(psutil.Error):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
         os._exit(1)
 
     gc.set_threshold(*thresholds)
@@ -52,7 +66,8 @@ class Workers:
     def __exit__(self, *_: object) -> None:
         self._stop_pool()
         if self._client:
-            self._client.close()
+            with suppress(OSError):
+                self._client.close(timeout=5)
 
     def _stop_pool(self) -> None:
         if self._pool and not self._client:
@@ -81,15 +96,14 @@ class Workers:
         items: Sequence[Item],
         title: str,
         memory: Callable[[Item], float] = lambda item: 0,
+        cost: Callable[[Item], float] = lambda item: 1,
     ) -> Iterator[tuple[Item, Value | BaseException]]:
         """Each item with its value or its error, as they finish. An output that cannot be written stops all."""
-        columns = TextColumn(f"{title:<10}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-        with Progress(*columns, console=Console(stderr=True), disable=not items, refresh_per_second=2) as progress:
-            bar = progress.add_task(title, total=len(items))
+        with progress(title, len(items), sum(map(cost, items))) as advance:
             for item, future in self._finished(function, items, memory):
                 if isinstance(error := future.exception(), OutputError):
                     raise error
-                progress.advance(bar)
+                advance(cost(item))
                 died = isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker"
                 yield (
                     item,
@@ -119,7 +133,9 @@ class Workers:
             while waiting and has_room():
                 running[self._submit(function, waiting[0], inline)] = waiting[0]
                 waiting.popleft()
-            done = wait(running, return_when=FIRST_COMPLETED).done
+            done = wait(running, _CHECK_SCHEDULER if self._client else None, FIRST_COMPLETED).done
+            if self._client and (self._client.status != "running" or any(map(_was_cancelled, done))):
+                raise SchedulerGone
             if not any(isinstance(future.exception(), BrokenExecutor) for future in done):
                 yield from ((running.pop(future), future) for future in done)
                 continue
@@ -134,10 +150,18 @@ class Workers:
             self._stop_pool()
 
 
+def _was_cancelled(future: Future[Any]) -> bool:
+    """Dask cancels what it loses with its scheduler."""
+    return future.cancelled() or isinstance(future.exception(), CancelledError)
+
+
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
 
+        # Dask would log a traceback for what `SchedulerGone` says in a line.
+        for name in ("distributed", "distributed.client", "tornado.application", "asyncio"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         return Client(address, timeout=20, set_as_default=False)
     except ImportError:
         raise UsageError("--dask-scheduler needs Dask. Install the `cluster` extra.") from None

@@ -1,18 +1,21 @@
 """Real processes: killed, interrupted, run side by side, on Dask, and as an unknown user."""
 
+import json
 import os
 import signal
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import psutil
 import pytest
 
 from bids_ictohub import caches
-from bids_ictohub.workflow.resources import memory_budget, worker_count
-from bids_ictohub.workflow.workers import WorkerDied, Workers
+from bids_ictohub.progress import progress
+from bids_ictohub.workflow.resources import cgroup_limits, memory_budget, worker_count
+from bids_ictohub.workflow.workers import SchedulerGone, WorkerDied, Workers
 from tests.datasets_made import add_recording, digests, run
 
 pytestmark = pytest.mark.xdist_group("processes")
@@ -103,6 +106,48 @@ def test_slurms_allocation_counts(monkeypatch):
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
     monkeypatch.setenv("SLURM_MEM_PER_NODE", "1000")
     assert (worker_count(None), worker_count(8), memory_budget(None)) == (1, 1, 0.8 * 1000 * 2**20)
+
+
+@pytest.mark.parametrize(
+    ("line", "mount", "name"),
+    [("0::", "", "memory.max"), ("7:cpu:/other\n4:memory:", "memory", "memory.limit_in_bytes")],
+)
+def test_the_jobs_own_cgroup_counts(tmp_path, line, mount, name):
+    (tmp_path / "proc/self").mkdir(parents=True)
+    (tmp_path / "proc/self/cgroup").write_text(f"{line}/slurm/job_7/step_0\n")
+    for group, limit in (("slurm/job_7/step_0", "max"), ("slurm/job_7", "8000"), ("slurm/job_8", "1"), ("", "900000")):
+        (folder := tmp_path / "sys/fs/cgroup" / mount / group).mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(limit + "\n")
+    assert list(cgroup_limits(tmp_path)) == [8000, 900000] and not list(cgroup_limits(tmp_path / "windows"))
+
+
+def test_a_log_file_gets_plain_lines_with_the_time_left(monkeypatch, capsys):
+    clock = iter([0, 0, 100, 100, 110, 400, 400])
+    monkeypatch.setattr("bids_ictohub.progress.time", SimpleNamespace(monotonic=lambda: next(clock)))
+    with progress("analysing", 3, total_cost=8) as advance:
+        for cost in (2, 1, 5):
+            advance(cost)
+    assert capsys.readouterr().err.splitlines() == [
+        "analysing: 0 of 3 after 0:00:00",
+        "analysing: 1 of 3 after 0:01:40, about 0:05:00 left",
+        "analysing: 3 of 3 after 0:06:40",
+    ]
+
+
+def test_a_scheduler_that_goes_away_gives_one_message(calm, out, tmp_path):
+    address = tmp_path / "scheduler.json"
+    options = "--host", "127.0.0.1", "--port", "0", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+    command = sys.executable, "-m", "distributed.cli.dask_scheduler", *options, "--scheduler-file", address
+    scheduler = subprocess.Popen(command, stderr=subprocess.DEVNULL)
+    try:
+        wait_for(lambda: address.exists() and address.read_text().endswith("}"))
+        process = start(calm[0], out, "--dask-scheduler", json.loads(address.read_text())["address"])
+        assert process.stderr.readline().startswith("reading: 0 of 3")
+    finally:
+        scheduler.kill()
+        scheduler.wait()
+    errors = process.communicate(timeout=120)[1]
+    assert process.returncode == 1 and errors.splitlines() == [f"error: {SchedulerGone()}"]
 
 
 def test_participant_jobs_share_one_folder(calm, out):
