@@ -156,8 +156,8 @@ class OutputFolder:
     def remove_others(self, participant: str, kept: set[Path]) -> None:
         """Delete exported results that no longer apply. Stored ones stay, and are found only by their definition."""
         folder = self.locate(Path(participant, "store")).parent
-        for pattern in (f"{participant}_*meas-*", f"{participant}_*_xfm.*", f"{participant}_hubs.*"):
-            for path in folder.rglob(pattern):
+        for pattern in ("*meas-*", "*_xfm.*", "hubs.*", "*_desc-*_events.*", "*_desc-scores_channels.*"):
+            for path in folder.rglob(f"{participant}_{pattern}"):
                 if path.relative_to(self.root) not in kept:
                     self.locate(path.relative_to(self.root)).unlink(missing_ok=True)
         remove_abandoned(folder)

@@ -34,6 +34,17 @@ def matrix_text(matrix: Array) -> bytes:
     return "".join("\t".join(six_digits(row)) + "\n" for row in matrix).encode()
 
 
+def node_indices(result: Result, node_file: str) -> Table:
+    """As in the BEP017 draft."""
+    descriptions = {
+        "matrix_index": "Row and column of the matrix, from 0",
+        "node_file": "The table of the nodes",
+        "node_index": "Row in that table, from 0",
+        **_NAME,
+    }
+    return Table.of_rows(descriptions, [(at, node_file, at, name) for at, name in enumerate(result.channels)])
+
+
 def matrix_sidecar(result: Result, matrix: Array, measure: str, meaning: str) -> dict[str, Any]:
     return {
         "RelationshipMeasure": measure,

@@ -25,6 +25,7 @@ from bids_ictohub.evaluation.patient_tables import patient_tables
 from bids_ictohub.evaluation.scores import CONSENSUSES
 from bids_ictohub.notes import Note, grouped
 from bids_ictohub.revisions import revision_stamp
+from bids_ictohub.workflow.bids_export import bids_tables
 from bids_ictohub.workflow.job import Job
 from bids_ictohub.workflow.tasks import stored_entry
 
@@ -53,9 +54,14 @@ def _files(job: Job, patient: Patient, notes: list[Note]) -> Iterator[File]:
         yield Place(job.participant, suffix), table, revision_stamp(oldest)
     for session in patient.sessions:
         yield from _images(job, session)
+        detections: dict[tuple[str, str], list[Table]] = {}
         for task in session.tasks:
-            if task.is_done:
-                yield from _task_files(job, session, task)
+            for place, content, about in _task_files(job, session, task) if task.is_done else ():
+                if place.suffix == "events.tsv" and isinstance(content, Table):
+                    detections.setdefault((task.recordings[0], task.analysis), []).append(content)
+                yield place, content, about
+        for place, table in bids_tables(job.participant, session, detections):
+            yield place, table, revision_stamp(session.revisions)
 
 
 def _task_files(job: Job, session: Session, task: Task[Any, Any]) -> Iterator[File]:
@@ -76,6 +82,8 @@ def _task_files(job: Job, session: Session, task: Task[Any, Any]) -> Iterator[Fi
         own = replace(place, suffix="relmat.dense.tsv", description=task.description + description)
         sidecar = networks.matrix_sidecar(result, matrix, name, describe("matrix"))
         yield own, networks.matrix_text(matrix), about | sidecar
+        node_file = replace(place, suffix="nodes.tsv").path.name
+        yield replace(own, suffix="nodeindices.tsv"), networks.node_indices(result, node_file), {}
     for suffix, content in evaluation_of(name).task_files(session.cases[name], task):
         yield replace(place, suffix=suffix), content, about
     if job.save_networks and (entry := stored_entry(job, task, with_networks=True)) and entry.value:
