@@ -44,7 +44,7 @@ def participant_level(plan: Plan, workers: Workers) -> ExitCode:
             ready.append((job, patient))
             pending += [(job, task) for task in tasks]
 
-    for (job, task), fault in workers.map(run_task, _in_order(pending), "analysing", memory_of):
+    for (job, task), fault in workers.map(run_task, _in_order(pending), "analysing", memory_of, _cost):
         if fault is not None:
             save_entry(job, task, Entry(failure=explain(fault, plan.verbose)))
 
@@ -70,12 +70,16 @@ def _open(plan: Plan) -> tuple[Job, Patient, list[Task[Any, Any]]] | None:
     return job, patient, [task for task in tasks if is_pending(job, task)]
 
 
+def _cost(work: Work) -> float:
+    return computation_of(work[1].analysis).cost
+
+
 def _in_order(pending: list[Work]) -> list[Work]:
     """One of each analysis first, to compile side by side; then the longest, so that workers end together."""
     firsts: dict[str, Work] = {}
     longest = sorted(
         pending,
-        key=lambda work: (-computation_of(work[1].analysis).cost, -memory_of(work), work[0].participant, work[1].title),
+        key=lambda work: (-_cost(work), -memory_of(work), work[0].participant, work[1].title),
     )
     others = [work for work in longest if firsts.setdefault(work[1].analysis, work) is not work]
     return [*firsts.values(), *others]
