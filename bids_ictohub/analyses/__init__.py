@@ -26,7 +26,7 @@ NAMES = (
 # These have their own consensus, and `cei` is in none; `consensus` is that of the rest.
 INTERICTAL, FURTHER = ("spikes", "hfo", "sourcesink"), ("cei",)
 # These have settings and a computation only, and run with any analysis of seizures or interictal stretches.
-QUALITY, AMPLITUDE = SHARED_STEPS = ("quality", "amplitude")
+QUALITY, AMPLITUDE, TRACES = SHARED_STEPS = ("quality", "amplitude", "traces")
 
 
 def with_required(names: Collection[str]) -> tuple[str, ...]:

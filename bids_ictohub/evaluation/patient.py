@@ -38,6 +38,8 @@ class Session:
     quality: list[Task[Any, Any]] = field(default_factory=list)
     # Only analyses with at least one result.
     cases: dict[str, Case[Any, Any]] = field(default_factory=dict)
+    # What the EEG viewer shows of each seizure.
+    traces: list[Task[Any, Any]] = field(default_factory=list)
 
     def tasks_of(self, analysis: str) -> list[Task[Any, Any]]:
         return [task for task in self.tasks if task.analysis == analysis]

@@ -69,9 +69,9 @@ def analyse(
         patient = prepare(job, participant)
         (session,) = patient.sessions
         # The recording's other seizures have set the margins, and are not analysed.
-        for tasks in (session.tasks, session.baseline_tasks, session.quality):
+        for tasks in (session.tasks, session.baseline_tasks, session.quality, session.traces):
             tasks[:] = [task for task in tasks if task.seizure and task.seizure.onset == seizure.onset]
-        for task in (*session.tasks, *session.baseline_tasks):
+        for task in (*session.tasks, *session.baseline_tasks, *session.traces):
             if task.inputs is not None:
                 run_task((job, task))
         result = AnalysedSeizure(collect(job, patient))

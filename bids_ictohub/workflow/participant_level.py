@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from bids_ictohub.analyses import AMPLITUDE, computation_of
+from bids_ictohub.analyses import AMPLITUDE, TRACES, computation_of
 from bids_ictohub.analyses.computing import Task
 from bids_ictohub.console import explain, say, show_notes
 from bids_ictohub.derivatives.entry import Entry
@@ -55,7 +55,8 @@ def participant_level(plan: Plan, workers: Workers) -> ExitCode:
             broken[job.participant] = tally
         else:
             tallies[job.participant] = tally
-    return _conclude(plan, tallies, broken, [task.analysis for _, task in pending])
+    computed = [task.analysis for _, task in pending if task.analysis != TRACES]
+    return _conclude(plan, tallies, broken, computed)
 
 
 def _open(plan: Plan) -> tuple[Job, Patient, list[Task[Any, Any]]] | None:
@@ -66,7 +67,11 @@ def _open(plan: Plan) -> tuple[Job, Patient, list[Task[Any, Any]]] | None:
     participant = read_participant(job)
     patient = with_scores(prepare(job, participant), participant, job.scores)
     job.write_provenance(patient.participant)
-    tasks = [task for session in patient.sessions for task in (*session.tasks, *session.baseline_tasks)]
+    tasks = [
+        task
+        for session in patient.sessions
+        for task in (*session.tasks, *session.baseline_tasks, *session.traces)
+    ]
     return job, patient, [task for task in tasks if is_pending(job, task)]
 
 

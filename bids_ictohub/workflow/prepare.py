@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from bids_ictohub.analyses import AMPLITUDE, QUALITY, computation_of, wants_interictal
+from bids_ictohub.analyses import AMPLITUDE, QUALITY, TRACES, computation_of, wants_interictal
 from bids_ictohub.analyses.computing import Task
 from bids_ictohub.analyses.interictal import interictal_tasks
 from bids_ictohub.analyses.seizure import SeizureComputation
@@ -67,10 +67,12 @@ def prepare(job: Job, participant: Participant) -> Patient:
         reassign_cells(implantation, job.settings.dataset.row_lengths)
         quality = _check_quality(job, implantation)
         tasks = [task for name in job.analyses for task in _tasks(job, name, implantation)]
-        baseline_tasks = _tasks(job, AMPLITUDE, implantation) if any(task.seizure for task in tasks) else []
+        has_seizures = any(task.seizure for task in tasks)
+        baseline_tasks = _tasks(job, AMPLITUDE, implantation) if has_seizures else []
+        traces = _tasks(job, TRACES, implantation) if has_seizures and job.settings.report.signals else []
         if any(task.interictal for task in tasks):
             baseline_tasks += interictal_tasks(AMPLITUDE, implantation, job.settings.signals)
-        sessions.append(Session(implantation, anatomy, tasks, baseline_tasks, quality=quality))
+        sessions.append(Session(implantation, anatomy, tasks, baseline_tasks, quality=quality, traces=traces))
     seeds = sorted(set(job.seeds.values()))
     return Patient(participant, job.settings, seeds, job.analyses, job.to_compute or job.analyses, sessions)
 
@@ -94,6 +96,7 @@ def collect(job: Job, prepared: Patient) -> Patient:
             session,
             tasks=_with_entries(job, session.implantation, session.tasks),
             baseline_tasks=_with_entries(job, session.implantation, session.baseline_tasks),
+            traces=_with_entries(job, session.implantation, session.traces),
             cases={},
         )
         for session in prepared.sessions

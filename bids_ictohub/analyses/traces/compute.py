@@ -1,0 +1,121 @@
+"""The traces around one onset, and each channel's range through the whole seizure and its margins."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bids_ictohub.analyses.seizure import SeizureComputation, SeizureInputs
+from bids_ictohub.analyses.traces.settings import Settings
+from bids_ictohub.arrays import Array
+from bids_ictohub.dataset.records import Recording, Seizure
+from bids_ictohub.derivatives.result import SeizureResult
+from bids_ictohub.errors import Unsuitable
+from bids_ictohub.notes import Note
+from bids_ictohub.signals.reading import Stretch
+from bids_ictohub.signals.segment import Segment
+from bids_ictohub.signals.settings import LONGEST_SEIZURE
+from bids_ictohub.signals.source import Source
+
+# The overview's bins last a multiple of this many seconds.
+_SHORTEST_BIN, _MOST_BINS = 0.25, 480
+# A steep high-pass rings around spikes and steps, and a reader must see clipping for themselves.
+_AS_RECORDED = {"filter_order": 1, "most_clipped": 1.0}
+
+
+@dataclass(kw_only=True)
+class Traces(SeizureResult):
+    """`times` are the centres of the overview's bins."""
+
+    # `[channel, sample]` in microvolts, and the first sample's time from the onset.
+    samples: Array
+    start: float
+    sfreq: float
+    # The channels of each bipolar pair; none if the recording is bipolar itself.
+    pairs: list[tuple[int, int]]
+    # `[channel and then pair, bin]`: microvolts from the lowest to the highest sample, NaN where unusable.
+    ranges: Array
+    bin_length: float
+    high_pass: float
+
+
+def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> Traces:
+    whole, band = seizure.stretch, (settings.high_pass, None)
+    rate, padding = min(settings.rate, whole.source.sfreq), whole.source.settings.padding
+    # Read by itself, so that a channel which fails later in the seizure still shows at the onset.
+    near = replace(
+        whole,
+        start=max(whole.start, -settings.before),
+        stop=min(whole.stop, settings.after),
+        earliest=max(whole.earliest, -settings.before - padding),
+        latest=min(whole.latest, settings.after + padding),
+    ).read(band, rate)
+    try:
+        wide = whole.read(band, rate)
+    except Unsuitable:
+        wide = near
+    row = {contacts: at for at, contacts in enumerate(near.members)}
+    pairs = [(row[first,], row[second,]) for first, second in near.pairs if (first,) in row and (second,) in row]
+    length = _SHORTEST_BIN * math.ceil((wide.stop - wide.start) / _MOST_BINS / _SHORTEST_BIN)
+    # Bins start at multiples of their length, so that none straddles the onset.
+    bins, edges = np.unique(np.floor(wide.times / length + 1e-9), return_index=True)
+    return Traces(
+        members=near.members,
+        times=(bins + 0.5) * length,
+        notes=list(near.notes),
+        duration=seizure.duration,
+        samples=near.data.astype(np.float32),
+        start=near.start,
+        sfreq=float(near.sfreq),
+        pairs=pairs,
+        ranges=_ranges(wide, edges, near.members, pairs),
+        bin_length=length,
+        high_pass=settings.high_pass,
+    )
+
+
+def _ranges(wide: Segment, edges: Array, members: list[tuple[str, ...]], pairs: list[tuple[int, int]]) -> Array:
+    usable = dict(zip(wide.members, wide.data, strict=True))
+    ranges = np.full((len(members) + len(pairs), len(edges)), np.nan, np.float32)
+    for at, channels in enumerate([*((one,) for one in range(len(members))), *pairs]):
+        if all(members[one] in usable for one in channels):
+            first, *others = (usable[members[one]] for one in channels)
+            trace = first - sum(others)
+            ranges[at] = np.maximum.reduceat(trace, edges) - np.minimum.reduceat(trace, edges)
+    return ranges
+
+
+class ShownTraces(SeizureComputation[Settings, Traces]):
+    name = "traces"
+    result_type = Traces
+    cost = 0.5
+    compute = staticmethod(compute)
+
+    def span(self, duration: float, settings: Settings) -> tuple[float, float]:
+        return -max(settings.margin, settings.before), max(duration + settings.margin, settings.after)
+
+    def rate(self, recorded: float, settings: Settings) -> float:
+        return min(recorded, settings.rate)
+
+    def _inputs(
+        self, source: Source, recording: Recording, seizure: Seizure, settings: Settings
+    ) -> tuple[SeizureInputs, list[Note]]:
+        """Unlike an analysis, it keeps clear of nothing: artefacts, stimulation and other seizures are to be seen."""
+        onset = round(seizure.onset, 3)
+        if not 0 <= onset < source.duration:
+            raise Unsuitable("the seizure's onset lies outside the recording; correct it with --seizure-table")
+        duration = min(round((seizure.offset or onset) - onset, 3), LONGEST_SEIZURE)
+        (start, stop), padding = self.span(duration, settings), source.settings.padding
+        first, last = -onset, round(source.duration - onset, 3)
+        stretch = Stretch(
+            replace(source, settings=source.settings.model_copy(update=_AS_RECORDED)),
+            onset,
+            start=max(start, first),
+            stop=min(stop, last),
+            earliest=max(start - padding, first),
+            latest=min(stop + padding, last),
+        )
+        return SeizureInputs(stretch, duration), []
+
+
+COMPUTATION = ShownTraces()

@@ -1,0 +1,69 @@
+"""What the methods add to the EEG viewer: their time courses, and marks on the traces."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from bids_ictohub.analyses import about_of
+from bids_ictohub.derivatives.result import Result
+from bids_ictohub.evaluation.patient import Session
+from bids_ictohub.reports.titles import title_of
+from bids_ictohub.reports.viewer_packing import pack_levels
+
+_MEASURES = {"total": "in and out", "out": "sent", "in": "received", "outdegree": "outgoing links"}
+_HUBS = {"total": "Hub", "out": "Sending hub", "in": "Receiving hub"}
+# Uncorrected twins, and the directions within each band, stay in the tables.
+_NOT_SHOWN = ("raw_", "in_", "out_")
+
+
+def results_of(session: Session, identity: str) -> dict[str, Any]:
+    """By analysis, that of one seizure."""
+    return {
+        name: task.result
+        for name, case in session.cases.items()
+        for task in case.tasks
+        if task.seizure and task.identity == identity
+    }
+
+
+def courses(session: Session, results: dict[str, Result], allowed: float) -> list[dict[str, Any]]:
+    """Only each method's first, if all would take more than `allowed` characters."""
+    by_method = [list(_courses(name, title_of(name, session.outdated), result)) for name, result in results.items()]
+    fit = sum(len(course["values"]["bytes"]) for own in by_method for course in own) <= allowed
+    return [course for own in by_method for course in (own if fit else own[:1])]
+
+
+def _courses(name: str, title: str, result: Result) -> Iterator[dict[str, Any]]:
+    shown = [measure for measure in result.courses if not measure.startswith(_NOT_SHOWN)]
+    for measure in sorted(shown, key=lambda measure: measure != "total"):
+        words = _in_words(measure)
+        yield {
+            "key": f"{name} {measure}",
+            "title": title if words == name else f"{title}: {words}",
+            "meaning": about_of(name).describe(measure),
+            "members": result.members,
+            "times": np.round(result.times, 3).tolist(),
+            "values": pack_levels(result.courses[measure].T, logarithmic=measure == "energy_ratio"),
+        }
+
+
+def _in_words(measure: str) -> str:
+    if band := re.fullmatch(r"total_([\dp]+)_([\dp]+)", measure):
+        return f"{band[1]}–{band[2]} Hz".replace("p", ".")
+    return _MEASURES.get(measure, measure.replace("_", " "))
+
+
+def marks(results: dict[str, Any]) -> list[dict[str, Any]]:
+    found = []
+    if discharge := results.get("ei"):
+        for contacts, time in zip(discharge.members, discharge.nodes["detection_time"].tolist(), strict=True):
+            if np.isfinite(time):
+                found.append({"kind": "detection", "title": title_of("ei"), "contacts": contacts, "time": time})
+    if flow := results.get("ste"):
+        for kind, title in _HUBS.items():
+            if (hub := flow.hubs[kind]) and hub.window is not None:
+                time = float(flow.times[hub.window])
+                found.append({"kind": "hub", "title": title, "contacts": flow.members[hub.channel], "time": time})
+    return found

@@ -1,0 +1,286 @@
+// One page of EEG, with a time course beside it. Only the visible rows are drawn.
+
+import { belongsOn, heat } from "ictohub/eeg/course.js";
+import { INK, widthOf } from "ictohub/eeg/pens.js";
+import { HEAD, seconds } from "ictohub/eeg/view.js";
+
+/** @import { Course } from "ictohub/eeg/course.js" */
+/** @import { Mark, Row } from "ictohub/eeg/decode.js" */
+/** @import { Pen } from "ictohub/eeg/pens.js" */
+/** @import { Layout } from "ictohub/eeg/view.js" */
+
+const [CHOSEN, SOFT, BAD, TOP] = ["#c2007a", "#4f5d6a", "#9aa4ad", "#e69f00"];
+const LEAD_INKS = ["#14202b", "#0b4f8f"];
+export const LIMIT = "#c81e1e";
+export const MARK_COLOURS = { detection: "#e66100", hub: "#00875a" };
+
+/** @param {boolean} isLeftOut */
+export const artefactColour = (isLeftOut) => (isLeftOut ? "rgba(70,80,95,0.25)" : "rgba(255,200,0,0.3)");
+
+/**
+ * @param {Pen} pen
+ * @param {Layout} layout
+ */
+export function drawPage(pen, layout) {
+  const { view, width, height, bottom, traces, rowHeight } = layout;
+  const inks = inksOf(layout);
+  pen.box(0, 0, width, height, "white");
+  pen.within(0, HEAD, width, bottom - HEAD, () => {
+    for (const { row, at, y } of layout.visible) {
+      const isTop = row.contacts.some((name) => view.top.has(name));
+      if (inks[at] === CHOSEN) pen.box(0, y - rowHeight / 2, width, rowHeight, "#fdeef7");
+      if (isTop) pen.box(2, y - rowHeight / 2 + 1, 4, rowHeight - 2, TOP);
+      pen.text(row.name, traces.left - 6, y, { align: "end", bold: isTop, colour: inks[at] === BAD ? SOFT : inks[at] });
+    }
+    if (view.course) drawCourse(pen, layout, view.course);
+  });
+  drawAxis(pen, layout);
+  pen.within(traces.left, 0, traces.width, bottom, () => drawArtefacts(pen, layout));
+  pen.within(traces.left, HEAD, traces.width, bottom - HEAD, () => {
+    for (const { row, at, y } of layout.visible) {
+      drawRanges(pen, layout, row, y, inks[at] === CHOSEN ? "#e08cc0" : "#a9b6c3");
+      drawTrace(pen, layout, row, y, inks[at]);
+    }
+  });
+  for (const panel of layout.panels) {
+    pen.within(panel.left, HEAD, panel.width, bottom - HEAD, () => {
+      for (const { row, y } of layout.visible) {
+        for (const { kind, time, contacts } of view.data.stored.marks) {
+          if (belongsOn(contacts, row)) drawMark(pen, kind, layout.x(time, panel), y);
+        }
+      }
+    });
+  }
+  if (!view.rows.length) pen.text("No top-ranked contact has a trace in this montage.", traces.left + 8, HEAD + 20);
+  for (const panel of view.cursor === undefined ? [] : layout.panels) {
+    const x = layout.x(view.cursor ?? 0, panel);
+    pen.line([x, HEAD, x, bottom], SOFT, 1, true);
+  }
+  drawLimits(pen, layout);
+  drawFoot(pen, layout);
+}
+
+/** Leads take turns. @param {Layout} layout */
+function inksOf({ view }) {
+  let turns = 0;
+  return view.rows.map((row, at) => {
+    if (at && view.leadOf(row) !== view.leadOf(view.rows[at - 1])) turns++;
+    if (row.contacts.some((name) => name === view.session.selected)) return CHOSEN;
+    return row.contacts.some((name) => view.session.contact(name).bad) ? BAD : LEAD_INKS[turns % 2];
+  });
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Layout} layout
+ */
+function drawAxis(pen, layout) {
+  const { start, length } = layout.view;
+  for (const panel of layout.panels) {
+    const every = [1, 2, 5, 10, 20].find((step) => (step * panel.width) / length >= 44) ?? 30;
+    for (let time = Math.ceil(start); time <= start + length; time++) {
+      const x = Math.round(layout.x(time, panel)) + 0.5;
+      const isNamed = time % every === 0;
+      if (panel === layout.traces) pen.line([x, HEAD, x, layout.bottom], "#d5dce3");
+      if (isNamed) pen.line([x, HEAD - 4, x, HEAD], SOFT);
+      if (isNamed && time < start + length) pen.text(seconds(time), x, 10, { align: "middle", colour: SOFT });
+    }
+    for (const y of [HEAD, layout.bottom]) pen.line([panel.left, y + 0.5, panel.left + panel.width, y + 0.5], BAD);
+  }
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Layout} layout
+ * @param {Row} row
+ * @param {number} y
+ * @param {string} ink
+ */
+function drawTrace(pen, layout, { samples }, y, ink) {
+  if (!samples) return;
+  const { view } = layout;
+  const { start, rate } = view.data.stored;
+  const scale = ((view.isNegativeUp ? 1 : -1) * layout.rowHeight) / view.gain;
+  const first = Math.max(Math.floor((view.start - start) * rate), 0);
+  const last = Math.min(Math.ceil((view.start + view.length - start) * rate), samples.length - 1);
+  const points = [];
+  for (let at = first; at <= last; at++) points.push(layout.x(start + at / rate), y + samples[at] * scale);
+  if (points.length) pen.line(points, ink, 0.9);
+}
+
+/**
+ * Where the page holds no samples, a band as high as the signal's range.
+ * @param {Pen} pen
+ * @param {Layout} layout
+ * @param {Row} row
+ * @param {number} y
+ * @param {string} colour
+ */
+function drawRanges(pen, layout, row, y, colour) {
+  const { view } = layout;
+  const { firstBin, binLength } = view.data.stored;
+  const end = view.start + view.length;
+  const [from, to] = row.samples ? view.data.traced : [end, end];
+  for (const [begin, stop] of [
+    [view.start, Math.min(from, end)],
+    [Math.max(to, view.start), end],
+  ]) {
+    const [upper, lower] = /** @type {number[][]} */ ([[], []]);
+    for (let bin = Math.floor((begin - firstBin) / binLength); firstBin + bin * binLength < stop; bin++) {
+      const half = (row.ranges[bin] * layout.rowHeight) / view.gain / 2;
+      if (!(half >= 0 && stop - begin > 0.02)) continue;
+      const [left, right] = [0, 1].map((side) =>
+        layout.x(Math.min(Math.max(firstBin + (bin + side) * binLength, begin), stop)),
+      );
+      upper.push(left, y - half, right, y - half);
+      lower.unshift(right, y + half, left, y + half);
+    }
+    if (upper.length) pen.shape([...upper, ...lower], `${colour}99`);
+  }
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Layout} layout
+ * @param {Course} course
+ */
+function drawCourse(pen, layout, course) {
+  const { course: panel, rowHeight, view } = layout;
+  pen.within(panel.left, HEAD, panel.width, layout.bottom - HEAD, () => {
+    pen.box(panel.left, HEAD, panel.width, layout.bottom - HEAD, "#e4e8ec");
+    course.stored.times.forEach((time, window) => {
+      if (time + course.step < view.start || time - course.step > view.start + view.length) return;
+      const [left, right] = [-0.5, 0.5].map((side) => Math.round(layout.x(time + side * course.step, panel)));
+      for (const { row, y } of layout.visible) {
+        const [share, top] = [course.share(row, window), Math.round(y - rowHeight / 2)];
+        if (!Number.isNaN(share)) {
+          pen.box(left, top, right - left, Math.round(y + rowHeight / 2) - top, `rgb(${heat(share)})`);
+        }
+      }
+    });
+  });
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Layout} layout
+ */
+function drawArtefacts(pen, layout) {
+  for (const { artefact, from, to, isLeftOut } of layout.view.artefacts) {
+    const [left, colour] = [layout.x(from), artefactColour(isLeftOut)];
+    const width = Math.max(layout.x(to) - left, 2);
+    if (left > layout.width || left + width < 0) continue;
+    // The time axis shows it also when its rows are out of sight.
+    pen.box(left, 0, width, artefact.contacts.length ? HEAD : layout.bottom, colour);
+    for (const { row, y } of layout.visible) {
+      if (y > HEAD && row.contacts.some((name) => artefact.contacts.includes(name))) {
+        pen.box(left, y - layout.rowHeight / 2, width, layout.rowHeight, colour);
+      }
+    }
+  }
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Mark["kind"]} kind
+ * @param {number} x
+ * @param {number} y
+ */
+function drawMark(pen, kind, x, y) {
+  const corners = kind === "hub" ? [0, -7, 6, 0, 0, 7, -6, 0] : [0, -3, 5, 6, -5, 6];
+  const points = corners.map((value, at) => value + (at % 2 ? y : x));
+  pen.line([...points, ...points.slice(0, 4)], "white", 2.5);
+  pen.shape(points, MARK_COLOURS[kind]);
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Layout} layout
+ */
+function drawLimits(pen, layout) {
+  const { limits, seizure, start, length } = layout.view;
+  const analysed = { onset: 0, offset: seizure.offset === null ? null : seizure.offset - seizure.onset };
+  /** @param {number | null} time @returns {time is number} */
+  const isShown = (time) => time !== null && time >= start && time <= start + length;
+  for (const limit of /** @type {const} */ (["onset", "offset"])) {
+    const [time, was] = [limits[limit], analysed[limit]];
+    for (const panel of layout.panels) {
+      /** @param {number} at */
+      const upright = (at) => [layout.x(at, panel), HEAD, layout.x(at, panel), layout.bottom];
+      if (was !== time && isShown(was)) pen.line(upright(was), LIMIT, 1, true);
+      if (isShown(time)) pen.line(upright(time), LIMIT, 1.5);
+    }
+    if (!isShown(time)) continue;
+    const isEstimate = limit === "offset" && seizure.estimated;
+    const text = time !== was ? `${limit} ${seconds(time)}` : isEstimate ? "offset, not marked" : limit;
+    const width = widthOf(text) + 10;
+    const left = Math.min(layout.x(time) - width / 2, layout.traces.left + layout.traces.width - width);
+    pen.box(left, 2, width, HEAD - 4, LIMIT);
+    pen.text(text, left + width / 2, HEAD / 2, { align: "middle", colour: "white", bold: true });
+  }
+}
+
+/**
+ * All that a reader of a saved page needs: scale, polarity, filters, marks and colours.
+ * @param {Pen} pen
+ * @param {Layout} layout
+ */
+function drawFoot(pen, layout) {
+  const { view, bottom, traces, rowHeight } = layout;
+  const { stored, traced } = view.data;
+  const [upper, lower] = [bottom + 13, bottom + 29];
+  const rows = rowHeight > 34 ? 0.5 : rowHeight > 17 ? 1 : 2;
+  const time = view.length < 5 ? 0.2 : 1;
+  const [right, base] = [traces.left + traces.width - 2, bottom + 37];
+  const left = right - (time * traces.width) / view.length;
+  pen.line([left, base - rows * rowHeight, left, base, right, base], INK, 1.5);
+  pen.text(`${Number((rows * view.gain).toPrecision(3))} µV`, left - 5, lower - 4, { align: "end", bold: true });
+  pen.text(seconds(time), (left + right) / 2, lower - 1, { align: "middle", bold: true });
+
+  const montage =
+    view.montage === "referential" ? "recorded reference" : stored.pairs.length ? "bipolar" : "recorded bipolar";
+  const facts = [montage, `${view.isNegativeUp ? "negative" : "positive"} up`, stored.filters];
+  facts.push(`${Math.round(stored.rate)} samples/s in steps of ${stored.samples.step} µV`);
+  pen.within(0, bottom, left - 70, 40, () => {
+    pen.text(facts.join(" · "), 6, upper, { colour: SOFT });
+    let x = 6;
+    /** @param {string} text */
+    function say(text) {
+      pen.text(text, x, lower, { colour: SOFT });
+      x += widthOf(text) + 8;
+    }
+    say(`0 s is ${seconds(view.seizure.onset, 3)} of the recording`);
+    for (const [kind, text] of /** @type {const} */ ([
+      ["detection", "fast discharge"],
+      ["hub", "hub"],
+    ])) {
+      if (!stored.marks.some((mark) => mark.kind === kind)) continue;
+      drawMark(pen, kind, x + 5, lower - 1);
+      x += 15;
+      say(text);
+    }
+    const isBeyond = view.start < traced[0] - 0.02 || view.start + view.length > traced[1] + 0.02;
+    if (isBeyond || layout.visible.some(({ row }) => !row.samples)) {
+      pen.box(x, lower - 5, 14, 10, "#cbd3db");
+      x += 18;
+      say(`range in each ${seconds(stored.binLength)}; the page holds no trace there`);
+    }
+  });
+  if (view.course) drawColours(pen, layout, view.course);
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Layout} layout
+ * @param {Course} course
+ */
+function drawColours(pen, { course: panel, bottom, view }, course) {
+  const isMean = course.stored.members[0].length !== view.rows[0]?.contacts.length;
+  const title = `${course.stored.title}${isMean ? ` (mean of ${view.montage === "bipolar" ? "contacts" : "pairs"})` : ""}`;
+  const [middle, y] = [panel.left + panel.width / 2, bottom + 29];
+  pen.text(title, middle, bottom + 13, { align: "middle", bold: true });
+  for (let at = 0; at < 40; at++) pen.box(middle - 60 + 3 * at, y - 5, 3.5, 10, `rgb(${heat(at / 39)})`);
+  pen.text(`≤ ${course.text(course.low)}`, middle - 65, y, { align: "end", colour: SOFT });
+  const scale = course.stored.values.logarithmic ? ", log scale" : "";
+  pen.text(`≥ ${course.text(course.high)}${scale}`, middle + 65, y, { colour: SOFT });
+}

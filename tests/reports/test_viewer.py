@@ -1,0 +1,256 @@
+"""The EEG viewer, as a reader uses it."""
+
+import json
+import re
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from bids_ictohub.reports import viewer
+from bids_ictohub.reports.viewer_packing import pack_integers, pack_samples
+from tests.datasets_made import add_recording, column, page, rows, run, seizure_signal
+from tests.reports.test_browser import visit  # noqa: F401
+
+MANY = [f"{lead}{number}" for lead in "ABCD" for number in range(1, 13)]
+SVG = "{http://www.w3.org/2000/svg}"
+
+
+@pytest.fixture(scope="module")
+def made(tmp_path_factory):
+    """Two seizures at 12 s. In the first, A9 is a 2 Hz cosine of 100 µV and A10 one of 40 µV."""
+    root, out = tmp_path_factory.mktemp("bids"), tmp_path_factory.mktemp("out")
+    data = seizure_signal(len(MANY), after=20)
+    data[8:10] = np.outer([100, 40], np.cos(2 * np.pi * 2 * np.arange(data.shape[1]) / 256))
+    add_recording(root, "sub-01_task-ictal_run-1", data, names=MANY)
+    data = seizure_signal(len(MANY), seed=1)
+    data[:, 5 * 256 : 5 * 256 + 40] += 3000 * np.linspace(0.5, 1.5, len(MANY))[:, None]
+    add_recording(root, "sub-01_task-ictal_run-2", data, names=MANY)
+    assert run(root, out, "--analyses", "ei", "ste") == 0
+    return root, out
+
+
+class Reader:
+    """Finds its way by the names and times that the saved page shows."""
+
+    def __init__(self, browser):
+        self.page = browser
+        browser.click('nav a[href="#eeg"]')
+        browser.wait_for_selector(".eeg[data-ready=yes]")
+
+    def choose(self, name, value):
+        self.page.select_option(f".eeg select[name={name}]", value)
+        self.page.wait_for_selector(".eeg:not([aria-busy=true])")
+
+    def saved(self):
+        with self.page.expect_download() as download:
+            self.page.click(".eeg [name=save]")
+        return ElementTree.parse(download.value.path()).getroot()
+
+    def names(self):
+        """With their heights, those that are in sight."""
+        svg = self.saved()
+        found = {text.text: float(text.get("y")) - 4 for text in svg.find(f"{SVG}g").iter(f"{SVG}text")}
+        return {name: y for name, y in found.items() if 22 < y < float(svg.get("height")) - 40}
+
+    def place(self, name, time, panel=0):
+        ticks = [
+            (text.text, float(text.get("x")))
+            for text in self.saved().findall(f"{SVG}text")
+            if round(float(text.get("y"))) == 14
+        ]
+        ticks = np.array([(float(text[:-2].replace("−", "-")), x) for text, x in ticks])
+        own = np.split(ticks, np.flatnonzero(np.diff(ticks[:, 0]) < 0) + 1)[panel]
+        x, y = np.polyval(np.polyfit(*own.T, 1), time) - 0.5, self.names()[name] if name else 10
+        box = self.page.locator(".paper canvas").bounding_box()
+        return box["x"] + x, box["y"] + y
+
+    def point(self, *where):
+        self.page.mouse.move(*self.place(*where))
+        return self.page.inner_text("#tip")
+
+    def drag(self, start, end):
+        start, end = self.place(*start), self.place(*end)
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=2)
+        self.page.mouse.up()
+
+    def press(self, *keys):
+        for key in keys:
+            self.page.press(".paper", key)
+        return self.page.inner_text(".eeg .said")
+
+    def table(self, kind):
+        self.page.click('nav a[href="#review"]')
+        with self.page.expect_download() as download:
+            self.page.get_by_role("button", name=f"_{kind}.tsv").click()
+        return [line.split("\t") for line in download.value.path().read_text().splitlines()[1:]]
+
+
+@pytest.fixture
+def reader(visit, made):  # noqa: F811
+    return Reader(visit(made[1] / "sub-01.html"))
+
+
+def microvolts(tip):
+    return float(re.search(r"(\S+) µV", tip)[1].replace("−", "-"))
+
+
+def test_values_polarity_and_scale_bar_are_true_in_both_montages(reader):
+    # Twice through a first-order high-pass at 0.5 Hz leaves 16/17 at 2 Hz.
+    kept = 16 / 17
+    assert microvolts(reader.point("A9-A10", 2)) == pytest.approx(60 * kept, abs=1.5)
+    reader.choose("montage", "referential")
+    tip = reader.point("A9", 2.25)
+    assert re.match(r"A9 · 2.2[456] s", tip) and microvolts(tip) == pytest.approx(-100 * kept, abs=1.5)
+
+    def height_of_the_peak():
+        """In microvolts by the scale bar, upwards."""
+        svg, y = reader.saved(), reader.names()["A9"]
+        lines = [np.array(line.get("points").split(), float)[1::2] for line in svg.iter(f"{SVG}polyline")]
+        trace = min((line for line in lines if len(line) > 2000), key=lambda line: abs(line.mean() - y))
+        (bar,) = (line for line in lines if len(line) == 3)
+        (label,) = (text.text for text in svg.findall(f"{SVG}text") if text.text.endswith("µV"))
+        return (y - trace[0]) / np.ptp(bar) * microvolts(label), np.ptp(trace)
+
+    value, pixels = height_of_the_peak()
+    assert value == pytest.approx(-100 * kept, rel=0.03)
+    reader.press("ArrowUp", "ArrowUp")
+    reader.page.uncheck(".eeg [name=negative]")
+    value, larger = height_of_the_peak()
+    assert value == pytest.approx(100 * kept, rel=0.03) and larger > 1.9 * pixels
+    assert "positive up" in "".join(reader.saved().itertext())
+
+
+def test_keys_and_the_overview_turn_the_pages(reader):
+    assert reader.press("ArrowRight") == "6 s to 16 s"
+    assert reader.press("Shift+ArrowLeft") == "5 s to 15 s"
+    assert reader.press("ArrowLeft", "ArrowLeft") == "−12 s to −2 s"
+    assert reader.press("End") == "10 s to 20 s"
+    box = reader.page.locator(".overview").bounding_box()
+    reader.page.click(".overview", position={"x": box["width"] * 40 / 46, "y": 10})
+    assert reader.page.inner_text(".eeg .said") == "23 s to 33 s"
+    tip = reader.point("A9-A10", 28.1)
+    assert "range" in tip and microvolts(tip) == pytest.approx(113, rel=0.1)
+    assert reader.press("Home") == "−4 s to 6 s"
+
+
+def test_a_contact_chosen_elsewhere_is_shown_at_the_onset_and_a_click_chooses(reader):
+    browser = reader.page
+    assert "D11-D12" not in reader.names()
+    reader.press("ArrowRight")
+    browser.click('nav a[href="#contacts"]')
+    browser.click('#contacts tr[data-contact="D12"] button')
+    browser.click(".to-eeg")
+    assert "D11-D12" in reader.names() and browser.inner_text(".eeg .said") == "−4 s to 6 s"
+    chosen = set()
+    for _ in range(2):
+        browser.mouse.click(*reader.place("D3-D4", 0))
+        chosen.add(browser.inner_text("#selection strong"))
+    assert chosen == {"D3", "D4"} and browser.locator("nav .unsaved").count() == 0
+
+
+def test_top_ranked_rows_detections_and_courses_are_those_of_the_tables(reader, made):
+    consensus = column(made[1], "sub-01_scores.tsv", "consensus")
+    reader.page.check(".eeg [name=top]")
+    reader.choose("montage", "referential")
+    shown = set(reader.names())
+    assert 4 <= len(shown) <= 5 and shown == set(sorted(consensus, key=consensus.get)[-len(shown) :])
+    reader.page.uncheck(".eeg [name=top]")
+    reader.choose("course", "ei energy_ratio")
+    reader.press("PageUp", "PageUp")
+    time = column(made[1], "*run-1*meas-ei_nodes.tsv", "detection_time")["A3-A4"]
+    assert f"Fast discharge: A3-A4 at {time:g} s".replace(" -", " −") in reader.point("A3-A4", time)
+    course = rows(made[1], "*run-1*meas-ei_timecourse*.tsv")
+    (row,) = (row for row in course if row["name"] == "A3-A4" and float(row["time"]) == 2)
+    value = re.search(r"energy ratio ≈ (\S+)", reader.point("A3-A4", 2, 1))[1]
+    assert float(value) == pytest.approx(float(row["energy_ratio"]), rel=0.1)
+
+
+def test_limits_move_by_mouse_and_keys_and_reach_the_saved_table(reader):
+    reader.choose("seizure", reader.page.locator("[name=seizure] option").nth(1).inner_text())
+    reader.drag(("A3-A4", 0), ("A3-A4", -2))
+    reader.press(".")
+    reader.press("<", "<")
+    reader.page.fill(".eeg input[name=onset]", "15")
+    reader.page.press(".eeg input[name=onset]", "Enter")
+    assert reader.page.inner_text(".eeg .said") == "The offset must come after the onset."
+    ((recording, onset, offset, _),) = reader.table("seizures")
+    assert recording.endswith("run-2") and (float(onset), float(offset)) == pytest.approx((10.1, 25.8), abs=0.02)
+    reader.page.locator("#review input[name=onset]").nth(1).fill("11")
+    reader.page.click('nav a[href="#eeg"]')
+    reader.press("Home")
+    assert "onset −1 s" in reader.saved().itertext()
+
+
+def test_artefacts_are_accepted_drawn_and_typed(reader):
+    browser = reader.page
+    reader.choose("seizure", browser.locator("[name=seizure] option").nth(1).inner_text())
+    reader.press("ArrowLeft")
+    assert "Suspected artefact" in reader.point("A3-A4", -6.95)
+    browser.mouse.click(*reader.place(None, -6.95))
+    assert "Artefact, left out" in reader.point("A3-A4", -6.95)
+    reader.choose("tool", "rows")
+    reader.drag(("A5-A6", -3), ("A4-A5", -4))
+    for name, value in (("from", "8"), ("to", "9.5")):
+        browser.fill(f".eeg [name={name}]", value)
+    browser.press(".eeg [name=to]", "Enter")
+    suspected, drawn, typed = ((float(row[1]), float(row[2]), row[3]) for row in reader.table("artefacts"))
+    assert suspected[0] <= 5.05 <= suspected[1] and typed == (20, 21.5, "all")
+    assert drawn == (pytest.approx(8, abs=0.02), pytest.approx(9, abs=0.02), "A4, A5, A6")
+
+
+def test_axe_finds_nothing(reader):
+    reader.choose("course", "ste total")
+    assert Axe().run(reader.page, "#eeg").response["violations"] == []
+
+
+def test_a_bipolar_recording_has_no_referential_montage(visit, root, out):  # noqa: F811
+    pairs = [f"{lead}{number}-{lead}{number + 1}" for lead in "AB" for number in range(1, 7)]
+    add_recording(root, names=pairs)
+    assert run(root, out, "--analyses", "ei") == 0
+    reader = Reader(visit(out / "sub-01.html"))
+    assert list(reader.names()) == pairs and "recorded bipolar" in "".join(reader.saved().itertext())
+    assert reader.page.locator(".eeg option[value=referential]").evaluate("option => option.disabled")
+
+
+def test_the_page_decodes_any_integers_exactly(reader):
+    rng = np.random.default_rng(0)
+    walk = rng.integers(-9, 10, (5, 300)).cumsum(axis=1)
+    shared = rng.integers(-(2**15), 2**15, 300)
+    cases = [walk, walk.cumsum(axis=1), walk + shared, walk.cumsum(axis=1) + shared.cumsum().cumsum() // 64, 0 * walk]
+    cases += [rng.integers(-(2**23), 2**23, (3, 40)), np.array([[-7]])]
+    decode = """async (samples) => {
+        const { decode } = await import("ictohub/eeg/decode.js");
+        const held = [...Array(samples.rows).keys()], members = held.map((at) => [`${at}`]);
+        const { referential } = await decode({ samples, ranges: samples, held, members, pairs: [] });
+        return referential.map((row) => [...row.samples]);
+    }"""
+    packed = [{**pack_integers(case), "step": 1} for case in cases]
+    assert len({(one["order"], one["across"]) for one in packed}) == 4
+    assert [reader.page.evaluate(decode, one) for one in packed] == [case.tolist() for case in cases]
+
+
+def test_rounding_gives_way_to_the_room_but_only_so_far():
+    samples = np.random.default_rng(0).normal(0, 30, (20, 5000))
+    roomy, tight, none = (pack_samples(samples, 30, allowed) for allowed in (1e6, 1e5, 1e3))
+    assert roomy["step"] == 0.5 < tight["step"] <= none["step"] == 5 and len(tight["bytes"]) <= 1e5
+
+
+def test_a_page_without_room_keeps_the_highest_ranking_traces_and_says_so(visit, made, monkeypatch):  # noqa: F811
+    root, out = made
+    whole = page(out)
+    monkeypatch.setattr(viewer, "_MOST", 3e5)
+    assert run(root, out, "--reports-only") == 0
+    (out / "small.html").write_text(page(out), encoding="utf-8")
+    (out / "sub-01.html").write_text(whole, encoding="utf-8")
+    reader = Reader(visit(out / "small.html"))
+    held = json.loads(reader.page.text_content(".eeg > script"))["seizures"][0]["held"]
+    assert f"only {len(held)} of 48 channels" in reader.page.inner_text(".limited") and len(held) < 30
+    consensus = column(out, "sub-01_scores.tsv", "consensus")
+    assert {MANY[at] for at in held} >= set(sorted(consensus, key=consensus.get)[-5:])
+    reader.choose("montage", "referential")
+    other = next(name for name in reader.names() if MANY.index(name) not in held)
+    assert "range" in reader.point(other, 1)
