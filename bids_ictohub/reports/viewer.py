@@ -15,7 +15,7 @@ from bids_ictohub.wording import listed
 # Characters of the page for a seizure of this many samples, 30 s of 128 channels, and for all seizures together.
 _USUAL_SIZE, _USUAL_SAMPLES, _MOST = 1.35e6, 128 * 30 * 256, 24e6
 # The share of a seizure's room that time courses may take, and that the traces always get.
-_FOR_COURSES, _FOR_TRACES = 0.2, 0.6
+_FOR_COURSES, _FOR_TRACES = 0.25, 0.6
 _FEWEST_CHANNELS, _RANGE_LEVELS = 16, 64
 _NO_TRACES = (
     "These results hold no traces of {}: they come from an earlier release, or from a run with other inputs or with "
@@ -41,7 +41,10 @@ def viewer_blocks(session: Session) -> list[Block]:
 def _seizure(session: Session, task: Task[Any, Traces], allowed: float) -> dict[str, Any]:
     assert task.inputs is not None
     traces, results = task.result, viewer_methods.results_of(session, task.identity)
-    courses = viewer_methods.courses(session, results, allowed * _FOR_COURSES)
+    courses, left_out = viewer_methods.courses(session, results, allowed * _FOR_COURSES)
+    notes = [note.text for note in traces.notes]
+    if left_out:
+        notes.append(f"To keep this page small, these time courses are only in the tables: {listed(left_out)}.")
     ranges = pack_levels(traces.ranges, logarithmic=True, levels=_RANGE_LEVELS)
     taken = len(ranges["bytes"]) + sum(len(course["values"]["bytes"]) for course in courses)
     held, samples = _samples(session, traces, max(allowed - taken, allowed * _FOR_TRACES))
@@ -58,7 +61,7 @@ def _seizure(session: Session, task: Task[Any, Traces], allowed: float) -> dict[
         "firstBin": float(traces.times[0]) - traces.bin_length / 2,
         "binLength": traces.bin_length,
         "filters": _filters(task, traces),
-        "notes": [note.text for note in traces.notes],
+        "notes": notes,
         "courses": courses,
         "marks": viewer_methods.marks(results),
     }

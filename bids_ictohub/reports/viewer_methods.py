@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bids_ictohub.analyses import about_of
+from bids_ictohub.analyses import about_of, evaluation_of
 from bids_ictohub.derivatives.result import Result
 from bids_ictohub.evaluation.patient import Session
 from bids_ictohub.reports.titles import title_of
@@ -28,16 +28,27 @@ def results_of(session: Session, identity: str) -> dict[str, Any]:
     }
 
 
-def courses(session: Session, results: dict[str, Result], allowed: float) -> list[dict[str, Any]]:
-    """Only each method's first, if all would take more than `allowed` characters."""
+def courses(session: Session, results: dict[str, Result], allowed: float) -> tuple[list[dict[str, Any]], list[str]]:
+    """Each method's first, and its others while `allowed` characters last; and the titles of those left out."""
     by_method = [list(_courses(name, title_of(name, session.outdated), result)) for name, result in results.items()]
-    fit = sum(len(course["values"]["bytes"]) for own in by_method for course in own) <= allowed
-    return [course for own in by_method for course in (own if fit else own[:1])]
+    kept, left_out = [], []
+    room = allowed - sum(len(own[0]["values"]["bytes"]) for own in by_method if own)
+    for own in by_method:
+        kept += own[:1]
+        for course in own[1:]:
+            if (size := len(course["values"]["bytes"])) <= room:
+                kept.append(course)
+                room -= size
+            else:
+                left_out.append(course["title"])
+    return kept, left_out
 
 
 def _courses(name: str, title: str, result: Result) -> Iterator[dict[str, Any]]:
     shown = [measure for measure in result.courses if not measure.startswith(_NOT_SHOWN)]
-    for measure in sorted(shown, key=lambda measure: measure != "total"):
+    # The one behind the score comes first, also where the score's measure is an alias for one band.
+    score = result.nodes.get(evaluation_of(name).headline, np.empty(0))
+    for measure in sorted(shown, key=lambda one: not np.array_equal(result.nodes.get(one, []), score, equal_nan=True)):
         words = _in_words(measure)
         yield {
             "key": f"{name} {measure}",
@@ -52,7 +63,7 @@ def _courses(name: str, title: str, result: Result) -> Iterator[dict[str, Any]]:
 def _in_words(measure: str) -> str:
     if band := re.fullmatch(r"total_([\dp]+)_([\dp]+)", measure):
         return f"{band[1]}–{band[2]} Hz".replace("p", ".")
-    return _MEASURES.get(measure, measure.replace("_", " "))
+    return _MEASURES.get(measure, measure.removeprefix("outdegree_").replace("_", " "))
 
 
 def marks(results: dict[str, Any]) -> list[dict[str, Any]]:

@@ -52,7 +52,7 @@ export class Course {
     this.step = gaps.length ? Math.min(...gaps) : 1;
     const known = Float32Array.from(values.flatMap((row) => [...row].filter(Number.isFinite))).sort();
     // One extreme window must not leave all others pale.
-    const [low, high] = [0.02, 0.998].map((share) => known[Math.floor(share * known.length)] ?? 0);
+    const [low, high] = [0.02, 0.9999].map((share) => known[Math.floor(share * known.length)] ?? 0);
     this.low = low;
     this.high = high > low ? high : (known.at(-1) ?? 0);
   }

@@ -38,7 +38,7 @@ export function drawPage(pen, layout) {
   pen.within(traces.left, 0, traces.width, bottom, () => drawArtefacts(pen, layout));
   pen.within(traces.left, HEAD, traces.width, bottom - HEAD, () => {
     for (const { row, at, y } of layout.visible) {
-      drawRanges(pen, layout, row, y, inks[at] === CHOSEN ? "#e08cc0" : "#a9b6c3");
+      drawRanges(pen, layout, row, y, inks[at] === CHOSEN ? CHOSEN : "#2f6fa8");
       drawTrace(pen, layout, row, y, inks[at]);
     }
   });
@@ -135,7 +135,7 @@ function drawRanges(pen, layout, row, y, colour) {
       upper.push(left, y - half, right, y - half);
       lower.unshift(right, y + half, left, y + half);
     }
-    if (upper.length) pen.shape([...upper, ...lower], `${colour}99`);
+    if (upper.length) pen.shape([...upper, ...lower], `${colour}38`);
   }
 }
 
@@ -261,7 +261,7 @@ function drawFoot(pen, layout) {
     }
     const isBeyond = view.start < traced[0] - 0.02 || view.start + view.length > traced[1] + 0.02;
     if (isBeyond || layout.visible.some(({ row }) => !row.samples)) {
-      pen.box(x, lower - 5, 14, 10, "#cbd3db");
+      pen.box(x, lower - 5, 14, 10, "#d1dfec");
       x += 18;
       say(`range in each ${seconds(stored.binLength)}; the page holds no trace there`);
     }

@@ -25,6 +25,7 @@ export class View {
   montage = "bipolar";
   /** @type {Row[]} */
   rows = [];
+  nameWidth = 0;
   /** @type {Course | undefined} */
   course;
   /** The contacts of the highest tenth. @type {Set<string>} */
@@ -89,6 +90,7 @@ export class View {
       .map((row) => ({ row, lead: leads.indexOf(this.leadOf(row)) }))
       .sort((a, b) => a.lead - b.lead || compare(a.row.name, b.row.name))
       .map(({ row }) => row);
+    this.nameWidth = Math.ceil(Math.max(44, ...this.rows.map((row) => widthOf(row.name))));
   }
 
   /** @param {number} start */
@@ -102,13 +104,13 @@ export class View {
     this.goTo(Math.round(time - 0.4 * this.length));
   }
 
-  /** The gain at which a usual row fills its height around the onset. */
+  /** The gain at which a usual row about fills its height around the onset. */
   fittingGain() {
     const { firstBin, binLength } = this.data.stored;
     const [from, to] = [-3, 7].map((time) => Math.max(Math.round((time - firstBin) / binLength), 0));
     const peaks = this.data[this.montage].map((row) => Math.max(...row.ranges.subarray(from, to + 1)));
     const known = peaks.filter(Number.isFinite).sort((a, b) => a - b);
-    return known[known.length >> 1] ?? 100;
+    return 0.75 * (known[known.length >> 1] ?? 100);
   }
 }
 
@@ -128,11 +130,14 @@ export class Layout {
     this.rowHeight = Math.min(Math.max((this.bottom - HEAD) / (view.rows.length + 1), LEAST_ROW), MOST_ROW);
     /** Half a row is free above the first and below the last. */
     this.fullHeight = HEAD + (view.rows.length + 1) * this.rowHeight + FOOT;
-    const left = Math.ceil(Math.max(44, ...view.rows.map((row) => widthOf(row.name)))) + 18;
+    const left = view.nameWidth + 18;
     const beside = view.course ? Math.round((width - left) * COURSE_SHARE) : 0;
     this.traces = { left, width: width - left - (beside ? beside + GAP : 0) - 4 };
     this.course = { left: width - beside - 4, width: beside };
     this.panels = beside ? [this.traces, this.course] : [this.traces];
+    const [first, last] = [Math.max(this.rowAt(HEAD) - 1, 0), this.rowAt(this.bottom) + 1];
+    /** With their places; and those just outside, whose traces may reach in. */
+    this.visible = view.rows.slice(first, last + 1).map((row, at) => ({ row, at: first + at, y: this.y(first + at) }));
   }
 
   /** @param {number} time */
@@ -158,11 +163,5 @@ export class Layout {
   /** @param {number} y */
   rowAt(y) {
     return Math.round((y + this.scrolled - HEAD) / this.rowHeight) - 1;
-  }
-
-  /** With their places; and those just outside, whose traces may reach in. */
-  get visible() {
-    const [first, last] = [this.rowAt(HEAD) - 1, this.rowAt(this.bottom) + 1];
-    return this.view.rows.map((row, at) => ({ row, at, y: this.y(at) })).slice(Math.max(first, 0), last + 1);
   }
 }
