@@ -68,9 +68,7 @@ def _open(plan: Plan) -> tuple[Job, Patient, list[Task[Any, Any]]] | None:
     patient = with_scores(prepare(job, participant), participant, job.scores)
     job.write_provenance(patient.participant)
     tasks = [
-        task
-        for session in patient.sessions
-        for task in (*session.tasks, *session.baseline_tasks, *session.traces)
+        task for session in patient.sessions for task in (*session.tasks, *session.baseline_tasks, *session.traces)
     ]
     return job, patient, [task for task in tasks if is_pending(job, task)]
 

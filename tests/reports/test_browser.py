@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import shlex
 import shutil
 
@@ -14,6 +15,9 @@ from bids_ictohub.cli import main
 from tests.analyses.test_stimulation import PLANTED, detected, stimulate
 from tests.datasets_made import NAMES, add_electrodes, add_recording, flags, rows, run
 
+# Chromium's advice to plotly, which is no fault of the page.
+_SPEED_HINT = re.compile("willReadFrequently|GPU stall|software WebGL")
+
 
 @pytest.fixture
 def visit():
@@ -24,7 +28,7 @@ def visit():
         quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
         browser, faults = driver.chromium.launch(executable_path=program, args=quiet), []
         page = browser.new_page(viewport={"width": 1280, "height": 720})
-        page.on("console", lambda message: faults.append(message.text))
+        page.on("console", lambda message: None if _SPEED_HINT.search(message.text) else faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on(
             "request",
