@@ -1,23 +1,29 @@
 """Contacts on the patient's MRI, on a glass brain, or on plain projections. Left is always on the left."""
 
+import io
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from PIL import Image
 
+from bids_ictohub.anatomy.face import Faceless, without_face
 from bids_ictohub.anatomy.volume import Volume
 from bids_ictohub.arrays import Array
+from bids_ictohub.dataset.records import Contact
 from bids_ictohub.figures.blocks import Picture
 from bids_ictohub.figures.canvas import GREY, ORANGE, SKY, colour_bar, panels, picture
 from bids_ictohub.figures.contacts import LEGEND_WITH_HUBS, Dots
 
 # Horizontal, vertical and hidden axis, and the letters on the left and the right.
+View = tuple[int, int, int, str, str]
 _VIEWS = ((1, 2, 0, "P", "A"), (0, 2, 1, "L", "R"), (0, 1, 2, "L", "R"))
 # Contacts this many millimetres from a slice are drawn on it.
-_SLAB = 8.0
+SLAB = 8.0
 
 
-def positions(dots: Dots) -> Array:
-    return np.array([contact.position or (np.nan,) * 3 for contact in dots.contacts])
+def positions(contacts: list[Contact]) -> Array:
+    return np.array([contact.position or (np.nan,) * 3 for contact in contacts])
 
 
 def _views() -> tuple[Any, Any]:
@@ -40,50 +46,77 @@ def _name_sides(axes: Any, left: str, right: str, ink: str) -> None:
         )
 
 
-def _plane(mri: Volume, view: tuple[int, int, int, str, str], through: Array) -> tuple[Array, Array, Array]:
+def _faceless(mri: Volume | Faceless) -> Faceless:
+    return without_face(mri) if isinstance(mri, Volume) else mri
+
+
+def _plane(mri: Faceless, view: View, through: Array) -> tuple[Array, Array, Array]:
     """World points of a slice, which is therefore upright whatever the order of the voxels."""
-    coarse = mri.coarse(4)
-    tissue = coarse.world(np.argwhere(coarse.data > coarse.data.mean())) if np.ptp(coarse.data) else through[None]
-    centre, reach = (tissue.min(axis=0) + tissue.max(axis=0)) / 2, min(np.ptp(tissue, axis=0).max() / 2 + 10, 140)
+    tissue = np.vstack([mri.kept.world(np.argwhere(mri.kept.data > 0.5)), through])
+    centre, reach = (tissue.min(axis=0) + tissue.max(axis=0)) / 2, min(np.ptp(tissue, axis=0).max() / 2 + 5, 140)
     across, up = (np.arange(centre[axis] - reach, centre[axis] + reach, 0.7) for axis in view[:2])
     points = np.full((len(up), len(across), 3), through[view[2]], dtype=float)
     points[..., view[0]], points[..., view[1]] = np.meshgrid(across, up)
     return across, up, points
 
 
-def _slice(axes: Any, mri: Volume, view: tuple[int, int, int, str, str], through: Array) -> tuple[Array, Array, Array]:
+def _greys(mri: Faceless, points: Array) -> Array:
+    values = mri.sample(points)
+    return (255 * np.clip(values / (np.percentile(values, 99.5) * 1.15 or 1), 0, 1)).astype(np.uint8)
+
+
+def bare_slices(mri: Faceless, through: Array) -> Iterator[tuple[View, list[float], bytes]]:
+    """For the page to draw the contacts on: each view, its left, right, bottom and top in millimetres, and WebP."""
+    for view in _VIEWS:
+        across, up, points = _plane(mri, view, through)
+        buffer = io.BytesIO()
+        Image.fromarray(_greys(mri, points)[::-1]).save(buffer, "WEBP", quality=85)
+        half = (up[1] - up[0]) / 2
+        yield view, [float(edge) for own in (across, up) for edge in (own[0] - half, own[-1] + half)], buffer.getvalue()
+
+
+def _slice(axes: Any, mri: Faceless, view: View, through: Array) -> tuple[Array, Array, Array]:
     across, up, points = _plane(mri, view, through)
-    values, extent = mri.sample(points), (across[0], across[-1], up[0], up[-1])
-    axes.imshow(
-        values, cmap="gray", origin="lower", extent=extent, vmin=0, vmax=np.percentile(values, 99.5) * 1.15 or 1
-    )
+    extent = (across[0], across[-1], up[0], up[-1])
+    axes.imshow(_greys(mri, points), cmap="gray", origin="lower", extent=extent, vmin=0, vmax=255)
     axes.set(xlim=extent[:2], ylim=extent[2:], title=f"{'xyz'[view[2]]} = {through[view[2]]:.0f} mm")
     axes.set_axis_off()
     _name_sides(axes, *view[3:], "white")
     return across, up, points
 
 
-def on_slices(dots: Dots, mri: Volume, mask: Volume | None, label: str, name: str = "the image") -> Picture:
-    points, (figure, axes) = positions(dots), _views()
+def on_slices(
+    dots: Dots,
+    mri: Volume | Faceless,
+    mask: Volume | None,
+    label: str,
+    name: str = "the image",
+    leader: int | None = None,
+) -> Picture:
+    """Through the contact `leader`, by default the highest."""
+    mri = _faceless(mri)
+    points, (figure, axes) = positions(dots.contacts), _views()
     placed = np.isfinite(points[:, 0])
-    leader = int(np.where(placed, np.nan_to_num(dots.values, nan=-1e30), -np.inf).argmax())
+    if leader is None:
+        leader = int(np.where(placed, np.nan_to_num(dots.values, nan=-1e30), -np.inf).argmax())
     for own, view in zip(axes, _VIEWS, strict=True):
         across, up, plane = _slice(own, mri, view, points[leader])
         if mask is not None and np.ptp(cut := mask.sample(plane) / mask.data.max()) > 0.5:
             own.contour(across, up, cut, [0.5], colors=SKY, linewidths=1)
-        near = np.abs(points[:, view[2]] - points[leader, view[2]]) <= _SLAB
+        near = np.abs(points[:, view[2]] - points[leader, view[2]]) <= SLAB
         own.plot(*points[placed & ~near][:, view[:2]].T, ".", ms=2, color=ORANGE)
         image = dots.draw(own, points[:, view[:2]], 5.5, shown=near, ink="white")
     colour_bar(axes[-1], image, label)
     caption = (
-        f"Slices of {name} through {dots.contacts[leader].name}. Contacts within {_SLAB:g} mm are coloured, the others "
+        f"Slices of {name} through {dots.contacts[leader].name}. Contacts within {SLAB:g} mm are coloured, the others "
         f"projected as small dots{'' if mask is None else '; a blue line is the resection mask'}. "
+        "Skin and face are cut away. "
     )
     return picture(figure, "On the patient's MRI", caption + LEGEND_WITH_HUBS.replace("black", "white"))
 
 
 def on_projections(dots: Dots, space: str, label: str, *, glass: bool) -> Picture:
-    points, (figure, axes) = positions(dots), _views()
+    points, (figure, axes) = positions(dots.contacts), _views()
     placed = np.isfinite(points[:, 0])
     centre, reach = (
         (points[placed].min(axis=0) + points[placed].max(axis=0)) / 2,
@@ -119,9 +152,10 @@ def on_projections(dots: Dots, space: str, label: str, *, glass: bool) -> Pictur
     return picture(figure, f"In {space} space, seen from the side, the back and above", caption + LEGEND_WITH_HUBS)
 
 
-def registration_check(mri: Volume, moved: Volume, blobs: Array, title: str) -> Picture:
+def registration_check(mri: Volume | Faceless, moved: Volume, blobs: Array, title: str) -> Picture:
     figure, axes = _views()
-    coarse = mri.coarse(4)
+    mri = _faceless(mri)
+    coarse = mri.kept
     through = np.median(blobs if len(blobs) else coarse.world(np.argwhere(coarse.data >= coarse.data.mean())), axis=0)
     for own, view in zip(axes, _VIEWS, strict=True):
         across, up, plane = _slice(own, mri, view, through)
@@ -130,7 +164,7 @@ def registration_check(mri: Volume, moved: Volume, blobs: Array, title: str) -> 
             own.contour(
                 across,
                 up,
-                values,
+                np.ma.masked_where(~mri.shows(plane), values),
                 [values.min() + share * np.ptp(values) for share in (0.3, 0.85)],
                 colors=ORANGE,
                 linewidths=0.5,
@@ -139,5 +173,6 @@ def registration_check(mri: Volume, moved: Volume, blobs: Array, title: str) -> 
     return picture(
         figure,
         title,
-        "The orange edges of the registered image must follow the MRI's anatomy; crosses are metal, projected.",
+        "The orange edges of the registered image must follow the MRI's anatomy; crosses are metal, projected. "
+        "Skin and face are cut away.",
     )

@@ -4,15 +4,22 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
+import matplotlib
 import numpy as np
+from matplotlib.colors import to_hex
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.implant.geometry import by_lead
 from bids_ictohub.dataset.records import Cell, Contact
-from bids_ictohub.figures.canvas import GREY, RED, WIDTH, colour_bar
+from bids_ictohub.figures.canvas import GREY, RED, SCALE, WIDTH, colour_bar
 
 LEGEND = "A red ring marks the onset zone and a black square the resection; hollow dots have no value."
 LEGEND_WITH_HUBS = f"{LEGEND} Stars are the principal hubs."
+
+
+def scale_colours() -> list[str]:
+    """The figures' colour scale from low to high, for the page's scripts."""
+    return [to_hex(colour) for colour in matplotlib.colormaps[SCALE](np.linspace(0, 1, 128))]
 
 
 @dataclass(frozen=True)

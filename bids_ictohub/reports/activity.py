@@ -1,0 +1,83 @@
+"""What the brain shows besides scores: each method's strongest links, and the seizures to play through."""
+
+from typing import Any
+
+import numpy as np
+
+from bids_ictohub import analyses
+from bids_ictohub.analyses.evaluating import per_contact
+from bids_ictohub.derivatives.result import Result
+from bids_ictohub.evaluation.patient import Session
+from bids_ictohub.reports.page import packed
+from bids_ictohub.reports.titles import title_of
+from bids_ictohub.statistics.ranks import column_means, known
+
+_LINKS = 20
+# Bytes for all seizures together, and the steps that each gets in any case.
+_PLAYED_BYTES, _FEWEST_STEPS = 160_000, 30
+
+
+def link_sets(session: Session) -> list[dict[str, Any]]:
+    """`LinkSet` in scripts/brain/links.js."""
+    index, sets = {contact.name: at for at, contact in enumerate(session.scores.contacts)}, []
+    for name, case in session.cases.items():
+        results = [task.result for task in case.tasks]
+        for kind in dict.fromkeys(kind for result in results for kind in result.matrices):
+            found = strongest_links([result for result in results if kind in result.matrices], kind, index)
+            if found["links"]:
+                sets.append({"title": f"{title_of(name, session.outdated)} {kind}".strip(), **found})
+    return sets
+
+
+def strongest_links(results: list[Result], kind: str, index: dict[str, int]) -> dict[str, Any]:
+    """Of the mean over the results. Links that tie with one that is left out are left out too."""
+    channels = list(dict.fromkeys(own for result in results for own in result.members if set(own) <= index.keys()))
+    number = {own: at for at, own in enumerate(channels)}
+    total, count = np.zeros((2, len(channels), len(channels)))
+    for result in results:
+        used = [at for at, own in enumerate(result.members) if own in number]
+        places, matrix = [number[result.members[at]] for at in used], result.matrices[kind][np.ix_(used, used)]
+        total[np.ix_(places, places)] += np.nan_to_num(matrix)
+        count[np.ix_(places, places)] += np.isfinite(matrix)
+    weights = total / np.maximum(count, 1)
+    np.fill_diagonal(weights, 0)
+    is_directed = not np.allclose(weights, weights.T, rtol=1e-4, atol=0)
+    weights = weights if is_directed else np.triu(weights)
+    floor = np.sort(weights, axis=None)[-_LINKS - 1] if weights.size > _LINKS else 0
+    links = [
+        {
+            "ends": [[index[name] for name in channels[end]] for end in ends],
+            "weight": float(f"{weights[tuple(ends)]:.4g}"),
+        }
+        for ends in sorted(np.argwhere(weights > max(floor, 0)).tolist(), key=lambda ends: -weights[tuple(ends)])
+    ]
+    return {"directed": is_directed, "links": links}
+
+
+def played_seizures(session: Session) -> list[dict[str, Any]]:
+    """`Played` in scripts/brain/player.js. With many seizures and contacts, neighbouring steps are averaged."""
+    names, seizures = [contact.name for contact in session.scores.contacts], []
+    courses = [
+        (name, task, task.result.courses[played])
+        for name, case in session.cases.items()
+        if (played := analyses.drawing_of(name).played)
+        for task in case.tasks
+    ]
+    for name, task, course in courses:
+        values, times = per_contact(task.result.members, course.T, names).T, task.result.times
+        most = max(_PLAYED_BYTES // (len(courses) * len(names)), _FEWEST_STEPS)
+        if len(times) > most:
+            values, times = (np.array([*map(column_means, np.array_split(own, most))]) for own in (values, times))
+        if (peak := float(known(values).max(initial=0))) > 0:
+            levels = np.nan_to_num(np.round(254 * np.maximum(values, 0) / peak), nan=255).astype(np.uint8)
+            seizures.append(
+                {
+                    "title": task.title,
+                    "measure": f"{title_of(name, session.outdated)}, {analyses.drawing_of(name).played}",
+                    "times": times.round(2).tolist(),
+                    "duration": task.result.duration,
+                    "peak": peak,
+                    "levels": packed(levels.tobytes()),
+                }
+            )
+    return seizures

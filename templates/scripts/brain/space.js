@@ -1,0 +1,123 @@
+// The contacts in space. They are drawn over the brain, so that those inside it show too.
+
+import { Camera } from "ictohub/brain/camera.js";
+import { HALO, INK } from "ictohub/brain/dots.js";
+import { depthBehind, outline, shadow, unpackMesh } from "ictohub/brain/mesh.js";
+import { draw } from "ictohub/dom.js";
+
+/**
+ * @import { Size, Spot } from "ictohub/brain/dots.js"
+ * @import { Mesh, PackedMesh } from "ictohub/brain/mesh.js"
+ *
+ * @typedef {object} Scene
+ * @property {(number[] | null)[]} positions By contact.
+ * @property {number[][]} wires Pairs of neighbours on a lead.
+ * @property {(PackedMesh & {relief: string}) | null} brain
+ * @property {(PackedMesh & {planned: boolean})[]} masks
+ * @property {number[]} centre
+ * @property {number[]} facing
+ * @property {boolean} sided Whether the coordinates are known to tell left from right.
+ * @property {string} caption
+ */
+
+/** Millimetres behind the surface: about the width of a hemisphere. */
+const FAR = 80;
+
+export class Space {
+  /** @param {Scene} scene */
+  static async of(scene) {
+    const brain = scene.brain && (await unpackMesh(scene.brain));
+    return new Space(scene, brain, await Promise.all(scene.masks.map(unpackMesh)));
+  }
+
+  /**
+   * @param {Scene} scene
+   * @param {Mesh | null} brain
+   * @param {Mesh[]} masks
+   */
+  constructor(scene, brain, masks) {
+    this.scene = scene;
+    this.brain = brain;
+    this.masks = masks;
+    this.camera = new Camera(scene);
+    const points = scene.positions.filter((point) => point !== null);
+    /** @type {(one: number[], other: number[]) => number} */
+    const distance = (one, other) => Math.hypot(one[0] - other[0], one[1] - other[1], one[2] - other[2]);
+    this.all = [...points, ...(brain?.vertices ?? [])];
+    this.reach = this.all.reduce((most, point) => Math.max(most, distance(point, scene.centre)), 10);
+    const gaps = points.map((one) => Math.min(...points.map((other) => distance(one, other) || Infinity)));
+    this.spacing = gaps.sort((a, b) => a - b)[gaps.length >> 1];
+  }
+
+  /**
+   * @param {Element} parent
+   * @param {Size} size
+   * @param {boolean} isShaded Whether plotly draws the brain; else its outline is drawn here.
+   * @returns {Spot[]}
+   */
+  draw(parent, size, isShaded) {
+    const { camera, scene, brain } = this;
+    camera.fitTo(this.all, this.reach, { width: size.width - 190, height: size.height - (brain ? 44 : 70) });
+    const project = camera.projection(size);
+    const cortex = brain?.vertices.map(project);
+    if (cortex && !isShaded)
+      draw(parent, "path", { class: "outline", d: outline(cortex), fill: "#e9e5e1", stroke: "#a9a29d" });
+    for (const [at, { vertices, faces }] of this.masks.entries()) {
+      const { planned } = scene.masks[at];
+      const style = { fill: planned ? "#e0509f" : "#2f9be0", "fill-opacity": 0.35 };
+      draw(parent, "path", { class: "mask", d: shadow(vertices.map(project), faces), ...style });
+      draw(parent, "rect", { x: 10, y: 10 + 17 * at, width: 12, height: 12, ...style });
+      const title = planned ? "planned mask" : "resection mask";
+      draw(parent, "text", { x: 27, y: 20 + 17 * at, "font-size": 11.5, fill: INK }, title);
+    }
+    const pixels = scene.positions.map((point) => point && project(point));
+    const wires = scene.wires.map((ends) => `M${ends.map((at) => pixels[at]?.slice(0, 2).join(" ")).join("L")}`);
+    draw(parent, "path", { d: wires.join(""), stroke: INK, "stroke-opacity": 0.4, fill: "none" });
+
+    const depth = cortex
+      ? depthBehind(cortex, 6 * camera.scale)
+      : (/** @type {number[]} */ [, , z]) => (this.reach - z) / 3;
+    const radius = Math.min(Math.max(0.42 * this.spacing * camera.scale, 4.6), 9);
+    return pixels
+      .flatMap((pixel, at) => (pixel ? [{ at, pixel }] : []))
+      .sort((one, other) => one.pixel[2] - other.pixel[2])
+      .map(({ at, pixel }) => ({
+        at,
+        x: pixel[0],
+        y: pixel[1],
+        r: radius * Math.max(1 - depth(pixel) / 170, 0.5),
+        isFar: !!brain && depth(pixel) > FAR,
+      }));
+  }
+
+  /** Letters at the ends of each axis, and the side that is looked at. @type {(parent: Element, size: Size) => void} */
+  drawSides(parent, { width, height }) {
+    const { right, up, toward } = this.camera.axes;
+    const doubt = this.scene.sided ? "" : "?";
+    const layer = draw(parent, "g", {
+      class: "sides",
+      fill: INK,
+      ...HALO,
+      "pointer-events": "none",
+      "text-anchor": "middle",
+      "font-weight": 700,
+    });
+    for (const [axis, letters] of ["LR", "PA", "IS"].entries()) {
+      if (Math.abs(toward[axis]) > 0.75) continue;
+      for (const sign of [-1, 1]) {
+        const [across, down] = [sign * right[axis], -sign * up[axis]];
+        const reach = Math.min((width / 2 - 85) / Math.abs(across), (height / 2 - 11) / Math.abs(down));
+        const place = { x: width / 2 + reach * across, y: height / 2 + reach * down + 5, "font-size": axis ? 12 : 17 };
+        draw(layer, "text", place, letters[(sign + 1) / 2] + doubt);
+      }
+    }
+    const words = [
+      ["the left", "the right"],
+      ["behind", "the front"],
+      ["below", "above"],
+    ];
+    const sides = words.flatMap((own, axis) => (Math.abs(toward[axis]) > 0.55 ? own[Number(toward[axis] > 0)] : []));
+    const text = `From ${sides.join(" and ")}${doubt}`;
+    draw(layer, "text", { x: 10, y: height - 8, "text-anchor": "start", "font-size": 13 }, text);
+  }
+}
