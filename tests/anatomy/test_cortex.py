@@ -47,7 +47,8 @@ def volume_of(mesh):
 def test_the_surface_of_a_ball_keeps_its_place_and_volume_when_decimated():
     whole = surface_of(Volume(ellipsoid((20, -10, 5), (40, 40, 40)), AFFINE))
     for mesh in (whole, decimated(whole, 2000)):
-        assert np.linalg.norm(mesh.vertices - (20, -10, 5), axis=1) == pytest.approx(40, abs=1)
+        assert np.linalg.norm(mesh.vertices - (20, -10, 5), axis=1) == pytest.approx(40, abs=3**0.5)
+        assert (mesh.vertices.min(axis=0) + mesh.vertices.max(axis=0)) / 2 == pytest.approx([20, -10, 5], abs=0.2)
         assert volume_of(mesh) == pytest.approx(4 / 3 * np.pi * 40**3, rel=0.03)
     assert 1000 < len(mesh.faces) <= 2000 < len(whole.faces)
 

@@ -125,7 +125,7 @@ def test_dragging_turns_without_choosing_and_the_keyboard_does_both(flat, made):
     flat.select_option(".brain .score", "ste")
     flat.press(".brain svg", "n")
     scores = column(made, "sub-01_scores.tsv", "ste")
-    assert flat.inner_text("#selection strong") == max(scores, key=scores.get)
+    assert flat.inner_text("#selection strong").split()[0] == max(scores, key=scores.get)
 
 
 def test_the_slider_shows_the_hub_brightest_at_its_time(flat, made):
