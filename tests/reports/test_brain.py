@@ -30,9 +30,28 @@ def made(tmp_path_factory):
     return out
 
 
-def opened(visit, made):
+# Stand-ins for a browser that refuses WebGL, and for one whose WebGL is not known to be emulated.
+WEBGL = {
+    "painted": """const { getContext } = HTMLCanvasElement.prototype;
+        HTMLCanvasElement.prototype.getContext = function (kind) {
+            return kind === "2d" ? getContext.call(this, kind) : null;
+        };""",
+    "plotly": """const { getContext } = HTMLCanvasElement.prototype;
+        const { getExtension } = WebGLRenderingContext.prototype;
+        HTMLCanvasElement.prototype.getContext = function (kind, options) {
+            return getContext.call(this, kind, { ...options, failIfMajorPerformanceCaveat: false });
+        };
+        WebGLRenderingContext.prototype.getExtension = function (name) {
+            return name.includes("debug") ? null : getExtension.call(this, name);
+        };""",
+}
+
+
+def opened(visit, made, drawer):
+    (made / "blank.html").write_text("<link rel=icon href=data:,>")
+    visit(made / "blank.html").add_init_script(f"{{ {WEBGL[drawer]} }}")
     page = visit(made / "sub-01.html")
-    page.wait_for_selector(".brain[data-surface]", timeout=90_000)
+    page.wait_for_selector(f".brain[data-surface={drawer}]", timeout=90_000)
     return page
 
 
@@ -50,9 +69,9 @@ def marked(page, mark):
     return sorted(found.evaluate_all("dots => dots.map(dot => dot.dataset.contact)"))
 
 
-def test_the_brain_lies_where_the_contacts_say_and_is_saved(visit, made):
-    page, vertices = opened(visit, made), cortex_of(Anatomy(), "MNI305").mesh.vertices
-    assert page.get_attribute(".brain", "data-surface") == "shaded"
+@pytest.mark.parametrize("drawer", WEBGL)
+def test_the_brain_lies_where_the_contacts_say_and_is_saved(visit, made, drawer):
+    page, vertices = opened(visit, made, drawer), cortex_of(Anatomy(), "MNI305").mesh.vertices
     assert "the left" in page.text_content(".brain .sides")
     page.click("[data-view=Top]")
     a1, a6, b1 = (centre(dot(page, name)) for name in ("A1", "A6", "B1"))
@@ -77,15 +96,11 @@ def test_the_brain_lies_where_the_contacts_say_and_is_saved(visit, made):
 
 
 @pytest.fixture
-def flat(visit, made, tmp_path):
-    """The page in a browser that refuses WebGL."""
-    (tmp_path / "blank.html").write_text("<link rel=icon href=data:,>")
-    visit(tmp_path / "blank.html").add_init_script("HTMLCanvasElement.prototype.getContext = () => null")
-    return opened(visit, made)
+def flat(visit, made):
+    return opened(visit, made, "painted")
 
 
 def test_without_webgl_the_contacts_are_coloured_marked_and_linked(flat, made):
-    assert "Without WebGL" in flat.inner_text(".brain .caption") and flat.locator(".brain .outline").is_visible()
     assert (marked(flat, "soz"), marked(flat, "resected")) == (["A3", "A4"], ["A3"])
     for key in ("xcorr", "ste"):
         flat.select_option(".brain .score", key)

@@ -37,18 +37,6 @@ export function shadow(pixels, faces) {
     .join("");
 }
 
-/** A quick outline of a large mesh: its farthest vertex in each direction. @param {number[][]} pixels */
-export function outline(pixels) {
-  const [x, y] = [0, 1].map((axis) => pixels.reduce((sum, pixel) => sum + pixel[axis], 0) / pixels.length);
-  /** @type {number[][]} */
-  const farthest = [];
-  for (const [u, v] of pixels) {
-    const [sector, reach] = [Math.floor(60 * (1 + Math.atan2(v - y, u - x) / Math.PI)), (u - x) ** 2 + (v - y) ** 2];
-    if (reach > (farthest[sector]?.[2] ?? 0)) farthest[sector] = [u, v, reach];
-  }
-  return polygon(farthest.filter(Boolean));
-}
-
 /**
  * How many millimetres a projected point lies behind the surface that the viewer sees there.
  * @param {number[][]} pixels Of the vertices.

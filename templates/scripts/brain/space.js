@@ -2,7 +2,7 @@
 
 import { Camera } from "ictohub/brain/camera.js";
 import { HALO, INK } from "ictohub/brain/dots.js";
-import { depthBehind, outline, shadow, unpackMesh } from "ictohub/brain/mesh.js";
+import { depthBehind, shadow, unpackMesh } from "ictohub/brain/mesh.js";
 import { draw } from "ictohub/dom.js";
 
 /**
@@ -52,16 +52,13 @@ export class Space {
   /**
    * @param {Element} parent
    * @param {Size} size
-   * @param {boolean} isShaded Whether plotly draws the brain; else its outline is drawn here.
    * @returns {Spot[]}
    */
-  draw(parent, size, isShaded) {
+  draw(parent, size) {
     const { camera, scene, brain } = this;
     camera.fitTo(this.all, this.reach, { width: size.width - 190, height: size.height - (brain ? 44 : 70) });
     const project = camera.projection(size);
     const cortex = brain?.vertices.map(project);
-    if (cortex && !isShaded)
-      draw(parent, "path", { class: "outline", d: outline(cortex), fill: "#e9e5e1", stroke: "#a9a29d" });
     for (const [at, { vertices, faces }] of this.masks.entries()) {
       const { planned } = scene.masks[at];
       const style = { fill: planned ? "#e0509f" : "#2f9be0", "fill-opacity": 0.35 };

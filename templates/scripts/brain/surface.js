@@ -1,6 +1,5 @@
 // The shaded brain, which plotly draws behind the contacts. It follows the camera and takes no input itself.
 
-import { unpack } from "ictohub/packed.js";
 import { loadPlotly } from "ictohub/plotly.js";
 
 /**
@@ -12,8 +11,12 @@ import { loadPlotly } from "ictohub/plotly.js";
 /** Half the side of plotly's box, in millimetres. */
 const REACH = 200;
 
-function hasWebGL() {
-  return Boolean(document.createElement("canvas").getContext("webgl"));
+/** WebGL that the processor emulates would hold up the page for seconds. */
+function hasGraphicsCard() {
+  const context = document.createElement("canvas").getContext("webgl", { failIfMajorPerformanceCaveat: true });
+  const names = context?.getExtension("WEBGL_debug_renderer_info");
+  const renderer = names ? context?.getParameter(names.UNMASKED_RENDERER_WEBGL) : "";
+  return Boolean(context) && !/swiftshader|llvmpipe|software|basic render/i.test(renderer);
 }
 
 /**
@@ -33,17 +36,17 @@ function viewOf(camera, size) {
 }
 
 /**
- * Null without WebGL.
+ * Null without a graphics card.
  * @param {HTMLElement} holder
  * @param {import("ictohub/brain/mesh.js").Mesh} mesh
- * @param {string} relief
+ * @param {Uint8Array} intensity
  * @param {Camera} camera
  * @param {Size} size
  * @returns {Promise<Surface | null>}
  */
-export async function startSurface(holder, { vertices, faces }, relief, camera, size) {
-  if (!hasWebGL()) return null;
-  const [plotly, intensity] = [await loadPlotly(), new Uint8Array(await unpack(relief))];
+export async function startSurface(holder, { vertices, faces }, intensity, camera, size) {
+  if (!hasGraphicsCard()) return null;
+  const plotly = await loadPlotly();
   // The page may answer the reader between the two long steps.
   await new Promise((resolve) => setTimeout(resolve));
   const [[x, y, z], [i, j, k]] = [vertices, faces].map((rows) => [0, 1, 2].map((at) => rows.map((row) => row[at])));

@@ -5,11 +5,13 @@ import { drawDots, INK, nameDots, paintDots } from "ictohub/brain/dots.js";
 import { drawSchematic, drawSlices } from "ictohub/brain/flat.js";
 import { drawLegend, LEGEND_HEIGHT } from "ictohub/brain/legend.js";
 import { drawLinks } from "ictohub/brain/links.js";
+import { paintedSurface } from "ictohub/brain/painted.js";
 import { startPlayer } from "ictohub/brain/player.js";
 import { savePicture } from "ictohub/brain/saving.js";
 import { Space } from "ictohub/brain/space.js";
 import { startSurface } from "ictohub/brain/surface.js";
 import { draw, find, findAll, make } from "ictohub/dom.js";
+import { unpack } from "ictohub/packed.js";
 import { hideTip, showTip } from "ictohub/tip.js";
 
 /**
@@ -23,7 +25,7 @@ import { hideTip, showTip } from "ictohub/tip.js";
  */
 
 /**
- * `data-surface` tells tests and benchmarks whether the brain is `shaded` by now, or stays `flat`.
+ * `data-surface` tells tests and benchmarks who draws the brain in the end: `plotly`, `painted` or `none`.
  * @param {HTMLElement} root
  * @param {BrainData} data
  * @param {import("ictohub/session.js").Session} session
@@ -35,8 +37,8 @@ export default async function start(root, data, session) {
   const [scoreChoice, linkChoice] = [".score", ".links"].map((own) => find(root, own, HTMLSelectElement));
   const player = await startPlayer(find(root, ".player"), data.played, paint);
   const space = scene && (await Space.of(scene));
-  /** @type {import("ictohub/brain/surface.js").Surface | null} */
-  let surface = null;
+  const relief = scene?.brain && new Uint8Array(await unpack(scene.brain.relief));
+  let surface = space?.brain && relief && paintedSurface(find(root, ".surface"), space.brain, relief, space.camera);
   // A picture that lacks part of the focus would mislead as the first one.
   let mode = scene && contacts.every(({ focus }, at) => !focus || scene.positions[at]) ? "space" : "schematic";
   let [size, frame] = [{ width: 600, height: 400 }, 0];
@@ -50,7 +52,6 @@ export default async function start(root, data, session) {
     }[mode];
     return [
       own,
-      mode === "space" && scene?.brain && root.dataset.surface === "flat" && "Without WebGL only its outline is drawn.",
       mode !== "schematic" && contacts.some(({ focus }) => focus) && "The focus is named.",
       links && `Curves are the ${links.links.length} strongest links, averaged over the method's results.`,
     ].filter(Boolean);
@@ -76,11 +77,7 @@ export default async function start(root, data, session) {
     const panels =
       mode === "slices" && slices && scene
         ? drawSlices(picture, slices, scene.positions, size)
-        : [
-            mode === "space" && space
-              ? space.draw(picture, size, !!surface)
-              : drawSchematic(picture, data.schematic, size),
-          ];
+        : [mode === "space" && space ? space.draw(picture, size) : drawSchematic(picture, data.schematic, size)];
     const links = data.links[linkChoice.selectedIndex - 1];
     for (const spots of panels) {
       if (links) drawLinks(picture, links, spots, contacts);
@@ -154,19 +151,19 @@ export default async function start(root, data, session) {
     savePicture(svg, session, mode === "space" ? "brain" : mode, behind);
   });
 
-  async function shade() {
-    try {
-      if (space?.brain && scene?.brain) {
-        surface = await startSurface(find(root, ".surface"), space.brain, scene.brain.relief, space.camera, size);
-      }
-    } finally {
-      root.dataset.surface = surface ? "shaded" : "flat";
+  async function handToPlotly() {
+    const holder = find(root, ".surface").appendChild(make("div"));
+    const better = space?.brain && relief && (await startSurface(holder, space.brain, relief, space.camera, size));
+    if (better) {
+      surface = better;
+      find(root, ".painted").remove();
       show();
     }
+    root.dataset.surface = better ? "plotly" : surface ? "painted" : "none";
   }
 
   show();
   new ResizeObserver(showSoon).observe(stage);
-  // Only once the answers and the outline are on the screen.
-  requestAnimationFrame(() => setTimeout(shade, 100));
+  // Only once the answers and the painted brain are on the screen.
+  requestAnimationFrame(() => setTimeout(handToPlotly, 100));
 }
