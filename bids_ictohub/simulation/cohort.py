@@ -216,6 +216,7 @@ class _Patient:
             "space-postop_label-resection_mask": phantom.ball(
                 (1.5, 1.5, 2), apply_affine(after_surgery, centre), _RESECTION_RADIUS
             ),
+            "desc-brain_mask": phantom.brain_mask(),
             "desc-lobes_dseg": phantom.lobes(),
         }
         names = [f"{side} {lobe}" for side in ("left", "right") for lobe in phantom.LOBES]

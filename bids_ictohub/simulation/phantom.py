@@ -89,6 +89,11 @@ def ball(spacing: tuple[float, float, float], centre: Array, radius: float) -> n
     return _image((np.linalg.norm(points - centre, axis=-1) <= radius).astype(np.uint8), affine)
 
 
+def brain_mask() -> nib.Nifti1Image:
+    shares, affine = _tissues()
+    return _image(ndimage.binary_fill_holes(shares[4] + shares[5] > 0.6).astype(np.uint8), affine)
+
+
 def lobes() -> nib.Nifti1Image:
     """Rough boxes: 1 to 4 are the left `LOBES`, 5 to 8 the right."""
     points, affine = _grid((3, 3, 3))
