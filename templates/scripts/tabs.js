@@ -47,4 +47,6 @@ export function startTabs() {
   addEventListener("popstate", () => showSection(location.hash.slice(1)));
   choice?.addEventListener("change", () => goTo(find(document, `section[data-session="${choice.selectedIndex}"]`).id));
   showSection(location.hash.slice(1));
+  // The browser scrolls to the address's section by itself, past the header.
+  addEventListener("load", () => scrollTo(0, 0));
 }
