@@ -30,14 +30,14 @@ class Drawing(ABC, Generic[S, R, Details]):
 
 def channel_axis(case: Case[Any, Any], result: Result) -> ChannelAxis:
     leads = [case.implantation.contacts[contacts[0]].lead for contacts in result.members]
-    return ChannelAxis(
-        result.channels, leads, case.flags(result.members, "soz"), case.flags(result.members, "resected")
-    )
+    soz, resected = (case.flags(result.members, flag) for flag in ("soz", "resected"))
+    return ChannelAxis(result.channels, leads, soz, resected, result.members)
 
 
 def per_seizure(case: Case[S, R], draw: Callable[[Case[S, R], Task[Any, R]], list[Block]]) -> list[Block]:
-    """One fold per seizure; the first is open, and many others share one fold."""
+    """One fold per seizure or stretch; the first is open, and many others share one fold."""
     folds: list[Block] = [Fold(task.title, draw(case, task), open=task is case.tasks[0]) for task in case.tasks]
     if len(folds) <= _MOST_FOLDS:
         return folds
-    return [folds[0], Fold(f"The other {len(folds) - 1} seizures", folds[1:])]
+    units = "stretches" if case.tasks[0].interictal else "seizures"
+    return [folds[0], Fold(f"The other {len(folds) - 1} {units}", folds[1:])]

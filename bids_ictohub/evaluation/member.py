@@ -1,6 +1,7 @@
 """One participant as the cohort sees them: their figures, and why they are in or out."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -125,11 +126,14 @@ class Member:
 
     @property
     def account(self) -> list[str]:
-        """Their standing, the scores that they lack, and their notes."""
+        return self.account_with(str)
+
+    def account_with(self, title: Callable[[str], str]) -> list[str]:
+        """Their standing, the scores that they lack by these titles, and their notes."""
         lines = [self.standing] if self.standing else []
         by_reason: dict[str, list[str]] = {}
         for name, reason in self.left_out.items():
-            by_reason.setdefault(reason, []).append(name)
+            by_reason.setdefault(reason, []).append(title(name))
         if not self.absent:
             lines += [f"without {listed(names)}: {reason}" for reason, names in by_reason.items()]
         return lines + [str(note) for note in self.notes]

@@ -28,6 +28,8 @@ class Picture:
     webp: bytes
     # Whether it shows recorded signal, which a page that is to be shared leaves out.
     has_signal: bool = False
+    # Takes the place of `webp` if there is one.
+    svg: bytes = b""
 
 
 @dataclass(frozen=True)

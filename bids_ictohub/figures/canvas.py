@@ -2,6 +2,9 @@
 
 import io
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import matplotlib
@@ -26,10 +29,12 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
 COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, GREY, "black")
 SCALE = "viridis"
 WIDTH = 10.0
+_AS_VECTORS = ContextVar("as_vectors", default=False)
 
 matplotlib.rcParams.update(
     {
         "text.parse_math": False,  # Names from the dataset stay text.
+        "svg.hashsalt": "ictohub",  # The same figure gives the same file.
         "font.size": 8.5,
         "axes.titlesize": 9.5,
         "axes.titley": 1.0,
@@ -68,10 +73,23 @@ def panels(
     return figure, figure.subplots(rows, columns, squeeze=False, gridspec_kw=spacing, **options).ravel()
 
 
+@contextmanager
+def vector_figures(wanted: bool) -> Iterator[None]:
+    """Inside, `picture` gives SVG if that is wanted."""
+    before = _AS_VECTORS.set(wanted)
+    try:
+        yield
+    finally:
+        _AS_VECTORS.reset(before)
+
+
 def picture(figure: Figure, title: str, caption: str) -> Picture:
     canvas, buffer = FigureCanvasAgg(figure), io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
+        if _AS_VECTORS.get():
+            figure.savefig(buffer, format="svg", dpi=300, metadata={"Date": None})
+            return Picture(title, caption, b"", svg=buffer.getvalue())
         canvas.draw()
     Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(buffer, "WEBP", quality=88, method=1)
     return Picture(title, caption, buffer.getvalue())

@@ -1,65 +1,66 @@
-"""Figures with one row per channel: traces, maps over time, matrices and graphs."""
+"""Figures with one row per channel, as data for the browser: maps over time, bars, matrices and graphs."""
 
+import base64
+import math
+import zlib
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from matplotlib.collections import LineCollection, PolyCollection
 
 from bids_ictohub.arrays import Array
-from bids_ictohub.figures.canvas import BLUE, GREY, RED, colour_bar
+from bids_ictohub.figures.blocks import Widget
 
 MARKS = "Beside the names, red marks the onset zone and black the resection."
-_MOST_NAMES = 48
-_LEFT_OUT = "#bbbbbb"
+LEFT_OUT = "#bbbbbb"
+# A map's values are rounded to the power of ten that leaves at most this many steps.
+_MOST_STEPS = 2000
+# Beyond this, a graph leaves out the channels that have no arrow.
+_MOST_NODES = 130
+
+# See `Panel` in scripts/figures/panels.js.
+Panel = dict[str, Any]
+Shape = Literal["dot", "star", "triangle", "circle"]
 
 
 @dataclass(frozen=True)
 class ChannelAxis:
-    """Channel names with their leads, and their flags as 1, 0 or NaN."""
+    """Channel names with their leads and contacts, and their flags as 1, 0 or NaN."""
 
     names: list[str]
     leads: list[str]
     soz: Array
     resected: Array
+    members: list[tuple[str, ...]]
 
-    @property
-    def height(self) -> float:
-        """Inches that a figure needs for these rows."""
-        return float(np.clip(1 + 0.105 * len(self.names), 2.6, 6))
-
-    def ticks(self, most: int = _MOST_NAMES) -> tuple[list[float], list[str]]:
-        """Every name if they fit, else each lead's name at its middle."""
-        if len(self.names) <= most:
-            return list(range(len(self.names))), [name[:14] for name in self.names]
-        places, labels = [-float(len(self.names))], [""]
-        for lead, run in groupby(range(len(self.leads)), self.leads.__getitem__):
-            middle = float(np.mean(list(run)))
-            if middle - places[-1] >= len(self.names) / most:
-                places.append(middle)
-                labels.append(lead[:14])
-        return places[1:], labels[1:]
-
-    def label(self, axes: Any, *, names: bool = True, most: int = _MOST_NAMES) -> None:
-        axes.set_ylim(len(self.names) - 0.5, -0.5)
-        axes.set_yticks([])
-        # Plain texts cost a fraction of what ticks do.
-        inch = 1 / (axes.get_position().width * axes.figure.get_figwidth())
-        style = {"transform": axes.get_yaxis_transform(), "clip_on": False}
-        for place, text in zip(*self.ticks(most), strict=True) if names else ():
-            axes.text(-0.13 * inch, place, text, size=6.5, ha="right", va="center", **style)
-        for flags, colour, x in ((self.soz, RED, -0.085 * inch), (self.resected, "black", -0.035 * inch)):
-            bars = [[(x, row - 0.5), (x, row + 0.5)] for row in np.flatnonzero(flags == 1)]
-            axes.add_collection(LineCollection(bars, colors=colour, linewidths=3, **style), autolim=False)
+    def rows(self) -> list[dict[str, Any]]:
+        """See `Channel` in scripts/figures/contacts.js."""
+        return [
+            {"name": name, "lead": lead, "contacts": contacts, "soz": bool(soz == 1), "resected": bool(resected == 1)}
+            for name, lead, contacts, soz, resected in zip(
+                self.names, self.leads, self.members, self.soz, self.resected, strict=True
+            )
+        ]
 
 
-def mark_seizure(axes: Any, duration: float, colour: str = "white") -> None:
-    start, stop = axes.get_xlim()
-    for time in (0, duration):
-        if start < time < stop:
-            axes.axvline(time, color=colour, lw=1, ls="--")
-    axes.set_xlabel("seconds from onset")
+class Mark(NamedTuple):
+    """An event on a time map. All but a plain dot are named above it."""
+
+    row: int
+    time: float
+    label: str
+    shape: Shape = "dot"
+
+
+def numbers(values: Array | Sequence[float]) -> list[float | None]:
+    """For JSON, which has no NaN."""
+    return [float(f"{value:.5g}") if math.isfinite(value) else None for value in np.asarray(values, float).tolist()]
+
+
+def figure(axis: ChannelAxis, panels: Sequence[Panel], title: str, caption: str) -> Widget:
+    """The panels side by side, on shared rows."""
+    return Widget("channels", {"title": title, "caption": caption, "rows": axis.rows(), "panels": list(panels)})
 
 
 def gaps_in(course: Array) -> str:
@@ -67,103 +68,107 @@ def gaps_in(course: Array) -> str:
     return "Grey places are left out for marked artefacts. " if np.isnan(course).any() else ""
 
 
+def bars(values: Array, title: str, *, chosen: Array | None = None) -> Panel:
+    """One bar per channel; those not `chosen` are grey."""
+    pale = [] if chosen is None else np.flatnonzero(~chosen).tolist()
+    return {"kind": "bars", "title": title, "values": numbers(values), "pale": pale}
+
+
 def time_map(
-    axes: Any,
-    axis: ChannelAxis,
     times: Array,
     values: Array,
     duration: float,
     label: str,
     *,
-    names: bool = True,
-    **style: Any,
-) -> None:
-    axes.set_facecolor(_LEFT_OUT)
+    vmin: float | None = None,
+    vmax: float | None = None,
+    marks: Sequence[Mark] = (),
+) -> Panel:
+    """`values` is `[time, channel]`, at evenly spaced `times`."""
     half = (times[1] - times[0]) / 2 if len(times) > 1 else 0.5
-    extent = (times[0] - half, times[-1] + half, len(axis.names) - 0.5, -0.5)
-    colour_bar(axes, axes.imshow(values.T, aspect="auto", extent=extent, interpolation_stage="data", **style), label)
-    axis.label(axes, names=names)
-    mark_seizure(axes, duration)
+    return _cells(values.T, label, vmin, vmax, {}) | {
+        "span": [float(times[0] - half), float(times[-1] + half)],
+        "duration": float(duration),
+        "marks": [
+            mark._asdict() | {"row": int(mark.row), "time": float(mark.time)}
+            for mark in marks
+            if math.isfinite(mark.time)
+        ],
+    }
 
 
-def traces(axes: Any, axis: ChannelAxis, start: float, stop: float, envelope: Array, duration: float) -> None:
-    """`envelope` is `[lowest or highest, channel, step]`; all channels share one scale."""
-    low, high = envelope.astype(float)
-    scale = 2 * float(np.percentile(np.abs(envelope), 99)) or 1.0
-    times, rows = np.linspace(start, stop, low.shape[1]), np.arange(len(low))[:, None]
-    edges = rows - np.clip(np.hstack([high, low[:, ::-1]]) / scale, -1.5, 1.5)
-    outlines = np.stack(np.broadcast_arrays(np.append(times, times[::-1]), edges), axis=-1)
-    axes.add_collection(PolyCollection(list(outlines), color="#22303c", linewidths=0.2), autolim=False)
-    axes.set_xlim(start, stop)
-    axes.set_title(f"signals, {scale:.3g} µV between rows")
-    axis.label(axes)
-    mark_seizure(axes, duration, RED)
+def column_map(
+    columns: Sequence[str],
+    values: Array,
+    label: str,
+    *,
+    relation: str = "in",
+    vmin: float | None = None,
+    vmax: float | None = None,
+    states: Mapping[str, tuple[Array, str]] | None = None,
+) -> Panel:
+    """`values` is `[channel, column]`. `states` gives, by their wording, cells that get a plain colour instead."""
+    return _cells(values, label, vmin, vmax, states or {}) | {"columns": list(columns), "relation": relation}
 
 
-def bars(
-    axes: Any, axis: ChannelAxis, values: Array, title: str, *, names: bool = False, chosen: Array | None = None
-) -> None:
-    """One bar per channel; those not `chosen` are grey."""
-    lines = [[(0, row), (value, row)] for row, value in enumerate(np.nan_to_num(values))]
-    colours = [BLUE if chosen is None or chosen[row] else "#bbbbbb" for row in range(len(values))]
-    thickness = min(0.75 * 72 * axes.get_position().height * axes.figure.get_figheight() / len(values), 9)
-    axes.add_collection(LineCollection(lines, colors=colours, linewidths=thickness))
-    finite = np.nan_to_num(values)
-    axes.set_xlim(min(finite.min(), 0) * 1.05, max(finite.max(), 0) * 1.05 or 1)
-    axes.locator_params(axis="x", nbins=3)
-    axes.set_title(title)
-    axis.label(axes, names=names)
+def matrix(axis: ChannelAxis, values: Array, label: str) -> Panel:
+    """`values` is `[source, target]`."""
+    return column_map(axis.names, values, label, relation="to")
 
 
-def matrix(axes: Any, axis: ChannelAxis, values: Array, label: str) -> None:
-    axes.set_facecolor(_LEFT_OUT)
-    colour_bar(axes, axes.imshow(values, aspect="auto"), label)
-    axis.label(axes, most=36)
-    places, names = axis.ticks(36)
-    axes.set_xticks(places, names, rotation=90, size=6.5)
-    axes.set_title("rows are sources, columns targets")
-
-
-def graph(axes: Any, axis: ChannelAxis, weights: Array, highlighted: int | None = None, most: int = 40) -> None:
+def graph(
+    axis: ChannelAxis, weights: Array, title: str, caption: str, highlighted: int | None = None, most: int = 40
+) -> Widget:
     """Channels on a circle, with arrows for the strongest links."""
-    count = len(axis.names)
-    angles = np.pi / 2 - 2 * np.pi * np.arange(count) / count
-    points = np.column_stack([np.cos(angles), np.sin(angles)])
     links = np.nan_to_num(weights)
-    strongest = np.argsort(-links, axis=None, kind="stable")[: min(most, np.count_nonzero(links))]
-    if len(strongest):
-        sources, targets = np.unravel_index(strongest, links.shape)
-        colours = np.tile([0.0, 0.45, 0.7, 1.0], (len(strongest), 1))
-        colours[:, 3] = (0.15 + 0.7 * links[sources, targets] / links.max()) * min(1, (60 / len(strongest)) ** 0.5)
-        steps = 0.96 * (points[targets] - points[sources])
-        axes.quiver(
-            *points[sources].T,
-            *steps.T,
-            color=colours,
-            angles="xy",
-            scale_units="xy",
-            scale=1,
-            width=0.004,
-            headwidth=5,
-        )
-    strength = links.sum(axis=0) + links.sum(axis=1)
-    sizes = (8 + 50 * strength / (strength.max() or 1)) * min(1, 60 / count)
-    edges = np.where(axis.resected == 1, "black", "none")
-    axes.scatter(*points.T, s=sizes, c=np.where(axis.soz == 1, RED, GREY), edgecolors=edges, linewidths=1.2, zorder=3)
-    if highlighted is not None:
-        axes.scatter(*points[highlighted], s=220, marker="*", c="gold", edgecolors="black", linewidths=0.6, zorder=4)
-    for place, text in zip(*axis.ticks(), strict=True):
-        angle = np.pi / 2 - 2 * np.pi * place / count
-        right = np.cos(angle) >= 0
-        turn = {"rotation": np.degrees(angle) + 180 * (not right), "rotation_mode": "anchor"}
-        axes.text(
-            1.08 * np.cos(angle),
-            1.08 * np.sin(angle),
-            text,
-            size=6.5,
-            ha="left" if right else "right",
-            va="center",
-            **turn,
-        )
-    axes.set(xlim=(-1.4, 1.4), ylim=(-1.4, 1.4), aspect="equal")
-    axes.set_axis_off()
+    strongest = np.argsort(-links, axis=None, kind="stable")[: min(most, np.count_nonzero(links > 0))]
+    sources, targets = (ends.tolist() for ends in np.unravel_index(strongest, links.shape))
+    shown = list(range(len(links)))
+    linked = {*sources, *targets, highlighted}
+    if len(shown) > _MOST_NODES and sources and not linked.issuperset(shown):
+        shown = [row for row in shown if row in linked]
+        caption += f" The {len(links) - len(shown)} channels without an arrow are not drawn."
+    place, rows = {row: at for at, row in enumerate(shown)}, axis.rows()
+    data = {
+        "title": title,
+        "caption": caption,
+        "rows": [rows[row] for row in shown],
+        "sent": numbers(links.sum(axis=1)[shown]),
+        "received": numbers(links.sum(axis=0)[shown]),
+        "links": [
+            [place[source], place[target], weight]
+            for source, target, weight in zip(sources, targets, numbers(links[sources, targets]), strict=True)
+        ],
+        "starred": None if highlighted is None else place[highlighted],
+    }
+    return Widget("graph", data)
+
+
+def _cells(
+    values: Array, label: str, vmin: float | None, vmax: float | None, states: Mapping[str, tuple[Array, str]]
+) -> Panel:
+    """Each cell is a 16-bit code: a state, or else a count of decimal steps, so that what is shown is true."""
+    values = np.asarray(values, float)
+    known = np.isfinite(values)
+    low, high = (float(values[known].min()), float(values[known].max())) if known.any() else (0.0, 0.0)
+    digits = math.floor(math.log10(_MOST_STEPS / (max(high - low, 1e-6 * abs(high)) or 1)))
+    if np.array_equal(values[known], np.round(values[known])):
+        digits = min(digits, 0)
+    states = {"left out": (~known, LEFT_OUT), **states}
+    first = round(low * 10.0**digits) - len(states)
+    codes = (np.round(np.where(known, values, low) * 10.0**digits) - first).astype(np.uint16)
+    for code, (cells, _) in enumerate(states.values()):
+        codes[cells] = code
+    # Low bytes, then high ones: they deflate better apart.
+    planes = np.array([codes & 255, codes >> 8], np.uint8).tobytes()
+    low, high = float(low if vmin is None else vmin), float(high if vmax is None else vmax)
+    return {
+        "kind": "map",
+        "title": label,
+        "count": values.shape[1],
+        "codes": base64.b64encode(zlib.compress(planes, 1)).decode(),
+        "first": first,
+        "digits": digits,
+        "limits": [low, high if high > low else low + 1],
+        "states": [[wording, colour] for wording, (_, colour) in states.items()],
+    }

@@ -1,16 +1,16 @@
 """The cohort's page."""
 
-from urllib.parse import quote
-
 from bids_ictohub import analyses
-from bids_ictohub.derivatives.folder import report_path
 from bids_ictohub.evaluation.cohort import Cohort
 from bids_ictohub.evaluation.scores import CONSENSUS, CONSENSUS_CAVEAT, CONSENSUS_INTERICTAL
 from bids_ictohub.figures.blocks import Block, Fold, Grid, Link, Section, Text
+from bids_ictohub.figures.canvas import vector_figures
+from bids_ictohub.reports.group_figures import page_of
 from bids_ictohub.reports.group_summary import outcome_blocks, summary_blocks, zone_blocks
 from bids_ictohub.reports.methods import methods_blocks
 from bids_ictohub.reports.page import render
-from bids_ictohub.reports.quality import grave_notes, marked
+from bids_ictohub.reports.quality import grave_notes
+from bids_ictohub.reports.titles import title_of
 from bids_ictohub.statistics.inference import Statistic
 from bids_ictohub.wording import counted, listed
 
@@ -18,8 +18,18 @@ _DEFINITIONS = {"dataset": "the dataset's own label, else Engel I or ILAE 1–2"
 
 
 def group_page(cohort: Cohort) -> str:
+    with vector_figures(cohort.settings.report.vector_figures):
+        sections = _sections(cohort)
+    definition = _DEFINITIONS[cohort.settings.dataset.seizure_free]
+    return render(
+        "Cohort", f"{counted(len(cohort.members), 'participant')} · seizure-free means {definition}", sections
+    )
+
+
+def _sections(cohort: Cohort) -> list[Section]:
     findings = [
         [
+            title_of(name),
             analyses.about_of(name).paper + (" (outdated here)" if name in cohort.outdated else ""),
             one.published,
             one.here,
@@ -45,7 +55,7 @@ def group_page(cohort: Cohort) -> str:
                 [
                     Grid(
                         "Published findings beside this cohort's",
-                        ["paper", "published", "this cohort", "patients"],
+                        ["method", "paper", "published", "this cohort", "patients"],
                         findings,
                         caption,
                     )
@@ -60,32 +70,29 @@ def group_page(cohort: Cohort) -> str:
         sections.append(
             Section(
                 name,
-                marked(name, cohort.outdated),
+                title_of(name, cohort.outdated),
                 [*grave_notes(cohort.notes, name), *blocks, table],
-                f"{analysis.title} ({analysis.paper}), {counted(len(cohort.summaries(name)), 'patient')}",
+                f"{analysis.title} ({analysis.paper}), "
+                f"{counted(len(cohort.summaries(name)), 'patient')}; {name} in the tables",
+                place="methods",
             )
         )
     if cohort.scores:
         sections.append(Section("methods", "Methods", _methods(cohort)))
-    return render(
-        "Cohort",
-        f"{counted(len(cohort.members), 'participant')} · seizure-free means "
-        f"{_DEFINITIONS[cohort.settings.dataset.seizure_free]}",
-        [section for section in sections if section.blocks],
-    )
+    return [section for section in sections if section.blocks]
 
 
 def _patients(cohort: Cohort) -> Grid:
     rows = [
         [
-            Link(one.id, quote(str(report_path(one.id)))) if one.has_page else one.id,
+            Link(one.id, page) if (page := page_of(one)) else one.id,
             one.outcome.seizure_free,
             not one.standing,
             *(
                 one.figure(CONSENSUS if CONSENSUS in one.summaries else CONSENSUS_INTERICTAL, figure)
                 for figure in ("auc_soz", "auc_resected")
             ),
-            "; ".join(filter(None, [*one.account, one.outcome.note])),
+            "; ".join(filter(None, [*one.account_with(title_of), one.outcome.note])),
         ]
         for one in cohort.members
     ]
@@ -134,7 +141,8 @@ def _methods(cohort: Cohort) -> list[Block]:
         "AUC, with a two-sided permutation test over patients; in a mixed cohort also per therapy and implant type, "
         "and permuted within them. Intervals are percentile bootstraps over patients, or score intervals where groups "
         "were tiny or fully separated. Holm's correction was applied separately to the methods with their consensus, "
-        "to the interictal scores with theirs, to `cei`, to the baselines, and to scores given by the user."
+        "to the interictal scores with theirs, to the connectivity Epileptogenicity Index, to the baselines, and "
+        "to scores given by the user."
     )
     if not cohort.pooled:
         return [statistics]

@@ -2,23 +2,18 @@
 
 import math
 
-import numpy as np
-
-from bids_ictohub.analyses.evaluating import outcome_groups
 from bids_ictohub.dataset.clinical.flags import FLAG_TITLES
 from bids_ictohub.evaluation.cohort import BASELINE, BETWEEN_SEIZURES, FURTHER, METHODS, OWN, Cohort
 from bids_ictohub.evaluation.headline import AUCS, BY_OUTCOME
 from bids_ictohub.evaluation.scores import CONSENSUS_CAVEAT
 from bids_ictohub.evaluation.verdicts import LEVEL, Verdict, verdict
-from bids_ictohub.figures.blocks import Block, Card, Cards, Grid, Picture, Text
-from bids_ictohub.figures.canvas import BLUE, GREY, ORANGE, nothing, panels, picture
-from bids_ictohub.figures.groups import strips
-from bids_ictohub.reports.quality import grave_notes, marked, outdated_banner
+from bids_ictohub.figures.blocks import Beside, Block, Card, Cards, Grid, Text
+from bids_ictohub.reports.group_figures import forest, outcome_figure
+from bids_ictohub.reports.quality import grave_notes, outdated_banner
+from bids_ictohub.reports.titles import title_of
 from bids_ictohub.statistics.inference import Statistic
 from bids_ictohub.wording import listed, shown
 
-# Figures show at most this many of the user's own scores; the tables have all.
-_MOST_OWN = 6
 _MOST_NAMED = 10
 _ANSWERING = {METHODS: "The methods", BETWEEN_SEIZURES: "Between seizures", FURTHER: "Further", OWN: "Your own scores"}
 
@@ -26,12 +21,12 @@ _ANSWERING = {METHODS: "The methods", BETWEEN_SEIZURES: "Between seizures", FURT
 def summary_blocks(cohort: Cohort) -> list[Block]:
     cards = [_who(cohort), _finds_zone(cohort), _adds(cohort), _separates(cohort)]
     caption = f"Named at p < {LEVEL:g} after Holm's correction, with the patient as the unit. {CONSENSUS_CAVEAT}"
-    blocks: list[Block] = [*outdated_banner(cohort.outdated), Cards(cards), Text(caption)]
+    blocks: list[Block] = [Cards(cards), Text(caption)]
     if not cohort.scores:
         blocks.append(Text("No participant has a result; the reasons are under Patients.", caution=True))
     elif any(row.n for measure in AUCS for row in cohort.rows(measure).values()):
-        blocks.append(_forest(cohort))
-    return blocks + grave_notes(cohort.notes)
+        blocks = [Beside([forest(cohort)], blocks)]
+    return [*outdated_banner(cohort.outdated), *blocks, *grave_notes(cohort.notes)]
 
 
 def zone_blocks(cohort: Cohort) -> list[Block]:
@@ -44,7 +39,7 @@ def zone_blocks(cohort: Cohort) -> list[Block]:
     for flag, zone in FLAG_TITLES.items():
         plain, adjusted = cohort.rows(f"auc_{flag}"), cohort.rows(f"auc_{flag}_adjusted")
         rows = [
-            [marked(name, cohort.outdated), family, plain[name].n, *_cells(plain[name]), *_cells(adjusted[name])]
+            [title_of(name, cohort.outdated), family, plain[name].n, *_cells(plain[name]), *_cells(adjusted[name])]
             for family, names in cohort.families.items()
             for name in names
         ]
@@ -55,7 +50,7 @@ def zone_blocks(cohort: Cohort) -> list[Block]:
 
 def _views(cohort: Cohort) -> list[Block]:
     rows = [
-        [f"{name} and {row.measure.removeprefix('agreement_with_')}", row.n, row.effect, row.p]
+        [f"{title_of(name)} and {title_of(row.measure.removeprefix('agreement_with_'))}", row.n, row.effect, row.p]
         for name, row in cohort.statistics
         if row.test == "shift" and row.measure.startswith("agreement_with_")
     ]
@@ -70,7 +65,7 @@ def outcome_blocks(cohort: Cohort) -> list[Block]:
     plain, adjusted = cohort.rows(BY_OUTCOME), cohort.rows(f"{BY_OUTCOME}_adjusted")
     rows = [
         [
-            *(marked(name, cohort.outdated), family, plain[name].n, *_cells(plain[name])),
+            *(title_of(name, cohort.outdated), family, plain[name].n, *_cells(plain[name])),
             *(adjusted[name].effect, adjusted[name].p_corrected, plain[name].note),
         ]
         for family, names in cohort.families.items()
@@ -91,7 +86,7 @@ def outcome_blocks(cohort: Cohort) -> list[Block]:
         "The AUC for outcome is the chance that a seizure-free patient's resection holds higher scores than another "
         "patient's; 0.5 is chance. Each p is after Holm's correction within its family."
     )
-    return [_outcome_figure(cohort), Grid("Scores against the outcome", columns, rows, caption), *_by_kind(cohort)]
+    return [outcome_figure(cohort), Grid("Scores against the outcome", columns, rows, caption), *_by_kind(cohort)]
 
 
 def _cells(row: Statistic) -> list[object]:
@@ -113,7 +108,8 @@ def _by_kind(cohort: Cohort) -> list[Block]:
 
     titles = [measure.removeprefix(f"{BY_OUTCOME}_").replace("_", " ") for measure in by_measure]
     rows = [
-        [marked(name, cohort.outdated), *(cell(own.get(name)) for own in by_measure.values())] for name in cohort.scores
+        [title_of(name, cohort.outdated), *(cell(own.get(name)) for own in by_measure.values())]
+        for name in cohort.scores
     ]
     caption = (
         "Therapies and implant types differ in outcome, so a score can seem to tell the outcome by telling them apart. "
@@ -123,7 +119,10 @@ def _by_kind(cohort: Cohort) -> list[Block]:
 
 
 def _named(found: Verdict) -> str:
-    return listed([*found.above, *(f"{name} (reversed)" for name in found.below)], _MOST_NAMED) or "none"
+    return (
+        listed([*map(title_of, found.above), *(f"{title_of(name)} (reversed)" for name in found.below)], _MOST_NAMED)
+        or "none"
+    )
 
 
 def _answer(cohort: Cohort, question: str, measure: str, lacking: str, details: list[str]) -> Card:
@@ -135,7 +134,7 @@ def _answer(cohort: Cohort, question: str, measure: str, lacking: str, details: 
     first = verdicts[tested[0]]
     details = [*(f"{_ANSWERING[family]}: {_named(verdicts[family])}." for family in tested[1:]), *details]
     if first.too_few:
-        why = f"No result could reach p < {LEVEL:g} after correction. The effects and intervals are below."
+        why = f"No result could reach p < {LEVEL:g} after correction. The effects and intervals are in the tables."
         return Card(question, "Too few patients to tell", [why, *details], caution=True)
     if first.above or first.below:
         return Card(question, _named(first), details)
@@ -162,7 +161,9 @@ def _who(cohort: Cohort) -> Card:
 
 def _finds_zone(cohort: Cohort) -> Card:
     rows = cohort.rows("auc_soz")
-    reached = [f"{name} {rows[name].effect:.2f}" for name in cohort.families.get(BASELINE, []) if rows[name].n]
+    reached = [
+        f"{title_of(name)} {rows[name].effect:.2f}" for name in cohort.families.get(BASELINE, []) if rows[name].n
+    ]
     details = [f"The AUC to beat is that of the baselines: {listed(reached)}."] if reached else []
     lacking = "It needs two patients with a known onset zone."
     return _answer(cohort, "Which scores find the onset zone?", "auc_soz", lacking, details)
@@ -175,7 +176,8 @@ def _adds(cohort: Cohort) -> Card:
         return Card("Which add to the baselines?", "Cannot be tested", [lacking], caution=True)
     flags = [flag for flag in FLAG_TITLES if any(row.n > 1 for row in cohort.rows(f"auc_{flag}").values())] or ["soz"]
     details = [f"For the {FLAG_TITLES[flag]}: {_scores_named(cohort, f'auc_{flag}_adjusted')}." for flag in flags[1:]]
-    question = f"Which add to {' and '.join(baselines[:2])}, for the {FLAG_TITLES[flags[0]]}?"
+    named = " and ".join(title_of(name).lower() for name in baselines[:2])
+    question = f"Which add to {named}, for the {FLAG_TITLES[flags[0]]}?"
     lacking = "It needs two patients with a known onset zone or resection."
     return _answer(cohort, question, f"auc_{flags[0]}_adjusted", lacking, details)
 
@@ -192,58 +194,3 @@ def _separates(cohort: Cohort) -> Card:
         "--contact-table."
     )
     return _answer(cohort, "Which scores separate the outcomes?", BY_OUTCOME, lacking, details)
-
-
-def _drawn(cohort: Cohort) -> list[str]:
-    """The first of the user's scores, not the best: the best of many would look better than it is."""
-    families = cohort.families
-    built_in = [name for family in (METHODS, FURTHER, BETWEEN_SEIZURES) for name in families.get(family, [])]
-    return [*built_in, *families.get(OWN, [])[:_MOST_OWN], *families.get(BASELINE, [])]
-
-
-def _forest(cohort: Cohort) -> Picture:
-    names, baselines = _drawn(cohort), cohort.families.get(BASELINE, [])
-    figure, axes = panels(2, 1.0 + 0.27 * len(names), left=1.35, gap=0.3, sharey=True)
-    for own, (flag, zone) in zip(axes, FLAG_TITLES.items(), strict=True):
-        if not any(row.n for row in cohort.rows(f"auc_{flag}").values()):
-            nothing(own, f"no {zone} is known")
-            continue
-        own.axhspan(len(names) - len(baselines) - 0.5, len(names) - 0.5, color="#eeeeee")
-        own.axvline(0.5, color=GREY, lw=0.8, ls="--")
-        for suffix, colour, marker, lift in (("", BLUE, "o", -0.15), ("_adjusted", ORANGE, "D", 0.15)):
-            rows = cohort.rows(f"auc_{flag}{suffix}")
-            for place, row in enumerate(rows[name] for name in names):
-                own.plot([row.ci_low, row.ci_high], [place + lift] * 2, color=colour, lw=1.2)
-                filling = colour if row.p_corrected < LEVEL else "white"
-                own.plot(row.effect, place + lift, marker, ms=5, color=colour, mfc=filling)
-        own.set(title=zone, xlabel="mean AUC", xlim=(-0.02, 1.02), ylim=(len(names) - 0.5, -0.5))
-        own.set_yticks(range(len(names)), [marked(name[:18], cohort.outdated) for name in names])
-        own.tick_params(labelleft=own is axes[0] or not axes[0].axison)
-    caption = (
-        "Blue circles: the mean AUC with its 95 % interval. Orange diamonds: the same, adjusted for the baselines in "
-        f"the grey band. A filled mark has p < {LEVEL:g} after correction."
-    )
-    if len(names) < len(cohort.scores):
-        caption += f" Only the first {_MOST_OWN} of your scores are drawn; the tables have all."
-    return picture(figure, "Every score beside the baselines", caption)
-
-
-def _outcome_figure(cohort: Cohort) -> Picture:
-    names = _drawn(cohort)
-    figure, (axes,) = panels(1, 3.0, bottom=0.35)
-    groups = {
-        f"{name} {side}": values
-        for name in names
-        for side, values in enumerate(outcome_groups(cohort.summaries(name), "auc_resected"))
-    }
-    strips(axes, groups, "AUC, resected against spared", chance=0.5)
-    axes.set_xticks(np.arange(len(names)) * 2 + 0.5, [name[:10] for name in names], size=8 if len(names) < 13 else 6.5)
-    axes.set_ylim(-0.03, 1.03)
-    for colour, label in ((BLUE, "seizure-free (left)"), (ORANGE, "not seizure-free (right)")):
-        axes.plot([], [], "o", color=colour, label=label)
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, borderaxespad=0)
-    caption = (
-        "One dot per patient; a useful score is high in seizure-free patients and low in the others. The dashed line "
-        "is chance."
-    )
-    return picture(figure, "Did the resection hold the highest scores?", caption)

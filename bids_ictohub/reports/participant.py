@@ -5,6 +5,7 @@ from dataclasses import replace
 from bids_ictohub import analyses
 from bids_ictohub.evaluation.patient import Patient, Session
 from bids_ictohub.figures.blocks import Beside, Block, Items, PageBreak, Section, Text, Widget
+from bids_ictohub.figures.canvas import vector_figures
 from bids_ictohub.notes import Note
 from bids_ictohub.reports import places, quality, score_tables
 from bids_ictohub.reports.answers import answers, lacks_fast_discharge
@@ -29,10 +30,9 @@ def participant_page(patient: Patient, notes: list[Note], run: Run | None = None
     for index, session in enumerate(sessions):
         own = [note for note in notes if note.session in ("", session.implantation.session)]
         suffix = f"-{index + 1}" if len(sessions) > 1 else ""
-        sections += [
-            replace(section, id=section.id + suffix, session=index)
-            for section in _session_sections(session, patient, own, suffix)
-        ]
+        with vector_figures(patient.settings.report.vector_figures):
+            drawn = _session_sections(session, patient, own, suffix)
+        sections += [replace(section, id=section.id + suffix, session=index) for section in drawn]
     if sessions:
         sections.append(Section("review", "Review", [review_widget(patient, run or Run("BIDS_DIR", "OUTPUT_DIR"))]))
     else:

@@ -14,10 +14,6 @@ from bids_ictohub.signals.selection import source_of
 from bids_ictohub.wording import counted, listed
 
 
-def marked(score: str, outdated: Collection[str]) -> str:
-    return f"{score} (outdated)" if score in outdated else score
-
-
 def outdated_banner(outdated: Collection[str]) -> list[Block]:
     if not outdated:
         return []

@@ -44,4 +44,6 @@ find(document, "#print").addEventListener("click", () => print());
 if (sessions.length) startLinking(sessions);
 // It guards edits that are made anywhere, so it cannot wait to be shown.
 for (const review of findAll(document, ".widget.review")) start(review);
+// The cohort's page is printed whole, and printing does not wait for figures.
+if (!sessions.length) for (const root of findAll(document, ".widget")) start(root);
 startTabs();

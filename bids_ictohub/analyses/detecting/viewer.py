@@ -13,8 +13,7 @@ from bids_ictohub.analyses.interictal import MINUTES
 from bids_ictohub.arrays import Array
 from bids_ictohub.derivatives.result import Result
 from bids_ictohub.figures import channels
-from bids_ictohub.figures.blocks import Block, Picture, Text, Widget
-from bids_ictohub.figures.canvas import colour_bar, panels, picture
+from bids_ictohub.figures.blocks import Block, Text, Widget
 
 
 def all_pairs(case: Case[Any, Detections]) -> list[tuple[str, ...]]:
@@ -40,24 +39,17 @@ def pooled_rate(case: Case[Any, Detections], measure: str) -> Array:
     return per_minute(np.nansum(rates * minutes, axis=0), minutes.sum(axis=0))
 
 
-def rate_figure(case: Case[Any, Detections], title: str, measures: dict[str, str], caption: str = "") -> Picture:
+def rate_figure(case: Case[Any, Detections], title: str, measures: dict[str, str], caption: str = "") -> Widget:
     """Bars of these rates, by their headings, and `rate` in each stretch."""
-    axis, several = channel_axis(case, Result(members=all_pairs(case))), len(case.results) > 1
-    figure, axes = panels(len(measures) + several, axis.height, left=1.1, gap=0.45)
-    for own, (measure, heading) in zip(axes, measures.items(), strict=False):
-        channels.bars(own, axis, pooled_rate(case, measure), heading, names=own is axes[0])
-        own.set_xlabel("per minute")
-    if several:
-        rates, last = by_stretch(case, lambda result: result.nodes["rate"]), axes[-1]
-        last.set_facecolor("#bbbbbb")
-        extent = (0.5, len(rates) + 0.5, len(axis.names) - 0.5, -0.5)
-        image = last.imshow(rates.T, aspect="auto", vmin=0, vmax=np.nanmax(rates) or 1, extent=extent)
-        colour_bar(last, image, "per minute")
-        axis.label(last, names=False)
-        last.locator_params(axis="x", integer=True)
-        last.set(title=f"{measures['rate']} by stretch", xlabel="stretch")
+    axis = channel_axis(case, Result(members=all_pairs(case)))
+    panels = [channels.bars(pooled_rate(case, measure), heading) for measure, heading in measures.items()]
+    if len(case.results) > 1:
+        rates = by_stretch(case, lambda result: result.nodes["rate"])
+        stretches = [f"stretch {number}" for number in range(1, len(rates) + 1)]
+        panels.append(channels.column_map(stretches, rates.T, f"{measures['rate']} per minute", vmin=0))
         caption += "A pair to trust is bright in most stretches; grey was not analysed. "
-    return picture(figure, title, f"Events per analysed minute, over all stretches. {caption}{channels.MARKS}")
+    caption = f"Events per analysed minute, over all stretches. {caption}{channels.MARKS}"
+    return channels.figure(axis, panels, title, caption)
 
 
 def viewer(case: Case[Any, Detections], kind: str, measure: str, band: str, advice: str) -> Block:

@@ -27,7 +27,7 @@ class OutflowFigures(Drawing[Settings, Outflow, Shares]):
         if _has_pairs(case):
             nodes, caption = "pairs", f"{caption} A pair is in the zone if either contact is, also for chance."
         table = Grid(f"Activated {nodes} inside the onset zone", [*BANDS, "chance"], [shares], caption)
-        return [table, _band_maps(case), *per_seizure(case, _seizure_figures)]
+        return [table, *per_seizure(case, _seizure_figures), _band_maps(case)]
 
     def group_section(self, patients: list[Summary[Shares]], settings: Settings) -> list[Block]:
         by_unit = {
@@ -66,16 +66,16 @@ def _band_maps(case: Case[Settings, Outflow]) -> Block:
 def _seizure_figures(case: Case[Settings, Outflow], task: Task[Any, Outflow]) -> list[Block]:
     result = task.result
     axis = channel_axis(case, result)
-    figure, axes = panels(6, axis.height, gap=0.3, width_ratios=[4, 0.2, 1, 1, 1, 1])
-    channels.time_map(axes[0], axis, result.times, result.courses["outdegree_gamma"], result.duration, "")
-    axes[0].set_title("gamma outdegree")
-    axes[1].set_axis_off()
-    for own, band in zip(axes[2:], BANDS, strict=True):
-        channels.bars(own, axis, result.nodes[f"outdegree_{band}"], band, chosen=result.nodes[f"activated_{band}"] == 1)
-        own.locator_params(axis="x", nbins=2)
+    row_panels = [
+        channels.time_map(result.times, result.courses["outdegree_gamma"], result.duration, "gamma outdegree"),
+        *(
+            channels.bars(result.nodes[f"outdegree_{band}"], band, chosen=result.nodes[f"activated_{band}"] == 1)
+            for band in BANDS
+        ),
+    ]
     caption = "Bars are each band's mean outdegree, blue for the activated channels, which drive the others. "
     caption += channels.gaps_in(result.courses["outdegree_gamma"])
-    return [picture(figure, "Sources of the seizure", caption + channels.MARKS)]
+    return [channels.figure(axis, row_panels, "Sources of the seizure", caption + channels.MARKS)]
 
 
 DRAWING = OutflowFigures()

@@ -11,7 +11,6 @@ from bids_ictohub.analyses.ei.settings import Settings
 from bids_ictohub.analyses.evaluating import Case, Summary
 from bids_ictohub.figures import channels
 from bids_ictohub.figures.blocks import Block, Text
-from bids_ictohub.figures.canvas import panels, picture
 
 
 class DischargeFigures(Drawing[Settings, Discharge, list[bool]]):
@@ -27,13 +26,14 @@ class DischargeFigures(Drawing[Settings, Discharge, list[bool]]):
 def _seizure_figures(case: Case[Settings, Discharge], task: Task[Any, Discharge]) -> list[Block]:
     result = task.result
     axis = channel_axis(case, result)
-    figure, (left, right) = panels(2, axis.height, left=1.0, gap=0.9, width_ratios=[4, 1])
     ratios = np.log10(np.maximum(result.courses["energy_ratio"], 1e-3))
-    channels.time_map(left, axis, result.times, ratios, result.duration, "log10 energy ratio")
-    left.plot(result.nodes["detection_time"], range(len(axis.names)), "o", ms=4, mfc="white", mec="black", mew=0.6)
-    channels.bars(right, axis, result.nodes["ei"], "index" if result.detected else "no detection")
+    marks = [channels.Mark(row, time, "detection") for row, time in enumerate(result.nodes["detection_time"])]
+    panels = [
+        channels.time_map(result.times, ratios, result.duration, "log10 energy ratio", marks=marks),
+        channels.bars(result.nodes["ei"], "index" if result.detected else "no detection"),
+    ]
     caption = "Bright means fast activity, and a dot its detection; early and bright gives a high index. "
-    return [picture(figure, "Fast discharge", caption + channels.MARKS)]
+    return [channels.figure(axis, panels, "Fast discharge", caption + channels.MARKS)]
 
 
 DRAWING = DischargeFigures()

@@ -20,9 +20,9 @@ from bids_ictohub.analyses.h2.patient import (
 )
 from bids_ictohub.analyses.h2.settings import Settings, preictal_bands
 from bids_ictohub.derivatives.result import SeizureResult
-from bids_ictohub.figures import channels
+from bids_ictohub.figures import channels, curves
 from bids_ictohub.figures.blocks import Block, Picture, Text
-from bids_ictohub.figures.canvas import COLOURS, GREY, colour_bar, nothing, panels, picture
+from bids_ictohub.figures.canvas import COLOURS, colour_bar, panels, picture
 from bids_ictohub.figures.groups import strips
 from bids_ictohub.statistics.ranks import auc, column_means, roc_curve
 from bids_ictohub.wording import hertz
@@ -51,20 +51,14 @@ def _seizure_figures(case: Case[Settings, SeizureResult], task: Task[Any, Seizur
         band_name(case.settings.headline_band),
         hertz(case.settings.headline_band),
     )
-    figure, axes = panels(5, axis.height, gap=0.35, left=1.0, width_ratios=[4, 0.01, 1, 1, 1])
-    if f"total_{band}" in result.courses:
-        channels.time_map(axes[0], axis, result.times, result.courses[f"total_{band}"], result.duration, "")
-        axes[0].set_title(f"total strength, {words}")
-    else:
-        channels.bars(axes[0], axis, result.nodes[f"in_{band}"], "pre-ictal in", names=True)
-    axes[1].set_axis_off()
-    for own, values, title in zip(
-        axes[2:],
-        (result.nodes["total"], result.nodes[f"out_{band}"], index_for(case, task)),
-        ("pre-ictal total", "pre-ictal out", "EI"),
-        strict=True,
-    ):
-        channels.bars(own, axis, values, title)
+    row_panels = [
+        channels.time_map(result.times, result.courses[f"total_{band}"], result.duration, f"total strength, {words}")
+        if f"total_{band}" in result.courses
+        else channels.bars(result.nodes[f"in_{band}"], "pre-ictal in"),
+        channels.bars(result.nodes["total"], "pre-ictal total"),
+        channels.bars(result.nodes[f"out_{band}"], "pre-ictal out"),
+        channels.bars(index_for(case, task), "fast discharge"),
+    ]
     caption = (
         "Pairs that are synchronised before the onset have long bars; the paper found them to match the "
         "Epileptogenicity Index. "
@@ -73,37 +67,20 @@ def _seizure_figures(case: Case[Settings, SeizureResult], task: Task[Any, Seizur
         caption += channels.gaps_in(result.courses[f"total_{band}"])
     if np.isnan(result.nodes["total"]).any():
         caption += "A pair that is left out of the pre-ictal window has no strength bars. "
-    blocks: list[Block] = [picture(figure, "Synchrony around the onset", caption + channels.MARKS)]
+    blocks: list[Block] = [channels.figure(axis, row_panels, "Synchrony around the onset", caption + channels.MARKS)]
     flags = references(case, task)
     if any(np.isfinite(auc(result.nodes["total"], own)) for own in flags.values()):
-        figure, axes = panels(2, 2.6)
-        for own, (reference, title) in zip(axes, REFERENCES.items(), strict=True):
-            curves = [
-                (measure, values, area)
-                for measure in MEASURES
+        plots = []
+        for reference, title in REFERENCES.items():
+            lines = [
+                curves.line(*roc_curve(values, flags[reference]), f"{measure.replace('_', ' ')}: {area:.2f}", colour)
+                for measure, colour in zip(MEASURES, COLOURS, strict=False)
                 if np.isfinite(area := auc(values := ranking(result, measure, band), flags[reference]))
             ]
-            for measure, values, area in curves:
-                own.plot(*roc_curve(values, flags[reference]), lw=1.2, label=f"{measure.replace('_', ' ')}: {area:.2f}")
-            if curves:
-                own.plot([0, 1], [0, 1], color=GREY, lw=0.8, ls="--")
-                own.set(
-                    title=title,
-                    xlabel="false positive rate",
-                    ylabel="true positive rate",
-                    xticks=[0, 0.5, 1],
-                    yticks=[0, 0.5, 1],
-                )
-                own.legend(loc="lower right", fontsize=7.5)
-            else:
-                nothing(own, f"no {title} to compare with")
-        blocks.append(
-            picture(
-                figure,
-                f"ROC of pre-ictal strength, {words}",
-                "A curve near the upper left ranks those pairs first; the legend gives its area, and 0.5 is chance.",
-            )
-        )
+            heading = title if lines else f"no {title} to compare with"
+            plots.append(curves.panel(lines, heading, "false positive rate", "true positive rate", diagonal=True))
+        caption = "A curve near the upper left ranks those pairs first; the legend gives its area, and 0.5 is chance."
+        blocks.append(curves.figure(axis, plots, f"ROC of pre-ictal strength, {words}", caption, 340))
     return blocks
 
 
@@ -148,12 +125,12 @@ def _auc_figure(seizures: list[SeizureMatch], settings: Settings, which: str) ->
 
 
 def _index_figure(seizures: list[SeizureMatch], settings: Settings, which: str) -> Picture:
-    figure, (curves, *histograms) = panels(3, 2.6, gap=1.05)
+    figure, (left, *histograms) = panels(3, 2.6, gap=1.05)
     for colour, measure in zip(COLOURS, MEASURES[:3], strict=False):
         means = column_means([one.by_threshold[measure] for one in seizures])
-        curves.plot(EI_THRESHOLDS, means, "o-", ms=3, color=colour, label=measure)
-    curves.set(xlabel="threshold of the index", ylabel="mean AUC", ylim=(0, 1.03), xlim=(0, 1))
-    curves.legend()
+        left.plot(EI_THRESHOLDS, means, "o-", ms=3, color=colour, label=measure)
+    left.set(xlabel="threshold of the index", ylabel="mean AUC", ylim=(0, 1.03), xlim=(0, 1))
+    left.legend()
     for own, measure in zip(histograms, ("out", "total"), strict=True):
         counts = np.log10(1 + joint_histogram(seizures, measure))
         image = own.imshow(counts, origin="lower", extent=(0, 1, 0, 1), aspect="auto", vmin=0, vmax=counts.max() or 1)

@@ -11,9 +11,8 @@ from bids_ictohub.analyses.evaluating import Case
 from bids_ictohub.analyses.interictal import MINUTES
 from bids_ictohub.analyses.sourcesink.compute import Sinks
 from bids_ictohub.analyses.sourcesink.settings import Settings
-from bids_ictohub.figures import channels
+from bids_ictohub.figures import channels, curves
 from bids_ictohub.figures.blocks import Block, Text
-from bids_ictohub.figures.canvas import GREY, RED, panels, picture
 from bids_ictohub.wording import hertz
 
 _NAMED = 3
@@ -33,39 +32,36 @@ def _stretch_figures(case: Case[Settings, Sinks], task: Task[Any, Sinks]) -> lis
     axis = channel_axis(case, result)
     used = f"{result.nodes[MINUTES].max():.1f} min in {hertz(result.band)}, sampled at {result.sfreq:g} Hz."
     noise = f"Noise of the fit makes {result.noise_share:.0%} of the weights' power."
-    indices, axes = panels(5, axis.height, gap=0.4)
-    for one, name in zip(axes, ("sourcesink", "sink", "influence", "connectivity", "source"), strict=True):
-        channels.bars(one, axis, result.nodes[name], name, names=one is axes[0])
-    network, (left, right) = panels(2, 4.4, gap=1.5, bottom=0.7)
-    channels.matrix(left, axis, result.matrices[""], "absolute weight")
-    _plane(right, axis, result)
+    titles = {"sourcesink": "index"} | {name: name for name in ("sink", "influence", "connectivity", "source")}
     return [
-        picture(
-            indices,
+        channels.figure(
+            axis,
+            [channels.bars(result.nodes[name], title) for name, title in titles.items()],
             "Source-sink index",
             f"{used} The score, on the left, is the product of the next three: it is high for a sink that hears both "
             f"sources and other sinks. {channels.MARKS}",
         ),
-        picture(
-            network,
+        _plane(axis, result),
+        channels.figure(
+            axis,
+            [channels.matrix(axis, result.matrices[""], "absolute weight")],
             "Who sends and who receives",
-            "A sink is a bright column of the matrix, and lies at the top left of the plane. Larger dots score higher; "
-            "red ones are in the onset zone, and ringed ones resected. " + noise,
+            f"Rows send and columns receive, so a sink is a bright column. {noise} {channels.MARKS}",
         ),
     ]
 
 
-def _plane(axes: Any, axis: channels.ChannelAxis, result: Sinks) -> None:
+def _plane(axis: channels.ChannelAxis, result: Sinks) -> Block:
     weights, score = result.matrices[""], np.nan_to_num(result.nodes["sourcesink"])
     sent, received = (stats.rankdata(weights.sum(axis=side)) / len(weights) for side in (1, 0))
-    colours, edges = np.where(axis.soz == 1, RED, GREY), np.where(axis.resected == 1, "black", "none")
-    axes.scatter(sent, received, s=12 + 90 * score, c=colours, edgecolors=edges, linewidths=1.2)
-    # The leaders lie close together, so their names are stacked above the plane.
-    leaders = sorted(np.argsort(-score, kind="stable")[: _NAMED if score.any() else 0], key=sent.__getitem__)
-    line = {"arrowstyle": "-", "color": GREY, "lw": 0.5}
-    for place, row in enumerate(leaders):
-        axes.annotate(axis.names[row][:14], (sent[row], received[row]), (0.25 * place, 1.1), size=7, arrowprops=line)
-    axes.set(xlim=(-0.03, 1.05), ylim=(-0.03, 1.16), xlabel="rank of what it sends", ylabel="rank of what it receives")
+    leaders = np.argsort(-score, kind="stable")[: _NAMED if score.any() else 0].tolist()
+    dots = curves.dots(sent, received, score, leaders)
+    plane = curves.panel([dots], "", "rank of what it sends", "rank of what it receives")
+    caption = (
+        "A sink lies at the top left. Larger dots score higher; red ones are in the onset zone, and ringed ones "
+        "resected."
+    )
+    return curves.figure(axis, [plane], "Sources and sinks", caption, 440)
 
 
 DRAWING = SinkFigures()

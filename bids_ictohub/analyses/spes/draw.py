@@ -17,9 +17,11 @@ from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.clinical.flags import FLAG_TITLES
 from bids_ictohub.figures import channels, contacts
 from bids_ictohub.figures.blocks import Block, Fold, Grid, Picture, Widget
-from bids_ictohub.figures.canvas import colour_bar, panels, picture
+from bids_ictohub.figures.canvas import panels, picture
 from bids_ictohub.figures.groups import strips
 from bids_ictohub.statistics.shift import patient_p
+
+_MOST_ARROWS = 3000
 
 
 class NetworkFigures(Drawing[Settings, Responses, Nodes]):
@@ -44,7 +46,7 @@ class NetworkFigures(Drawing[Settings, Responses, Nodes]):
 
 
 def _protocol_blocks(case: Case[Settings, Responses], result: Responses) -> list[Block]:
-    blocks: list[Block] = [_responses(case, result), _measures(case, result), *_distance_table(case, result)]
+    blocks: list[Block] = [*_responses(case, result), _measures(case, result), *_distance_table(case, result)]
     found = samples(case, result)
     if rows := [
         [row.measure.replace("_", " "), row.n, row.effect, row.p, row.p_corrected]
@@ -95,31 +97,28 @@ def _distance_figure(patients: list[Summary[Nodes]]) -> Picture:
     )
 
 
-def _responses(case: Case[Settings, Responses], result: Responses) -> Picture:
-    axis, pairs = channel_axis(case, result), result.pairs
-    figure, (left, right) = panels(2, 4.8, bottom=0.8)
-    left.imshow(
-        np.where(result.detected == 1, 0.45, np.where(result.detected == 0, 0, 0.15)).T,
-        cmap="Greys",
-        vmin=0,
-        vmax=1,
-        aspect="auto",
+def _responses(case: Case[Settings, Responses], result: Responses) -> list[Block]:
+    axis, detected, latency = channel_axis(case, result), result.detected.T, result.latency.T * 1000
+    first, last = (1000 * time for time in case.settings.response_window)
+    states = {
+        "no response": (detected == 0, "#ffffff"),
+        "a response without a latency": ((detected == 1) & np.isnan(latency), "#555555"),
+    }
+    pairs = ["-".join(pair) for pair in result.pairs]
+    panel = channels.column_map(
+        pairs, latency, "latency, ms", relation="on stimulating", vmin=first, vmax=last, states=states
     )
-    window = np.array(case.settings.response_window) * 1000
-    colour_bar(
-        left,
-        left.imshow(result.latency.T * 1000, aspect="auto", vmin=window[0], vmax=window[1]),
-        "latency, ms",
-    )
-    axis.label(left)
-    every = -(-len(pairs) // 30)
-    left.set_xticks(range(0, len(pairs), every), ["-".join(pair)[:16] for pair in pairs[::every]], rotation=90, size=6)
-    channels.graph(right, axis, np.nan_to_num(result.matrices[""]), most=1500)
     caption = (
         "Each column is a stimulated pair, coloured where a contact responds and light grey where it could not "
-        "be measured or passes the ceiling. Arrows run from stimulated to responding contacts. "
+        "be measured or passes the ceiling. "
     )
-    return picture(figure, "Responses and the network", caption + channels.MARKS)
+    arrows = "Arrows run from stimulated to responding contacts. Red is the onset zone and a black rim the resection."
+    if (count := np.count_nonzero(result.matrices[""] > 0)) > _MOST_ARROWS:
+        arrows += f" Only {_MOST_ARROWS} of the {count} are drawn."
+    return [
+        channels.figure(axis, [panel], "Responses", caption + channels.MARKS),
+        channels.graph(axis, result.matrices[""], "The network", arrows, most=_MOST_ARROWS),
+    ]
 
 
 def _measures(case: Case[Settings, Responses], result: Responses) -> Picture:
@@ -171,7 +170,7 @@ def _viewer(case: Case[Settings, Responses], result: Responses) -> Widget:
             for name, digits in (("threshold", 0), ("detected", 0), ("latency", 4), ("amplitude", 0))
         },
     }
-    return Widget("responses", data)
+    return Widget("responses", data, has_signal=True)
 
 
 def _comparison_figure(found: Samples, title: str) -> Picture:

@@ -22,7 +22,7 @@ from bids_ictohub.figures.groups import strips
 from bids_ictohub.statistics.ranks import known, mean
 from bids_ictohub.wording import beside_chance, listed
 
-_HUB_MARKERS = {"total": ("*", 15), "out": (">", 8), "in": ("o", 5)}
+_HUB_SHAPES: dict[str, channels.Shape] = {"total": "star", "out": "triangle", "in": "circle"}
 
 
 class HubFigures(Drawing[Settings, Hubs, list[SeizureHubs]]):
@@ -64,7 +64,7 @@ class HubFigures(Drawing[Settings, Hubs, list[SeizureHubs]]):
                     "Where hubs tie for most frequent, the mean over them.",
                 )
             )
-        return blocks + _corrected_leaders(case) + per_seizure(case, _seizure_figures)
+        return [blocks[0], *per_seizure(case, _seizure_figures), *blocks[1:], *_corrected_leaders(case)]
 
     def group_section(self, patients: list[Summary[list[SeizureHubs]]], settings: Settings) -> list[Block]:
         seizures = [seizure for patient in patients for seizure in patient.details]
@@ -110,65 +110,41 @@ def _corrected_leaders(case: Case[Settings, Hubs]) -> list[Block]:
     return [Grid("Leaders of the corrected strengths", columns, rows, caption)] if rows else []
 
 
-def _corrected_bars(axis: channels.ChannelAxis, result: Hubs) -> list[Block]:
-    if "out_corrected" not in result.nodes:
-        return []
-    titles = {"out_mean": "out, uncorrected"} | {f"{kind}_corrected": f"{kind}, corrected" for kind in KINDS}
-    figure, axes = panels(4, axis.height, gap=0.35)
-    for own, (measure, title) in zip(axes, titles.items(), strict=True):
-        channels.bars(own, axis, result.nodes[measure], title, names=own is axes[0])
-    caption = (
-        "Means over the seizure. The correction takes off what remains when the source is turned in time, so an "
-        "uncoupled contact lies near 0. "
-    )
-    return [picture(figure, "Strength corrected for rhythm", caption + channels.MARKS)]
-
-
 def _seizure_figures(case: Case[Settings, Hubs], task: Task[Any, Hubs]) -> list[Block]:
     result = task.result
-    axis, duration = channel_axis(case, result), result.duration
-    figure, (left, right) = panels(2, axis.height, gap=0.3)
-    start, stop = result.span
-    channels.traces(left, axis, start, stop, result.envelope, duration)
-    channels.time_map(right, axis, result.times, result.courses["total"], duration, "total strength", names=False)
-    for kind, (marker, size) in _HUB_MARKERS.items():
-        if hub := result.hubs[kind]:
-            style = {
-                "ms": size,
-                "mfc": "white",
-                "mec": "black",
-                "label": f"{kind}: {axis.names[hub.channel][:14]}",
-            }
-            right.plot(result.times[hub.window], hub.channel, marker, clip_on=False, **style)
-    if right.get_legend_handles_labels()[0]:
-        right.legend(
-            loc="lower center",
-            bbox_to_anchor=(0.5, 0.99),
-            ncols=3,
-            handletextpad=0,
-            columnspacing=0.8,
-            borderaxespad=0,
-        )
+    axis, total = channel_axis(case, result), result.courses["total"]
+    marks = [
+        channels.Mark(hub.channel, float(result.times[hub.window]), f"{kind} hub", shape)
+        for kind, shape in _HUB_SHAPES.items()
+        if (hub := result.hubs[kind])
+    ]
+    row_panels = [channels.time_map(result.times, total, result.duration, "total strength", marks=marks)]
     caption = (
         "Bright places send and receive the most information; the white marks are the hubs, and dashed lines the "
-        "seizure's limits. "
+        f"seizure's limits. {channels.gaps_in(total)}"
     )
-    caption += channels.gaps_in(result.courses["total"])
-    over_time = picture(figure, "Signals and node strength", caption + channels.MARKS)
-
-    figure, (left, right) = panels(2, 4.6, bottom=0.7)
-    hub = result.hubs["total"]
-    channels.matrix(left, axis, result.matrices[""], "relative explanation added")
-    channels.graph(right, axis, result.matrices[""], hub.channel if hub else None)
-    time = result.times[peak_window(result.courses["total"])]
-    caption = (
-        "A bright row drives many channels. Arrows are the 40 strongest links; the star is the total hub, red the "
-        "onset zone and a black rim the resection."
+    if "out_corrected" in result.nodes:
+        titles = {"out_mean": "out, uncorrected"} | {f"{kind}_corrected": f"{kind}, corrected" for kind in KINDS}
+        row_panels += [channels.bars(result.nodes[measure], title) for measure, title in titles.items()]
+        caption += (
+            "Bars are means over the seizure. The correction for rhythm takes off what remains when the source is "
+            "turned in time, so an uncoupled contact lies near 0. "
+        )
+    hub, links = result.hubs["total"], result.matrices[""]
+    when = f"the hub time, {result.times[peak_window(total)]:g} s"
+    arrows = (
+        "Arrows are the 40 strongest links; the star is the total hub, red the onset zone and a black rim the "
+        "resection."
     )
     return [
-        over_time,
-        *_corrected_bars(axis, result),
-        picture(figure, f"The network at the hub time, {time:g} s", caption),
+        channels.figure(axis, row_panels, "Node strength", caption + channels.MARKS),
+        channels.graph(axis, links, f"The network at {when}", arrows, hub.channel if hub else None),
+        channels.figure(
+            axis,
+            [channels.matrix(axis, links, "relative explanation added")],
+            f"Every link at {when}",
+            f"Rows are sources and columns targets, so a bright row drives many channels. {channels.MARKS}",
+        ),
     ]
 
 

@@ -11,7 +11,7 @@ from bids_ictohub.analyses.xcorr.compute import BINS, INDICES, Centrality
 from bids_ictohub.analyses.xcorr.patient import CATEGORIES, INDEX_PAIRS, SeizureWins, categories, summarise
 from bids_ictohub.analyses.xcorr.settings import Settings
 from bids_ictohub.arrays import Array
-from bids_ictohub.figures import channels
+from bids_ictohub.figures import channels, curves
 from bids_ictohub.figures.blocks import Block, Grid, Picture
 from bids_ictohub.figures.canvas import BLUE, GREY, RED, nothing, panels, picture
 from bids_ictohub.figures.groups import correlation_matrix
@@ -53,36 +53,28 @@ class CentralityFigures(Drawing[Settings, Centrality, list[SeizureWins]]):
 def _seizure_figures(case: Case[Settings, Centrality], task: Task[Any, Centrality]) -> list[Block]:
     result = task.result
     category, axis = categories(case, result), channel_axis(case, result)
-    figure, axes = panels(2, max(axis.height, 4), 4, gap=1.4, between=0.15)
-    grid = axes[0].get_gridspec()
-    for own in axes[::2]:
-        own.remove()
-    channels.time_map(
-        figure.add_subplot(grid[:, 0]),
-        axis,
-        result.times,
-        result.courses["strength"],
-        result.duration,
-        "corrected strength",
-    )
     groups = [
         (name, category == place, colour)
         for place, (name, colour) in enumerate(zip(CATEGORIES, CATEGORY_COLOURS, strict=True))
     ]
     groups = [group for group in groups if group[1].any()] or [("all contacts", np.ones(len(category), bool), "black")]
-    for own, index in zip(axes[1::2], INDICES, strict=True):
+    plots = []
+    for index in INDICES:
+        lines = []
         for name, chosen, colour in groups:
-            top = np.flatnonzero(chosen)[np.nan_to_num(result.nodes[index][chosen]).argmax()]
-            own.plot(result.times, result.courses[index][:, top], color=colour, lw=1.2, label=name)
-        own.set(ylabel=index, xticks=[] if own is not axes[-1] else own.get_xticks()[1:-1])
-        own.locator_params(axis="y", nbins=2)
-    channels.mark_seizure(axes[-1], result.duration, "black")
-    axes[1].legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, borderaxespad=0)
-    caption = (
-        "Above 0, a contact is more central than its spectrum alone explains. The lines follow each category's most "
-        "central contact. "
-    )
-    return [picture(figure, "Centrality through the seizure", caption + channels.MARKS)]
+            top = int(np.flatnonzero(chosen)[np.nan_to_num(result.nodes[index][chosen]).argmax()])
+            lines.append(curves.line(result.times, result.courses[index][:, top], name, colour, top))
+        plots.append(curves.panel(lines, index, "seconds from onset", "", rules=(0, result.duration)))
+    strength = result.courses["strength"]
+    row_panels = [
+        channels.time_map(result.times, strength, result.duration, "corrected strength"),
+        *(channels.bars(result.nodes[index], index) for index in INDICES),
+    ]
+    caption = f"Above 0, a contact is more central than its spectrum alone explains. {channels.gaps_in(strength)}"
+    return [
+        channels.figure(axis, row_panels, "Centrality through the seizure", caption + channels.MARKS),
+        curves.figure(axis, plots, "Each category's most central contact", "Dashed lines are the seizure's limits."),
+    ]
 
 
 def _win_figure(shares: Array, chance: Array) -> Picture:

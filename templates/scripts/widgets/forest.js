@@ -1,0 +1,114 @@
+// One row per score: each patient as a dot, and estimates with their intervals.
+
+import { AXIS, chart, DASHED } from "ictohub/figures/chart.js";
+import { widest } from "ictohub/figures/frame.js";
+import { asText } from "ictohub/plotly.js";
+
+/**
+ * @typedef {object} Layer
+ * @property {string} label
+ * @property {string} colour
+ * @property {string} symbol
+ * @property {number} lift Its place within a row.
+ * @property {(number | null)[][]} [dots] By score and patient.
+ * @property {{values: (number | null)[], filled: boolean, words: string}[]} [estimates] Values are low, middle, high.
+ *
+ * @typedef {object} Forest
+ * @property {string} title
+ * @property {string[]} scores
+ * @property {number} baselines How many of the last scores are.
+ * @property {{id: string, page: string | null, outcome: string}[]} patients
+ * @property {{title: string, layers: Layer[]}[]} panels
+ */
+
+const [ABOVE, BELOW] = [26, 44];
+const rounded = (/** @type {number | null} */ value) => value?.toFixed(2) ?? "n/a";
+
+/**
+ * @param {Forest} data
+ * @param {Layer} layer
+ * @param {string} measure
+ */
+function dotTraces({ scores, patients }, { dots = [], colour, symbol, lift, label }, measure) {
+  const points = dots.flatMap((values, row) => values.flatMap((x, patient) => (x === null ? [] : { x, row, patient })));
+  /** @param {number} at */
+  function target(at) {
+    const { x, row, patient } = points[at];
+    const { id, page, outcome } = patients[patient];
+    const lines = [[id, outcome].filter(Boolean).join(" · "), scores[row], `${measure} ${rounded(x)}`];
+    if (!page) return { lines };
+    const act = (/** @type {MouseEvent} */ event) =>
+      event.ctrlKey || event.metaKey ? open(`./${page}`) : location.assign(`./${page}`);
+    return { lines: [...lines, "Click to open the report."], act };
+  }
+  // Patients often tie, so each has a height of their own.
+  const y = points.map(({ row, patient }) => row + lift + 0.3 * (((patient * 0.618 + 0.5) % 1) - 0.5));
+  const marker = { color: colour, symbol, size: patients.length > 20 ? 4.5 : 6, opacity: 0.65 };
+  return [{ mode: "markers", name: label, x: points.map(({ x }) => x), y, marker, target }];
+}
+
+/**
+ * @param {Forest} data
+ * @param {Layer} layer
+ * @param {string} measure
+ */
+function estimateTraces({ scores }, { estimates = [], colour, symbol, lift, label }, measure) {
+  /** @param {number} row */
+  function target(row) {
+    const [low, middle, high] = estimates[row].values.map(rounded);
+    const interval = low === "n/a" ? "no interval" : `${low} to ${high}`;
+    const heading = [scores[row], label].filter(Boolean).join(" · ");
+    return { lines: [heading, `${measure} ${middle} (${interval})`, estimates[row].words] };
+  }
+  const intervals = {
+    mode: "lines",
+    x: estimates.flatMap(({ values }) => [values[0], values[2], null]),
+    y: estimates.flatMap((_, row) => [row + lift, row + lift, null]),
+    line: { color: colour, width: 1.6 },
+    name: "",
+  };
+  const color = estimates.map(({ filled }) => (filled ? colour : "white"));
+  const marker = { symbol, size: symbol === "line-ns" ? 8 : 7.5, color, line: { color: colour, width: 1.6 } };
+  const [x, y] = [estimates.map(({ values }) => values[1]), estimates.map((_, row) => row + lift)];
+  return [intervals, { mode: "markers", name: label, x, y, marker, target }];
+}
+
+/**
+ * @param {HTMLElement} root
+ * @param {Forest} data
+ */
+export default async function start(root, data) {
+  const { scores, panels, baselines } = data;
+  const names = scores.map((name) => (name.length > 40 ? `${name.slice(0, 19)}…${name.slice(-19)}` : name));
+  await chart(root, data.title, () => {
+    const pitch = Math.min(Math.max((innerHeight - 190 - ABOVE - BELOW) / scores.length, 20), 56);
+    const [top, bottom] = [-0.55, scores.length - 0.45];
+    const ticks = { tickvals: [...scores.keys()], ticktext: names.map(asText), ticks: "", ticklabelstandoff: 6 };
+    const across = { xref: "paper", x0: 0, x1: 1, layer: "below" };
+    /** @type {object[]} */
+    const shapes = scores.map((_, row) => {
+      const fillcolor = row >= scores.length - baselines ? "#e6e9ec" : row % 2 ? "#f6f8fa" : "white";
+      return { ...across, type: "rect", y0: row - 0.5, y1: row + 0.5, fillcolor, line: { width: 0 } };
+    });
+    /** @type {Record<string, unknown>} */
+    const layout = {
+      margin: { l: widest(names, 12) + 16, r: 10, t: ABOVE, b: BELOW, autoexpand: false },
+      yaxis: { ...AXIS, ...ticks, range: [bottom, top], showgrid: false, showline: false },
+      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
+    };
+    const traces = panels.flatMap(({ title, layers }, at) => {
+      const axis = at ? at + 1 : "";
+      const domain = [
+        (at + (at ? 0.03 : 0)) / panels.length,
+        (at + (at + 1 < panels.length ? 0.97 : 1)) / panels.length,
+      ];
+      const heading = { text: `<b>${title}</b>`, standoff: 4, font: { size: 12 } };
+      layout[`xaxis${axis}`] = { ...AXIS, domain, range: [-0.03, 1.03], dtick: 0.25, showgrid: false, title: heading };
+      shapes.push({ ...DASHED, xref: `x${axis}`, x0: 0.5, x1: 0.5, y0: top, y1: bottom });
+      return layers
+        .flatMap((layer) => [...(layer.dots ? dotTraces : estimateTraces)(data, layer, title)])
+        .map((trace) => ({ ...trace, xaxis: `x${axis}`, showlegend: at === 0 && Boolean(trace.name) }));
+    });
+    return { traces, layout: { ...layout, shapes, height: Math.round(pitch * scores.length + ABOVE + BELOW) } };
+  });
+}

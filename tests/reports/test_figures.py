@@ -1,0 +1,186 @@
+"""The methods' figures in the browser, on planted values."""
+
+import io
+import re
+from types import SimpleNamespace
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from PIL import Image
+
+from bids_ictohub.analyses.drawing import per_seizure
+from bids_ictohub.figures import channels, curves
+from bids_ictohub.figures.blocks import Section
+from bids_ictohub.figures.canvas import BLUE, panels, picture, vector_figures
+from bids_ictohub.reports.page import render
+from tests.datasets_made import add_recording, config, page, rows, run
+from tests.reports.test_browser import open_tab, visit  # noqa: F401
+
+HOSTILE = "<b>$x$%{y}"
+CONTACTS = [HOSTILE, *(f"{lead}{number}" for lead in "ABCDEFGH" for number in range(1, 17))]
+COUNT = len(CONTACTS)
+
+
+def axis_of(members):
+    soz, resected = (np.array([name in contacts for contacts in members], float) for name in ("A3", "A4"))
+    return channels.ChannelAxis(
+        ["-".join(one) for one in members], [one[0][0] for one in members], soz, resected, members
+    )
+
+
+AXIS = axis_of([(name,) for name in CONTACTS])
+
+
+@pytest.fixture
+def show(visit, tmp_path):  # noqa: F811
+    def show(*blocks):
+        score = {"key": "own", "title": "Own", "values": list(range(COUNT)), "ranks": [0] * COUNT, "top": []}
+        contacts = [{"name": name} for name in CONTACTS]
+        session = {"contacts": contacts, "scores": [score], "seizures": [], "artefacts": []}
+        sections = [Section(f"tab{at}", "Tab", [block], session=0) for at, block in enumerate(blocks)]
+        (tmp_path / "page.html").write_text(render("sub-01", "", sections, [session]), encoding="utf-8")
+        return open_tab(visit(tmp_path / "page.html"), "tab0")
+
+    return show
+
+
+def point_at(shown, name, share=0.5, target="image"):
+    """Move to this channel's row, at this share of the target's width, and return the tooltip's lines."""
+    label = shown.locator(".current .names").get_by_text(name, exact=True)
+    label.evaluate("label => label.scrollIntoView({block: 'center'})")
+    shown.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    row, box = label.bounding_box(), shown.locator(f".current .cells {target}").last.bounding_box()
+    shown.mouse.move(box["x"] + share * box["width"], row["y"] + row["height"] / 2)
+    return shown.text_content("#tip").split("\n")
+
+
+def press(shown):
+    shown.mouse.down()
+    shown.mouse.up()
+    return shown.inner_text("#selection strong")
+
+
+def saved(shown):
+    with shown.expect_download() as download:
+        shown.locator(".current figure .save").first.click()
+    return download.value.suggested_filename, download.value.path().read_bytes()
+
+
+def texts_of(svg):
+    return ["".join(text.itertext()) for text in ElementTree.fromstring(svg).iterfind(".//{*}text")]
+
+
+def test_every_row_is_named_and_tells_its_values(show):
+    course, strengths = np.random.default_rng(0).uniform(-3, 9, (10, COUNT)), np.arange(COUNT) / 4 - 5
+    course[7, 3], course[2, 100], strengths[1] = np.nan, 12, np.nan
+    marks = [channels.Mark(100, 0, "total hub", "star"), channels.Mark(3, np.nan, "detection")]
+    parts = [channels.time_map(np.arange(10) - 2, course, 5, "flow", marks=marks), channels.bars(strengths, "mean")]
+    shown = show(channels.figure(AXIS, parts, "Flow", ""))
+
+    assert shown.locator(".names text").all_text_contents() == CONTACTS
+    assert [shown.locator(kind).count() for kind in (".soz", ".resected", ".limit", ".cells .mark")] == [1, 1, 2, 1]
+    for order in ("", "1"):
+        shown.select_option(".channels select", order)
+        for row, step in ((0, 0), (57, 4), (128, 9)):
+            first, _, contact, score = point_at(shown, CONTACTS[row], (step + 0.5) / 10)
+            assert first == f"{CONTACTS[row]} at {step - 2} s · flow {course[step, row]:.2f}"
+            assert contact == CONTACTS[row] and score.startswith(f"Own {row}")
+        assert point_at(shown, "A3", 0.75)[0] == "A3 at 5 s · left out"
+        assert point_at(shown, "G4", 0.25)[:2] == ["G4 at 0 s · flow 12.00", "total hub at 0 s"]
+        assert point_at(shown, "A2", target=".bar")[0] == "A2 · mean -4.50"
+    assert shown.locator(".names text").all_text_contents()[:: COUNT - 1] == ["H16", "A1"]
+
+    # What is seen is what is told: the highest value is yellow, and the gap grey.
+    for name, share, colour in (("G4", 0.28, (253, 231, 37)), ("A3", 0.78, (187, 187, 187))):
+        point_at(shown, name)
+        shown.mouse.move(0, 0)
+        row, box = shown.locator(".names").get_by_text(name, exact=True), shown.locator(".cells image").bounding_box()
+        where = (int(box["x"] + share * box["width"]), int(row.bounding_box()["y"] + 6))
+        assert Image.open(io.BytesIO(shown.screenshot())).getpixel(where)[:3] == colour
+
+    name, svg = saved(shown)
+    assert name == "sub-01_Flow.svg" and {*CONTACTS, "total hub G4"} <= set(texts_of(svg))
+    assert Axe().run(shown).violations_count == 0
+    shown.check(".channels input")
+    assert shown.locator(".drawing").evaluate("box => box.scrollHeight <= box.clientHeight")
+
+
+def test_a_choice_in_one_figure_shows_in_the_others(show):
+    pairs, weights = axis_of([("A1", "A2"), ("A2", "A3"), ("H15", "H16")]), np.zeros((COUNT, COUNT))
+    weights[128, 2], weights[5, 6] = 0.75, 0.25
+    shown = show(
+        channels.figure(pairs, [channels.bars(np.array([1.0, 2, 3]), "index")], "Pairs", ""),
+        channels.figure(AXIS, [channels.matrix(AXIS, weights, "weight")], "Links", ""),
+        channels.graph(AXIS, weights, "Network", "", 128),
+    )
+    point_at(shown, "A1-A2", target=".bar")
+    assert [press(shown), press(shown)] == ["A1", "A2"] and shown.locator(".names .chosen").count() == 2
+    shown.keyboard.press("ArrowDown")
+    assert shown.inner_text("#selection strong") == "A3"
+
+    open_tab(shown, "tab1")
+    assert point_at(shown, "H16", 2.5 / COUNT)[0] == "H16 to A2 · weight 0.750"
+    assert point_at(shown, "A1", 2.5 / COUNT)[0] == "A1 to A2 · weight 0.000"
+
+    open_tab(shown, "tab2").locator(".node", has_text="H16").click()
+    assert shown.text_content("#tip").startswith("H16 · sends 0.75, receives 0")
+    assert [shown.locator(kind).count() for kind in (".link", ".link.faded")] == [2, 1]
+    assert texts_of(saved(shown)[1]) == CONTACTS
+
+    open_tab(shown, "tab1")
+    band, box = (shown.locator(f".current {part}").bounding_box() for part in (".names .chosen", ".drawing"))
+    assert band["y"] == pytest.approx(shown.locator(".current .names text").last.bounding_box()["y"], abs=3)
+    assert box["y"] < band["y"] < box["y"] + box["height"]
+
+
+def test_a_dot_on_plain_axes_is_its_contact(show):
+    steps = np.arange(3) / 2
+    series = [curves.dots(steps, 1 - steps, steps, [0]), curves.line(steps, steps / 9, "line", BLUE, 0)]
+    axis = axis_of([(name,) for name in CONTACTS[:3]])
+    shown = show(curves.figure(axis, [curves.panel(series, "", "sent", "received")], "Plane", ""))
+    shown.locator(".scatterlayer .point").nth(1).hover(force=True)
+    shown.wait_for_selector("#tip")
+    assert shown.text_content("#tip").startswith("A1\nsent 0.50\nreceived 0.50") and press(shown) == "A1"
+    assert {HOSTILE, f"line: {HOSTILE}"} <= set(texts_of(saved(shown)[1]))
+
+
+@pytest.mark.parametrize("scale", [0, 1e-9, 1, 1e7])
+def test_a_map_keeps_its_values_at_any_scale(show, scale):
+    values = scale * np.array([[-1.234567, 2.5], [0.333333, 7]])
+    axis = axis_of([("A1",), ("A2",)])
+    shown = show(channels.figure(axis, [channels.matrix(axis, values, "weight")], "Links", ""))
+    told = [[float(point_at(shown, name, share)[0].split()[-1]) for share in (0.25, 0.75)] for name in axis.names]
+    assert np.abs(told - values).max() <= np.ptp(values) / 400
+
+
+def test_a_still_picture_is_saved_as_it_was_drawn(show):
+    def drawn(as_vectors):
+        figure, (axes,) = panels(1, 2)
+        axes.plot([0, 1])
+        with vector_figures(as_vectors):
+            return picture(figure, "A line", "")
+
+    shown = show(drawn(False), drawn(True))
+    name, content = saved(shown)
+    image = Image.open(io.BytesIO(content))
+    assert (name, image.format, image.size) == ("sub-01_A-line.png", "PNG", (1100, 220))
+    assert saved(open_tab(shown, "tab1")) == ("sub-01_A-line.svg", drawn(True).svg)
+
+
+def test_the_page_shows_the_hub_that_the_table_has(visit, root, out, tmp_path):  # noqa: F811
+    add_recording(root)
+    assert run(root, out, "--analyses", "ste", *config(tmp_path, "[report]\nvector_figures = true")) == 0
+    (hub,) = (row for row in rows(out, "sub-01_hubs.tsv") if row["kind"] == "total")
+    shown = open_tab(visit(out / "sub-01.html"), "ste")
+    shown.locator(".current .cells .star").hover(force=True)
+    told = shown.text_content("#tip")
+    assert told.startswith(f"{hub['channel']} at {float(hub['time']):g} s · total strength")
+    assert set(re.findall(r'src="data:image/([\w+]+);base64', page(out))) == {"svg+xml"}
+
+
+@pytest.mark.parametrize(("interictal", "title"), [(None, "The other 6 seizures"), (object(), "The other 6 stretches")])
+def test_many_folds_are_named_after_what_they_hold(interictal, title):
+    case = SimpleNamespace(tasks=[SimpleNamespace(title="", interictal=interictal) for _ in range(7)])
+    assert per_seizure(case, lambda *_: [])[1].title == title
