@@ -1,6 +1,7 @@
 """The first screen of a participant's report."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -69,7 +70,9 @@ def _caution_card(notes: list[Note], notes_at: str, most: int) -> Card:
 def _brief(alike: list[Note]) -> str:
     text = in_plain_words(alike[0])
     if len(text) > _LONGEST_CAUTION:
-        text = alike[0].text if len(alike[0].text) <= _LONGEST_CAUTION else f"{text[:_LONGEST_CAUTION]}…"
+        text = in_plain_words(replace(alike[0], concerns=()))
+    if len(text) > _LONGEST_CAUTION:
+        text = f"{text[:_LONGEST_CAUTION]}…"
     return text if len(alike) == 1 else f"{text} ({len(alike)} such warnings.)"
 
 
