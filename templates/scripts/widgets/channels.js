@@ -110,9 +110,8 @@ export default async function start(root, { title, rows, panels }, session) {
     for (const part of box.querySelectorAll(".names, .cells")) {
       for (const at of lines) {
         const band = { class: `passing ${kind}`, x: -2, y: at * pitch, width: "110%", height: pitch };
-        /** @type {Record<string, string | number>} */
-        const look = part.matches(".names") ? { "fill-opacity": 0.2 } : { stroke, "stroke-width": 1.5 };
-        draw(part, "rect", { ...band, fill: stroke, "fill-opacity": 0.06, ...look });
+        const [edge, shade] = part.matches(".names") ? [0, 0.2] : [1.5, 0.06];
+        draw(part, "rect", { ...band, stroke, "stroke-width": edge, fill: stroke, "fill-opacity": shade });
       }
     }
   }
