@@ -32,7 +32,7 @@ def seizure(channel, *, bin_number=7, activity=1.0, duration=30, **elsewhere):
         span=(-60, 90),
         interictal_activity=activity,
         bins=np.arange(1, 15),
-        **dict.fromkeys(("links", "heterogeneity", "envelope"), np.empty(0)),
+        **dict.fromkeys(("links", "heterogeneity"), np.empty(0)),
     )
 
 

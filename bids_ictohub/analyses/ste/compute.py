@@ -22,7 +22,6 @@ BINS, ICTAL_BINS = 14, range(3, 13)
 # The out-hub is doubted unless it is among this many leaders of the corrected out-strength.
 LEADERS = 3
 _TURNS = (1 / 3, 1 / 2, 2 / 3)
-_TRACE_STEPS = 700
 
 
 @dataclass(frozen=True)
@@ -45,8 +44,6 @@ class Hubs(SeizureResult):
     bins: Array
     links: Array
     heterogeneity: Array
-    # `[lowest or highest, channel, step]` of the signal, for drawing.
-    envelope: Array
 
 
 def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> Hubs:
@@ -109,7 +106,6 @@ def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator
         bins=time_bins(windows.times, seizure.duration, settings.margin),
         links=links if np.isnan(links).any() else links.astype(int),
         heterogeneity=np.array([heterogeneity(known(row)) for row in courses["total"]]),
-        envelope=_envelope(segment),
     )
 
 
@@ -155,11 +151,6 @@ def _interictal_activity(segment: Segment, duration: float) -> float:
         slopes = np.abs(np.diff(trace))[margins & clean[1:] & clean[:-1]]
         total, count = total + slopes.sum(), count + len(slopes)
     return float(total * segment.sfreq / count) if count else np.nan
-
-
-def _envelope(segment: Segment) -> Array:
-    edges = np.linspace(0, segment.data.shape[1], _TRACE_STEPS, endpoint=False).astype(int)
-    return np.array([bound.reduceat(segment.data, edges, axis=1) for bound in (np.minimum, np.maximum)], np.float32)
 
 
 def peak_window(course: Array) -> int:
