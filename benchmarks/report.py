@@ -1,6 +1,6 @@
 """How large a report is, and how fast it opens and turns a page. Run `python -m benchmarks.report FOLDER [--large]`.
 
-Five simulated seizures on 128 contacts, with all analyses. `--large` has 30 on 256, with the two cheapest only.
+Five simulated seizures on 128 contacts, with all analyses. `--large` has 30 on 256, with `ei` only.
 FOLDER keeps the results.
 """
 
@@ -62,5 +62,5 @@ if __name__ == "__main__":
     folder, is_large = Path(sys.argv[1]), "--large" in sys.argv
     if not (folder / "bids").exists():
         build(folder / "bids", *((256, 30) if is_large else (128, 5)))
-    print(app(folder / "bids", folder / "out", *(("--analyses", "ei", "ste") if is_large else ()), workers=2))
+    print(app(folder / "bids", folder / "out", *(("--analyses", "ei") if is_large else ()), workers=2))
     show(folder / "out" / "sub-00.html")

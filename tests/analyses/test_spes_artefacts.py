@@ -52,10 +52,11 @@ def test_mains_that_cannot_be_fitted_stays(rate, seconds):
 
 @given(st.floats(0.01, 1), st.floats(100, 2000), st.floats(0.02, 0.09), st.sampled_from([-300, 0, 300]))
 def test_the_decay_passes_under_a_response(seconds, size, latency, microvolts):
+    """Few samples lie before an early response, so the fit takes up to a quarter of it for decay."""
     times = TIMES[TIMES >= 0.004]
     decay = size * np.exp(-times / seconds)
     found = slow_decay(decay + peak(microvolts, latency, times), times)
-    assert found == pytest.approx(decay, abs=0.1 * abs(microvolts) + 0.02 * size)
+    assert found == pytest.approx(decay, abs=(0.1 if latency > 0.04 else 0.25) * abs(microvolts) + 0.02 * size)
 
 
 @pytest.mark.parametrize("size", [300, -300])

@@ -92,7 +92,7 @@ def test_a_focus_on_the_loudest_contact_is_doubted(loudest, warned):
 
 def test_the_planted_drivers_are_named_and_stimulation_alone_names_none(cohort):
     root, out = cohort
-    *with_seizures, stimulated = rows(root, "participants.tsv")
+    *with_seizures, stimulated, _ = rows(root, "participants.tsv")
     for patient in with_seizures:
         folder = out / patient["participant_id"]
         named = {row["name"] for row in rows(folder, "*_scores.tsv") if row["focus"] == "true"}

@@ -17,6 +17,9 @@ from tests.datasets_made import NAMES, add_electrodes, add_recording, flags, row
 
 # Chromium's advice to plotly, which is no fault of the page.
 _SPEED_HINT = re.compile("willReadFrequently|GPU stall|software WebGL")
+_KINDS = (
+    "[...document.querySelectorAll('section.current :is(.widget, table)')].map(one => one.dataset.kind ?? one.tagName)"
+)
 
 
 @pytest.fixture
@@ -62,6 +65,7 @@ def test_every_tab_is_whole_and_accessible(visit, cohort):
     page = visit(cohort[1] / "group.html")
     links = page.locator("#patients a").evaluate_all("links => links.map(link => link.getAttribute('href'))")
     assert links == [f"./sub-sim0{number}.html" for number in range(1, 6)]
+    seen = set()
     for name in ("group.html", links[0], links[-1]):
         visit(cohort[1] / name)
         assert "For research only" in page.inner_text("header")
@@ -70,8 +74,13 @@ def test_every_tab_is_whole_and_accessible(visit, cohort):
             assert open_tab(page, tab).locator("section:visible").get_attribute("id") == tab
             assert page.evaluate("[...document.images].every(image => image.naturalWidth)")
             assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), tab
-            found = Axe().run(page).response["violations"]
-            assert [(fault["id"], fault["nodes"][0]["html"]) for fault in found] == [], f"{name}, {tab}"
+            # axe takes seconds, so it sees each kind of content once.
+            if (kinds := set(page.evaluate(_KINDS))) - seen:
+                seen |= kinds
+                found = Axe().run(page, context={"exclude": [["section:not(.current)"], ["tbody tr:nth-child(n+6)"]]})
+                faults = [(fault["id"], fault["nodes"][0]["html"]) for fault in found.response["violations"]]
+                assert faults == [], f"{name}, {tab}"
+    assert {"forest", "brain", "eeg", "plan", "review", "channels", "responses", "detections", "TABLE"} <= seen
 
 
 def test_the_answers_and_the_brain_fit_one_screen(visit, cohort):

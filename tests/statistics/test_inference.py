@@ -1,3 +1,5 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -49,7 +51,8 @@ def test_auc_equals_mann_whitney_and_the_area_under_the_curve(first, second):
 def test_corrections_equal_statsmodels(ps):
     rows = [Statistic("", "", "", 1, p=p) for p in [*ps, np.nan]]
     for correct, method in ((holm, "holm"), (bonferroni, "bonferroni")):
-        with np.errstate(all="ignore"):
+        # statsmodels collects garbage in every call, which takes a second in this process.
+        with np.errstate(all="ignore"), mock.patch("gc.collect"):
             expected = multipletests(ps, method=method)[1]
         np.testing.assert_allclose([row.p_corrected for row in correct(rows)], [*expected, np.nan])
 

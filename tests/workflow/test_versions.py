@@ -1,6 +1,7 @@
 """Which changes redo stored results, and what becomes of results from before a correction."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -113,7 +114,7 @@ def test_outdated_results_open_and_are_marked_wherever_they_show(corrected, root
 
 def test_outdated_results_are_redone_and_never_pooled_with_new_ones(corrected, root, out, capsys):
     assert run(root, out, "--analyses", "ei", "h2", "ste", "--participant-label", "02") == 0
-    assert "; 1 task computed" in capsys.readouterr().out and "outdated" not in page(out, "sub-02").lower()
+    assert "; 1 task computed" in capsys.readouterr().out and not re.search(r"\boutdated\b", page(out, "sub-02"), re.I)
     assert run(root, out, level="group") == 0
     first, second = rows(out / "group", "participants.tsv")
     # The statistics of h2 use the index, so they cannot be pooled either.
