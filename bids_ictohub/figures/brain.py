@@ -2,9 +2,11 @@
 
 import io
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
+from matplotlib.collections import PathCollection
 from PIL import Image
 
 from bids_ictohub.anatomy.face import Faceless, without_face
@@ -115,6 +117,20 @@ def on_slices(
     return picture(figure, "On the patient's MRI", caption + LEGEND_WITH_HUBS.replace("black", "white"))
 
 
+@cache
+def _outline(direction: str) -> tuple[tuple[float, ...], list[Any], dict[str, Any]]:
+    """nilearn's glass brain: its bounds, paths and their style. As one collection it draws many times faster."""
+    from nilearn.plotting.glass_brain import plot_brain_schematics
+
+    _, (axes,) = panels(1, 2.0)
+    bounds, patches = plot_brain_schematics(axes, direction), axes.patches
+    style = {
+        "edgecolors": [one.get_edgecolor() for one in patches],
+        "linewidths": [one.get_linewidth() for one in patches],
+    }
+    return bounds, [(one.get_transform() - axes.transData).transform_path(one.get_path()) for one in patches], style
+
+
 def on_projections(dots: Dots, space: str, label: str, *, glass: bool) -> Picture:
     points, (figure, axes) = positions(dots.contacts), _views()
     placed = np.isfinite(points[:, 0])
@@ -124,9 +140,8 @@ def on_projections(dots: Dots, space: str, label: str, *, glass: bool) -> Pictur
     )
     for own, view in zip(axes, _VIEWS, strict=True):
         if glass:
-            from nilearn.plotting.glass_brain import plot_brain_schematics
-
-            left, right, bottom, top = plot_brain_schematics(own, "xyz"[view[2]])
+            (left, right, bottom, top), paths, style = _outline("xyz"[view[2]])
+            own.add_collection(PathCollection(paths, facecolors="none", **style), autolim=False)
             own.set(xlim=(left - 5, right + 5), ylim=(bottom - 5, top + 5))
             own.set_axis_off()
         else:

@@ -22,7 +22,12 @@ def code_version(step: str) -> str:
             reached.add(module)
             waiting += _imports(module)
     computing = sorted(module for module in reached if module.startswith((*_COMPUTING, f"analyses.{step}.")))
-    return hashlib.sha256(repr([list(_tokens(_tree(module))) for module in computing]).encode()).hexdigest()[:16]
+    return hashlib.sha256(b"".join(map(_digest, computing))).hexdigest()[:16]
+
+
+@cache
+def _digest(module: str) -> bytes:
+    return hashlib.sha256(repr(list(_tokens(_tree(module)))).encode()).digest()
 
 
 def _path(module: str) -> Path:

@@ -24,7 +24,7 @@ def changed_by(tmp_path, monkeypatch):
     """The steps whose digest an edit to a copy of the package changes."""
 
     def digests():
-        for cached in (versions.code_version, versions._tree, versions._imports):
+        for cached in (versions.code_version, versions._digest, versions._tree, versions._imports):
             cached.cache_clear()
         return {step: versions.code_version(step) for step in STEPS}
 
