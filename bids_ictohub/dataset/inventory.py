@@ -26,7 +26,7 @@ from bids_ictohub.dataset.implant.channels import ChannelTable, read_channels
 from bids_ictohub.dataset.implant.contacts import join_contacts, read_electrodes
 from bids_ictohub.dataset.implant.tissue import tissue_from_regions
 from bids_ictohub.dataset.layout import Layout, entities, recording_name, session_of
-from bids_ictohub.dataset.recording import HeaderSource, apply_metadata, consult_header
+from bids_ictohub.dataset.recording import HeaderSource, add_file_artefacts, apply_metadata, consult_header
 from bids_ictohub.dataset.records import GOOD, Implantation, Outcome, Participant, Recording
 from bids_ictohub.errors import IctohubError
 from bids_ictohub.notes import warning
@@ -125,6 +125,7 @@ def _read_session(
         try:
             read_pulses(rows, recording, implantation, conventions)
             read_artefacts(rows, recording, implantation.index)
+            add_file_artefacts(recording)
             read_sleep(rows, recording)
         except IctohubError as error:
             recording.problem, recording.pulses, recording.only_markers_broken = str(error), [], False

@@ -9,10 +9,10 @@ from typing import Any
 from bids_ictohub.dataset.clinical.conventions import Conventions
 from bids_ictohub.dataset.clinical.seizures import read_seizures
 from bids_ictohub.dataset.formats.choice import Listed, fitted
-from bids_ictohub.dataset.formats.description import Header
+from bids_ictohub.dataset.formats.description import ARTEFACT, Header
 from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.dataset.implant.channels import ChannelTable
-from bids_ictohub.dataset.records import GOOD, Recording
+from bids_ictohub.dataset.records import GOOD, Artefact, Recording
 from bids_ictohub.errors import IctohubError
 from bids_ictohub.notes import warning
 
@@ -75,6 +75,16 @@ def consult_header(
         note = "marked only in the signal file's annotations"
         recording.seizures = [
             replace(one, notes=(*one.notes, note)) for one in read_seizures(rows, recording, conventions)
+        ]
+
+
+def add_file_artefacts(recording: Recording) -> None:
+    """Those that the signal file marks, unless the events have any: they would be the same, perhaps corrected."""
+    if recording.header and not recording.artefacts:
+        recording.artefacts = [
+            Artefact(onset, onset + duration, source="the signal file's annotations")
+            for onset, duration, label in recording.header.markers
+            if label == ARTEFACT
         ]
 
 

@@ -73,3 +73,14 @@ def test_a_marker_in_the_signal_file_rules_a_recording_out(root, out, label, rea
     edfio.Edf(edf.signals, annotations=[edfio.EdfAnnotation(20, None, label)]).write(path)
     assert run(root, out, "--analyses", "spikes") == 0
     assert reason in rows(out, "*_interictal.tsv")[0]["note"] and not list(out.rglob("*_nodes.tsv"))
+
+
+def test_an_artefact_marked_in_the_signal_file_is_left_out(root, out):
+    stem = add_recording(root, "sub-01_task-rest", background(12, 40 * 256, 256, np.random.default_rng(0)), events=[])
+    edf = edfio.read_edf(path := stem.with_name(f"{stem.name}_ieeg.edf"), lazy_load_data=False)
+    edfio.Edf(edf.signals, annotations=[edfio.EdfAnnotation(20, 4, "BAD_movement")]).write(path)
+    assert run(root, out, "--analyses", "spikes") == 0
+    (row,) = rows(out, "*_artefacts.tsv")
+    assert (row["onset"], row["offset"], row["status"]) == ("20", "24", "marked")
+    # Less 2 s at each end, and the artefact with 1 s on each side.
+    assert list(column(out, "*meas-spikes_nodes.tsv", "minutes").values()) == pytest.approx([0.5] * 10, abs=0.002)

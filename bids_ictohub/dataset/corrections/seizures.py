@@ -8,7 +8,7 @@ from pathlib import Path
 
 from bids_ictohub.dataset.clinical.seizures import onset_of
 from bids_ictohub.dataset.corrections.reading import COMPLETE, RECORDING_COLUMNS, same_label
-from bids_ictohub.dataset.formats.description import STIMULATION
+from bids_ictohub.dataset.formats.description import ARTEFACT, STIMULATION
 from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.dataset.layout import entities
 from bids_ictohub.dataset.records import (
@@ -51,7 +51,9 @@ def override_seizures(participant: Participant, rows: list[Row]) -> None:
 
 def _from_signal(recording: Recording) -> bool:
     """A dry run cannot list seizures marked only in the signal file, so their absence deletes nothing."""
-    return bool(recording.header and any(label != STIMULATION for _, _, label in recording.header.markers))
+    return bool(
+        recording.header and any(label not in (STIMULATION, ARTEFACT) for _, _, label in recording.header.markers)
+    )
 
 
 def recording_for(row: Row, recordings: list[Recording]) -> Recording:

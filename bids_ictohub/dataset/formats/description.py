@@ -50,8 +50,8 @@ class Contents:
     joins: tuple[float, ...] = ()
 
 
-# The label of any marker that speaks of stimulation.
-STIMULATION = "stimulation"
+# The labels that stand for any marker of these kinds.
+STIMULATION, ARTEFACT = "stimulation", "artefact"
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from bids_ictohub.dataset.clinical import conventions as rules
 from bids_ictohub.dataset.clinical.conventions import Conventions
 from bids_ictohub.dataset.clinical.markers import Meaning, meaning_of
 from bids_ictohub.dataset.formats.choice import header_of
-from bids_ictohub.dataset.formats.description import STIMULATION, Header
+from bids_ictohub.dataset.formats.description import ARTEFACT, STIMULATION, Header
 from bids_ictohub.dataset.formats.files import files_in, signature_of
 from bids_ictohub.dataset.formats.readers import Annotation, contents_of, explained, open_stored
 from bids_ictohub.dataset.formats.stored import Marker
@@ -35,7 +35,7 @@ def read_header(recording: Recording, with_markers: bool, conventions: Conventio
 
 
 def seizure_markers(markers: Iterable[Marker], task: str, conventions: Conventions) -> tuple[Annotation, ...]:
-    """Free text can name people, so of other annotations only the times of stimulation are kept."""
+    """Free text can name people, so of other annotations only the times of stimulation and artefacts are kept."""
     kept = []
     for marker in markers:
         label = label_of(marker, conventions)
@@ -46,6 +46,8 @@ def seizure_markers(markers: Iterable[Marker], task: str, conventions: Conventio
         if meaning is None:
             if matches_any((*conventions.pulse_labels, *rules.STIMULATION_WORDS), marker.text[:200]):
                 kept.append((marker.onset, duration, STIMULATION))
+            elif duration and any(matches_any(rules.ARTEFACT_LABELS, text) for text in (marker.kind, marker.text)):
+                kept.append((marker.onset, duration, ARTEFACT))
         elif meaning != Meaning.MENTION:
             kept.append((marker.onset, duration, label))
         elif duration > 1:
