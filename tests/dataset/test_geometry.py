@@ -243,3 +243,8 @@ def test_real_segmented_leads_and_a_warped_grid_stay_whole(shared, dataset, labe
     found = read(shared / "sidecars" / dataset, label).implantations[0]
     assert "lead-split" not in kinds(found)
     assert len({one.lead for one in found.implanted if one.cell and one.cell[0]}) == grids
+
+
+def test_two_channels_of_one_name_are_no_pair(root):
+    add_sidecars(root, names=["A1", "A2", "A3-0", "A3-1", "S1-0", "S1-1"])
+    assert bipolar_pairs(read(root).implantations[0].contacts.values()) == [("A1", "A2"), ("S1-0", "S1-1")]

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from bids_ictohub.dataset.implant.arrangement import NOTE_KINDS, Arranger
 from bids_ictohub.dataset.implant.lettered import lettered_grids
@@ -44,6 +44,9 @@ def assign_leads(contacts: Iterable[Contact], groups: dict[str, str]) -> None:
         by_stem[normalised(stem)].append((stem, contact))
     for members in by_stem.values():
         stem = members[0][0]
+        if _are_copies_of_a_name([contact.name for _, contact in members], stem, by_stem):
+            for _, contact in members:
+                contact.number = None
         named = {groups[contact.name] for _, contact in members if contact.name in groups}
         for _, contact in members:
             contact.lead = (groups.get(contact.name, stem) if len(named) > 1 or not stem else stem) or "unnamed"
@@ -53,6 +56,13 @@ def assign_leads(contacts: Iterable[Contact], groups: dict[str, str]) -> None:
         for stem, contact in members:
             if owners.setdefault(contact.lead, key) != key:
                 contact.lead = f"{contact.lead} {stem}".strip()
+
+
+def _are_copies_of_a_name(names: list[str], stem: str, leads: Container[str]) -> bool:
+    """MNE calls two channels named `A3` `A3-0` and `A3-1`. They are no neighbours, and either could be the real one."""
+    lead, number = lead_and_number(stem)
+    is_counted = sorted(names) == [f"{stem}-{at}" for at in range(len(names))]
+    return len(names) > 1 and is_counted and number is not None and normalised(lead) in leads
 
 
 def by_lead(contacts: Iterable[Contact]) -> dict[str, list[Contact]]:
