@@ -55,6 +55,10 @@ def prepare_caches() -> None:
     if not _is_writable(os.environ.get("HOME"), create=False):
         os.environ["_MNE_FAKE_HOME_DIR"] = str(cache_root())
         os.environ["XDG_CACHE_HOME"] = str(cache_root())
+    try:
+        Path.home()
+    except RuntimeError:  # pybids asks for it on import.
+        os.environ["HOME"] = str(cache_root())
 
 
 def _is_writable(folder: str | None, *, create: bool = True) -> bool:

@@ -14,7 +14,7 @@ from bids_ictohub.analyses.evaluating import in_lead_order
 from bids_ictohub.arrays import Array
 from bids_ictohub.evaluation.scores import CONSENSUS, Scores, consensus
 from bids_ictohub.statistics.ranks import percentile_ranks
-from bids_ictohub.wording import counted, listed
+from bids_ictohub.wording import counted
 
 NO_FOCUS = "No clear focus"
 FOCUS_COLUMNS = {
@@ -49,8 +49,8 @@ def find_focus(scores: Scores, seizures: Sequence[Array], changes: Array | None 
     methods = scores.behind(scores.leading)
     events = counted(len(seizures), "seizure" if scores.leading == CONSENSUS else "interictal stretch")
     if len(methods) < FEWEST_METHODS:
-        has = f"only {listed(methods)}" if methods else "none"
-        reason = f"It cannot be tested: that takes {FEWEST_METHODS} methods that rank the contacts, and there is {has}."
+        has = {0: "is none", 1: "is only one"}.get(len(methods), "are only two")
+        reason = f"It cannot be tested: that takes {FEWEST_METHODS} methods that rank the contacts, and there {has}."
         return Focus([], np.full(len(scores.contacts), np.nan), reason)
     support = np.array([_support(scores.values[name]) for name in methods])
     p = agreement_p(support, np.array(in_lead_order(scores.contacts), int))

@@ -213,3 +213,13 @@ def test_a_cache_of_another_owner_is_not_trusted(tmp_path, monkeypatch):
     assert caches.cache_root.__wrapped__() == tmp_path / "bids-ictohub"
     monkeypatch.setattr(os, "getuid", lambda: 54321)
     assert caches.cache_root.__wrapped__().name not in ("bids-ictohub", "bids-ictohub-54321")
+
+
+def test_a_user_without_a_home_or_a_name_can_run(calm, out, tmp_path):
+    """As under Singularity, where the UID has no passwd entry."""
+    program = "import pwd, sys; pwd.getpwuid = {}.__getitem__; from bids_ictohub.cli import run; run()"
+    options = "participant", "--skip-bids-validation", "--participant-label", "01", "--analyses", "ei", "--nprocs", "1"
+    variables = {name: os.environ[name] for name in ("PATH", "PYTHONPATH") if name in os.environ}
+    command = sys.executable, "-c", program, calm[0], out, *options, "-v"
+    finished = subprocess.run(command, env=variables | {"TMPDIR": str(tmp_path)}, capture_output=True, text=True)
+    assert finished.returncode == 0 and (out / "sub-01.html").exists(), finished.stderr
