@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from bids_ictohub.cli import main
+from tests.anatomy.test_masks import X, box, image, save
 from tests.datasets_made import DRIVER, add_electrodes, add_recording, column, config, flags, rows, run, seizure_signal
 from tests.datasets_made import page as text_of
 from tests.reports.test_browser import open_tab, saved_command, visit  # noqa: F401
@@ -88,6 +89,18 @@ def test_what_if_gives_the_tables_figures_for_the_real_resection(visit, cohort):
     assert driver in page.inner_text(spared).split()
     page.locator(".plan .leads").get_by_text(driver, exact=True).click()
     assert driver not in page.inner_text(spared).split()
+
+
+def test_what_if_starts_from_a_planned_mask_even_beside_the_real_one(visit, root, out):
+    add_recording(root)
+    add_electrodes(root, x=X, y=0 * X, z=0 * X, space="ScanRAS")
+    save(root, image(box))
+    save(root, image(lambda x, y, z: box(-x, y, z)), "sub-01_label-resection_desc-planned_mask.nii")
+    assert run(root, out, "--analyses", "ei") == 0
+    page = open_tab(visit(out / "sub-01.html"), "plan")
+    assert page.locator(".plan [aria-pressed=true]").all_inner_texts() == ["A3", "A4"]
+    page.get_by_role("button", name="The resection").click()
+    assert page.locator(".plan [aria-pressed=true]").all_inner_texts() == ["B3", "B4"]
 
 
 def test_a_page_to_be_shared_holds_no_signal_and_no_path(root, out, tmp_path):
