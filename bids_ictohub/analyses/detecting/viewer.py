@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bids_ictohub.analyses.detecting.result import EXAMPLES, FRAMES, Detections, per_minute
+from bids_ictohub.analyses.detecting.result import EXAMPLES, FRAMES, Detections
 from bids_ictohub.analyses.drawing import channel_axis
 from bids_ictohub.analyses.evaluating import Case
 from bids_ictohub.analyses.interictal import MINUTES
@@ -14,6 +14,7 @@ from bids_ictohub.arrays import Array
 from bids_ictohub.derivatives.result import Result
 from bids_ictohub.figures import channels
 from bids_ictohub.figures.blocks import Block, Text, Widget
+from bids_ictohub.statistics.ranks import weighted_means
 
 
 def all_pairs(case: Case[Any, Detections]) -> list[tuple[str, ...]]:
@@ -35,8 +36,7 @@ def by_stretch(case: Case[Any, Detections], values: Callable[[Detections], Array
 def pooled_rate(case: Case[Any, Detections], measure: str) -> Array:
     """Per pair, its events over its minutes, in the stretches that have this rate."""
     rates = by_stretch(case, lambda result: result.nodes[measure])
-    minutes = np.where(np.isfinite(rates), by_stretch(case, lambda result: result.nodes[MINUTES]), 0)
-    return per_minute(np.nansum(rates * minutes, axis=0), minutes.sum(axis=0))
+    return weighted_means(rates, by_stretch(case, lambda result: result.nodes[MINUTES]))
 
 
 def rate_figure(case: Case[Any, Detections], title: str, measures: dict[str, str], caption: str = "") -> Widget:
