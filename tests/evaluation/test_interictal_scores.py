@@ -41,3 +41,9 @@ def test_views_agree_or_oppose():
     assert (agreeing.correlation, agreeing.p, agreeing.by_chance) == pytest.approx((1, 1 / 12, 0.75))
     assert agreeing.shared == ["A11", "A10", "A9"]
     assert (opposed.correlation, opposed.p) == pytest.approx((-1, 1)) and opposed.shared == []
+
+
+def test_each_amplitude_baseline_is_the_mean_sd_of_its_own_signal():
+    values = scores_of(ictal=[RISING % 2], resting=[RISING, 3 * RISING], ste=RISING, spikes=RISING).values
+    assert values["amplitude_interictal"].tolist() == (2 * RISING).tolist()
+    assert values["amplitude"].tolist() == (RISING % 2).tolist()

@@ -20,6 +20,7 @@ from bids_ictohub.evaluation.member import Member
 from bids_ictohub.evaluation.patient import Patient, Session
 from bids_ictohub.evaluation.scores import Scores, consensus
 from bids_ictohub.evaluation.verdicts import verdict
+from bids_ictohub.evaluation.views import concords
 from bids_ictohub.settings import resolve
 
 COUNT = 30
@@ -262,3 +263,14 @@ def test_a_zone_without_a_scored_contact_is_unknown_and_not_missed():
         assert np.isnan([figures(labels)[name] for name in ("auc_soz", "top_in_soz", "chance_in_soz")]).all()
     assert (figures([True] * 5)["top_in_soz"], figures([True] * 5)["chance_in_soz"]) == (1, 1)
     assert Scores("", [Contact(name) for name in "abc"], {"ste": np.array([[1.0, 3, 2]])}).top("ste").tolist() == [1, 2]
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_views_that_agree_or_oppose_in_every_patient_do_so_in_the_cohort(sign):
+    members, rising = [member(at, True) for at in range(8)], np.arange(12.0)
+    contacts = [Contact(f"A{at}", "A", at, (0, at)) for at in range(12)]
+    by_unit = {"ste": rising[None], "spikes": sign * rising[None]}
+    for own in members:
+        own.concords = concords(Scores("", contacts, by_unit, np.array(()), {}, np.array(()), {}))
+    row = evaluate_cohort(members, SETTINGS, []).rows("agreement_with_interictal")["ictal"]
+    assert (row.n, row.effect, row.chance) == (8, pytest.approx(sign), pytest.approx(0))
