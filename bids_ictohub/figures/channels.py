@@ -53,9 +53,9 @@ class Mark(NamedTuple):
     shape: Shape = "dot"
 
 
-def numbers(values: Array | Sequence[float]) -> list[float | None]:
+def numbers(values: Array | Sequence[float], digits: int = 5) -> list[float | None]:
     """For JSON, which has no NaN."""
-    return [float(f"{value:.5g}") if math.isfinite(value) else None for value in np.asarray(values, float).tolist()]
+    return [float(f"{one:.{digits}g}") if math.isfinite(one) else None for one in np.asarray(values, float).tolist()]
 
 
 def figure(axis: ChannelAxis, panels: Sequence[Panel], title: str, caption: str) -> Widget:

@@ -1,14 +1,13 @@
 """What the page's scripts know of one implantation: `SessionData` in scripts/session.js."""
 
-import math
 from typing import Any
 
-from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.corrections.artefacts import FROM_TABLE
 from bids_ictohub.dataset.records import FOUND_IN_SIGNAL, Artefact, Recording
 from bids_ictohub.derivatives.notes import seizure_title
 from bids_ictohub.evaluation.patient import Session
 from bids_ictohub.evaluation.scores import Scores
+from bids_ictohub.figures.channels import numbers
 from bids_ictohub.reports.titles import title_of
 from bids_ictohub.statistics.ranks import colour_ranks, varies
 from bids_ictohub.wording import listed
@@ -22,10 +21,6 @@ def shown_scores(scores: Scores) -> list[str]:
     built_in = [name for name in scores.values if name not in scores.given]
     names = dict.fromkeys([scores.leading, *built_in, *list(scores.given)[:GIVEN_SHOWN]])
     return [name for name in names if varies(scores.values[name])]
-
-
-def numbers(values: Array, digits: int = 6) -> list[float | None]:
-    return [float(f"{value:.{digits}g}") if math.isfinite(value) else None for value in values.tolist()]
 
 
 def session_data(participant: str, session: Session) -> dict[str, Any]:
@@ -51,7 +46,7 @@ def session_data(participant: str, session: Session) -> dict[str, Any]:
             {
                 "key": name,
                 "title": title_of(name, session.outdated),
-                "values": numbers(scores.values[name]),
+                "values": numbers(scores.values[name], 6),
                 "ranks": numbers(colour_ranks(scores.values[name]), 3),
                 "top": scores.top(name).tolist(),
             }
