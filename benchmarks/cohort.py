@@ -1,6 +1,7 @@
-"""A sample of ds004100, from its real sidecars with simulated signals. Run `python -m benchmarks.cohort FOLDER`.
+"""ds004100, from its real sidecars with simulated signals. Run `python -m benchmarks.cohort FOLDER [--all]`.
 
-The sample is the first seizure of every eighth patient, or `--all` of the dataset. FOLDER keeps the signals.
+The sample is the first seizure of every eighth patient, on one worker and on two. `--all` runs every recording once,
+on two workers. FOLDER keeps the signals: 14 GB with `--all`.
 """
 
 import argparse
@@ -15,46 +16,39 @@ import numpy as np
 from benchmarks.running import SIDECARS, app, measure
 from bids_ictohub.dataset.layout import Layout
 from bids_ictohub.simulation.bids import write_edf
+from bids_ictohub.simulation.interictal import sleep_recording
 from bids_ictohub.simulation.seizure import SeizurePlan, add_seizure, background
 from tests.datasets_made import read
 
 SOURCE = SIDECARS / "ds004100"
 
 
-def ictal_recordings(root):
-    return {
-        label: [one for one in read(root, label).recordings if one.seizures] for label in Layout(root).participants()
-    }
-
-
 def build(root, everything):
-    rng, patients = np.random.default_rng(0), ictal_recordings(SOURCE)
+    rng = np.random.default_rng(0)
     root.mkdir(parents=True)
     for path in SOURCE.glob("[dp]*.*"):
         shutil.copyfile(path, root / path.name)
-    for recordings in list(patients.values())[:: 1 if everything else 8]:
-        for recording in recordings[: None if everything else 1]:
+    for label in Layout(SOURCE).participants()[:: 1 if everything else 8]:
+        recordings, focus = read(SOURCE, label).recordings, rng.random()
+        for recording in recordings if everything else [one for one in recordings if one.seizures][:1]:
             (folder := root / recording.path.parent.relative_to(SOURCE)).mkdir(parents=True, exist_ok=True)
             for path in recording.path.parent.iterdir():
                 if path.name.startswith(recording.name) or "task-" not in path.name:
                     shutil.copyfile(path, folder / path.name)
-            names, (seizure,) = [channel.name for channel in recording.channels], recording.seizures
-            data = background(
-                len(names), round(np.ceil(recording.duration) * recording.sfreq), recording.sfreq, rng, mains=60
-            )
-            distances = np.abs(np.arange(len(names)) - rng.integers(len(names)))
-            add_seizure(data, recording.sfreq, SeizurePlan(seizure.onset, seizure.offset), distances, rng)
-            write_edf(folder / recording.path.name, data, recording.sfreq, names)
+            names = [channel.name for channel in recording.channels]
+            distances = np.abs(np.arange(len(names)) - int(focus * len(names)))
+            write_edf(folder / recording.path.name, simulated(recording, distances, rng), recording.sfreq, names)
 
 
-def work(root):
-    """Kernels cost about channels² per window, and the fixed windows add up to about a minute's worth."""
-    recordings = (one for own in ictal_recordings(root).values() for one in own)
-    return [
-        sum(channel.status == "good" for channel in one.channels) ** 2
-        * (one.seizures[0].offset - one.seizures[0].onset + 60)
-        for one in recordings
-    ]
+def simulated(recording, distances, rng):
+    seconds, sfreq = int(np.ceil(recording.duration)), recording.sfreq
+    # Slower recordings cannot hold the simulated ripples.
+    if not recording.seizures and sfreq >= 500:
+        return sleep_recording(distances, seconds, sfreq, rng, mains=60)[0]
+    data = background(len(distances), round(seconds * sfreq), sfreq, rng, mains=60)
+    for seizure in recording.seizures:
+        add_seizure(data, sfreq, SeizurePlan(seizure.onset, seizure.offset), distances, rng)
+    return data
 
 
 def stages(arguments):
@@ -95,6 +89,26 @@ def stages(arguments):
     print(", ".join(f"{title} {seconds / total:.1%}" for title, seconds in spent.most_common()), file=sys.stderr)
 
 
+def sample(root, results):
+    dry = app(SOURCE, results / "dry", "--dry-run")
+    index = measure(sys.executable, "-c", f"import bids; bids.BIDSLayout('{SOURCE}')")
+    print(f"dry run of ds004100: {dry.wall:.1f} s, {dry.wall / index.wall:.1f} × a pybids index", flush=True)
+    two = app(root, results / "two", workers=2)
+    print(f"two workers: {two}", flush=True)
+    command = [str(root), str(results / "one"), "participant", "--nprocs", "1", "--skip-bids-validation"]
+    one = measure(sys.executable, "-c", f"from benchmarks.cohort import stages; stages({command})")
+    print(f"one worker: {one}; two are {one.wall / two.wall:.2f} × as fast\n{one.last_words}")
+
+
+def whole(root, results):
+    for level in ("participant", "group"):
+        cost = measure(sys.executable, "-m", "bids_ictohub", root, results, level, "--nprocs", 2)
+        print(f"{level} level: {cost}; {cost.together:.2f} GB in all processes together", flush=True)
+    for title, pattern in (("all outputs", "**/*"), ("pages", "*.html")):
+        sizes = [path.stat().st_size for path in results.glob(pattern) if path.is_file()]
+        print(f"{title}: {sum(sizes) / 1e9:.2f} GB in {len(sizes)} files, the largest {max(sizes) / 1e6:.0f} MB")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
@@ -104,18 +118,4 @@ if __name__ == "__main__":
     if not root.exists():
         build(root, chosen.all)
     shutil.rmtree(results, ignore_errors=True)
-    dry, index = (
-        app(SOURCE, results / "dry", "--dry-run"),
-        measure(sys.executable, "-c", f"import bids; bids.BIDSLayout('{SOURCE}')"),
-    )
-    print(f"dry run of ds004100: {dry.wall:.1f} s, {dry.wall / index.wall:.1f} × a pybids index", flush=True)
-    two = app(root, results / "two", workers=2)
-    print(
-        f"{len(work(root))} seizures, two workers: {two}; group level: "
-        f"{app(root, results / 'two', level='group', workers=2)}",
-        flush=True,
-    )
-    command = [str(root), str(results / "one"), "participant", "--nprocs", "1", "--skip-bids-validation"]
-    one = measure(sys.executable, "-c", f"from benchmarks.cohort import stages; stages({command})")
-    print(f"one worker: {one}; two are {one.wall / two.wall:.2f} × as fast\n{one.last_words}")
-    print(f"whole cohort on two workers, projected: {two.wall * sum(work(SOURCE)) / sum(work(root)) / 60:.0f} min")
+    (whole if chosen.all else sample)(root, results)

@@ -15,6 +15,7 @@ class Cost:
     wall: float
     cpu: float
     gigabytes: float
+    together: float
     last_words: str
 
     def __str__(self):
@@ -23,16 +24,22 @@ class Cost:
 
 # A child starts with its parent's peak memory, so a small process stands between the two.
 _MEASURE = """
-import os, subprocess, sys
-process = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL)
+import contextlib, os, psutil, subprocess, sys, threading, time
+process, sums = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL), [0]
+def watch():
+    while True:
+        with contextlib.suppress(psutil.Error):
+            sums.append(sum(one.memory_info().rss for one in psutil.Process().children(recursive=True)))
+        time.sleep(0.5)
+threading.Thread(target=watch, daemon=True).start()
 _, status, usage = os.wait4(process.pid, 0)
-print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e9)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e9, max(sums) / 1e9)
 sys.exit(bool(status))
 """
 
 
 def measure(*command, **variables):
-    """CPU time includes workers; memory is the largest single process's peak."""
+    """CPU time includes workers; memory is the largest single process's peak, and the most that all held together."""
     start, environment = time.perf_counter(), {**os.environ, "OPENBLAS_NUM_THREADS": "1", **variables}
     finished = subprocess.run(
         [sys.executable, "-c", _MEASURE, *map(str, command)], capture_output=True, text=True, env=environment

@@ -37,12 +37,12 @@ def add_sink(
 
 
 def sleep_recording(
-    distances: Array, seconds: int, sfreq: float, rng: np.random.Generator
+    distances: Array, seconds: int, sfreq: float, rng: np.random.Generator, mains: float = 50.0
 ) -> tuple[Array, list[dict[str, Any]]]:
     """Microvolts and their events. The focus is the contact at distance 0. The stages are only labels."""
     if seconds < SHORTEST:
         raise ValueError(f"A simulated sleep recording needs at least {SHORTEST} s, not {seconds}.")
-    data = background(len(distances), round(seconds * sfreq), sfreq, rng)
+    data = background(len(distances), round(seconds * sfreq), sfreq, rng, mains)
     nearest = np.argsort(distances, kind="stable").tolist()
     sources = rng.permutation(nearest[len(nearest) // 2 :])[:_SOURCES].tolist()
     for sink, gain in zip(nearest, _SINK_GAINS, strict=False):
