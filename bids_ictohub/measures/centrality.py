@@ -11,6 +11,7 @@ from bids_ictohub.measures.kernel import exact_kernel, kernel
 
 # Paths whose lengths differ by rounding alone are equally short.
 _TIE = 1e-12
+_MOST_ITERATIONS = 100
 
 
 class Centralities(NamedTuple):
@@ -25,9 +26,10 @@ class Centralities(NamedTuple):
 def centralities(weights: ArrayLike) -> Centralities:
     """The four indices of a symmetric matrix of weights (Geier et al. 2015); the eigenvector has unit length."""
     matrix = _checked(weights)
-    last = len(matrix) - 1
-    leading = linalg.eigh(matrix, subset_by_index=(last, last), check_finite=False)[1][:, 0]
-    return Centralities(matrix.sum(axis=1), *path_centralities(matrix), np.abs(leading))
+    last, leading = len(matrix) - 1, np.ones(len(matrix))
+    if not _power_iteration(matrix, leading):
+        leading = linalg.eigh(matrix, subset_by_index=(last, last), check_finite=False)[1][:, 0]
+    return Centralities(matrix.sum(axis=1), *_path_centralities(matrix), np.abs(leading))
 
 
 def path_centralities(weights: ArrayLike) -> tuple[Array, Array]:
@@ -36,7 +38,10 @@ def path_centralities(weights: ArrayLike) -> tuple[Array, Array]:
     Closeness is (n − 1) / Σ distance, times the share of nodes reached where some are not. Betweenness is the
     share of shortest paths through a node, averaged over the (n − 1)(n − 2) ordered pairs of other nodes.
     """
-    matrix = _checked(weights)
+    return _path_centralities(_checked(weights))
+
+
+def _path_centralities(matrix: Array) -> tuple[Array, Array]:
     nodes = len(matrix)
     lengths = np.divide(1, matrix, out=np.full_like(matrix, np.inf), where=matrix > 0)
     distances = _shortest_distances(lengths)
@@ -53,6 +58,24 @@ def _checked(weights: ArrayLike) -> Array:
         raise ValueError(f"weights (shape {matrix.shape}) must be a square matrix of finite values, none negative.")
     np.fill_diagonal(matrix, 0)
     return matrix
+
+
+@kernel
+def _power_iteration(matrix: Array, vector: Array) -> bool:
+    """Whether `vector` has settled on the leading eigenvector, as it soon does when all nodes are linked."""
+    image = np.empty(len(matrix))
+    for _ in range(_MOST_ITERATIONS):
+        for row in range(len(matrix)):
+            total = 0.0
+            for column in range(len(matrix)):
+                total += matrix[row, column] * vector[column]
+            image[row] = total
+        image /= np.sqrt((image * image).sum())
+        has_settled = (np.abs(image - vector) < 1e-14).all()
+        vector[:] = image
+        if has_settled:
+            return True
+    return False
 
 
 @exact_kernel
@@ -80,6 +103,7 @@ def _paths_through(inbound: Array, distances: Array, by_distance: Array) -> Arra
     nodes = len(inbound)
     through, paths, dependency = np.zeros(nodes), np.empty(nodes), np.empty(nodes)
     has_detour = np.empty(nodes, np.bool_)
+    shortest_in = np.array([inbound[node].min() for node in range(nodes)])
     for source in range(nodes):
         distance = distances[source]
         paths[:] = 0
@@ -91,6 +115,10 @@ def _paths_through(inbound: Array, distances: Array, by_distance: Array) -> Arra
             limit = distance[node] * (1 + _TIE)
             if limit == np.inf:
                 break
+            # No detour is shorter than the source's nearest node and the shortest link in.
+            if limit < distance[by_distance[source, 1]] + shortest_in[node]:
+                paths[node] = 1
+                continue
             count = 0.0
             for before in range(nodes):
                 count += paths[before] * (distance[before] + inbound[node, before] <= limit)

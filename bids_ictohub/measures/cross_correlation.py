@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike
 from bids_ictohub.arrays import Array
 from bids_ictohub.measures.centrality import Centralities, centralities
 from bids_ictohub.measures.kernel import checked_window, kernel, z_scored
-from bids_ictohub.measures.lane_fft import fast_length, get, plan, put, transform
-from bids_ictohub.measures.lanes import LANES, lane_rows, splat, where_less
+from bids_ictohub.measures.lane_fft import fast_length, largest_of_product, plan, transform
+from bids_ictohub.measures.lanes import LANES, lane_rows, load, store
 from bids_ictohub.measures.surrogates import iaaft_surrogates
 
 
@@ -52,41 +52,34 @@ def _links(scores: Array) -> Array:
 
 
 @kernel
-def _peaks(scores: Array, radices: Array, roots: Array) -> Array:
+def _peaks(scores: Array, radices: Array, roots: Array, frequencies: Array) -> Array:
     """Above the diagonal, the largest absolute sum of products times the transform's length."""
     channels, samples = scores.shape
-    length, blocks = roots.shape[1], -(-channels // LANES)
-    data, spare, largest = lane_rows(2 * length), lane_rows(2 * length), lane_rows(2)
-    # One row per channel, and a row of zeros to complete an odd pair.
-    spectra = np.zeros((blocks * LANES + 1, 2 * length), np.float32)
-    targets = lane_rows(2 * length)
+    length, blocks = len(roots), -(-channels // LANES)
+    data, targets, peak = lane_rows(2 * length), lane_rows(2 * length), lane_rows(2)
+    # Two sources at once: one comes out as the real part, the other as the imaginary part.
+    pairs = np.empty((blocks * LANES // 2, length, 2), np.float32)
     peaks = np.zeros((channels, channels))
-    for first in range(0, channels, LANES):
-        width = min(LANES, channels - first)
+    # The first block is the short one, since it meets the fewest sources.
+    first, width = 0, channels - (blocks - 1) * LANES
+    width += width % 2
+    while first < channels:
+        used = min(width, channels - first)
         data[:] = 0
-        for lane in range(width):
+        for lane in range(used):
             for time in range(samples):
                 data[2 * time, lane] = scores[first + lane, time]
-        data, spare = transform(data, spare, radices, roots)
+        transform(data, radices, roots)
         for row in range(2 * length):
-            for lane in range(LANES):
-                targets[row, lane] = spectra[first + lane, row] = data[row, lane]
-        for source in range(0, first + width - 1, 2):
-            # Two sources at once: one comes out as the real part, the other as the imaginary part.
-            a, b = spectra[source], spectra[source + 1]
+            store(targets, 2 * frequencies[row // 2] + row % 2, load(data, row))
+        for pair in range((used + 1) // 2):
+            own, a, b = pairs[np.uint64(first // 2 + pair)], np.uint64(2 * pair), np.uint64(2 * pair + 1)
             for frequency in range(length):
-                wr = splat(a[2 * frequency] + b[2 * frequency + 1])
-                wi = splat(b[2 * frequency] - a[2 * frequency + 1])
-                re, im = get(targets, frequency)
-                put(data, frequency, re * wr - im * wi, re * wi + im * wr)
-            data, spare = transform(data, spare, radices, roots)
-            top_a, top_b = splat(0), splat(0)
-            for lag in range(length):
-                re, im = get(data, lag)
-                re, im = re * re, im * im
-                top_a, top_b = where_less(top_a, re, re, top_a), where_less(top_b, im, im, top_b)
-            put(largest, 0, top_a, top_b)
-            for lane in range(width):
-                peaks[source, first + lane] = np.sqrt(largest[0, lane])
-                peaks[source + 1, first + lane] = np.sqrt(largest[1, lane])
+                own[frequency, 0] = targets[2 * frequency, a] + targets[2 * frequency + 1, b]
+                own[frequency, 1] = targets[2 * frequency, b] - targets[2 * frequency + 1, a]
+        for source in range(0, first + used - 1, 2):
+            largest_of_product(targets, pairs[source // 2], data, radices, roots, peak)
+            for lane in range(used):
+                peaks[source, first + lane], peaks[source + 1, first + lane] = peak[0, lane], peak[1, lane]
+        first, width = first + width, LANES
     return peaks

@@ -27,8 +27,12 @@ def exact_kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A helper that becomes part of the kernels that call it."""
-    return cast(Function, _njit(forceinline=True, no_cpython_wrapper=True, error_model="numpy")(function))
+    """A helper that becomes part of the kernels that call it. It must not make or return an array.
+
+    It counts no references, since each count is a call that would empty the vector registers.
+    """
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    return cast(Function, _njit(forceinline=True, _nrt=False, **options)(function))
 
 
 def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:

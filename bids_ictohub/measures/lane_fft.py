@@ -1,7 +1,8 @@
 """A single-precision FFT of many short series at once, one series per SIMD lane.
 
 Library FFTs vectorise poorly at a few hundred points. Here rows 2t and 2t + 1 of an array hold the real and
-imaginary part of time t for all lanes, and the butterflies follow Stockham's autosort form.
+imaginary part of time t for all lanes. Memory traffic is what costs, so the transform works in place, by decimation
+in frequency, and leaves its result in the order that `Plan.frequencies` gives.
 """
 
 from functools import lru_cache
@@ -11,48 +12,68 @@ import numpy as np
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.measures.kernel import inlined, kernel
-from bids_ictohub.measures.lanes import load, splat, store
+from bids_ictohub.measures.lanes import lane_rows, larger_size, load, splat, store
+
+_COS_1, _COS_2, _SIN_1, _SIN_2 = (float(part(turn * np.pi)) for part in (np.cos, np.sin) for turn in (0.4, 0.8))
 
 
 class Plan(NamedTuple):
     radices: Array
+    # Of unity, as `[power, part]`.
     roots: Array
+    # The one that each place of the result holds.
+    frequencies: Array
 
 
 @lru_cache(maxsize=8)
 def plan(length: int) -> Plan:
-    """Factors of the length, and the roots of unity as `[part, power]`."""
     radices, rest = [], length
-    for radix in (5, 4, *range(2, length + 1)):
+    for radix in (10, 5, 4, *range(2, length + 1)):
         while rest % radix == 0:
             radices.append(radix)
             rest //= radix
+    if length % 100 == 0:  # `largest_of_product` begins and ends with 10.
+        radices.append(radices.pop(0))
     angles = -2 * np.pi * np.arange(length) / length
-    return Plan(np.array(radices), np.array([np.cos(angles), np.sin(angles)], dtype=np.float32))
+    roots = np.stack([np.cos(angles), np.sin(angles)], axis=1).astype(np.float32)
+    return Plan(np.array(radices), roots, np.arange(length).reshape(radices[::-1]).T.ravel())
 
 
 @lru_cache(maxsize=8)
 def fast_length(least: int) -> int:
-    """The first length from `least` on with no factors but 2 and 5, which have dedicated butterflies."""
-    return min(2**twos * 5**fives for twos in range(32) for fives in range(14) if 2**twos * 5**fives >= least)
+    """The first multiple of 100 from `least` on with no factors but 2 and 5, which have dedicated butterflies."""
+    lengths = (100 * 2**twos * 5**fives for twos in range(32) for fives in range(14))
+    return min(length for length in lengths if length >= least)
 
 
 @kernel
-def transform(data: Array, spare: Array, radices: Array, roots: Array) -> tuple[Array, Array]:
-    """The forward DFT of `data`. Both arrays are overwritten; returns the one with the result, then the other."""
-    done = 1
-    for radix in radices:
-        if radix == 5:
-            _radix_five(data, spare, roots, done)
-        elif radix == 4:
-            _radix_four(data, spare, roots, done)
-        elif radix == 2:
-            _radix_two(data, spare, roots, done)
-        else:
-            _any_radix(data, spare, roots, done, radix)
-        data, spare = spare, data
-        done *= radix
-    return data, spare
+def transform(data: Array, radices: Array, roots: Array) -> None:
+    """The forward DFT. After the first pass, each part is finished while it is in the first-level cache."""
+    length = len(roots)
+    _passes(data, 0, length, radices[:1], roots)
+    for begin in range(0, length, length // radices[0]):
+        _passes(data, begin, length // radices[0], radices[1:], roots)
+
+
+@kernel
+def largest_of_product(spectrum: Array, factors: Array, data: Array, radices: Array, roots: Array, peak: Array) -> None:
+    """The largest real and imaginary magnitude in the DFT of `spectrum` × `factors[time, part]`, written to `peak`.
+
+    The length is a `fast_length`, and `data` is scratch. Neither the product nor the result is ever stored.
+    """
+    part = len(roots) // 10
+    for at in range(part):
+        early, late = _five_times(spectrum, factors, at, part), _five_times(spectrum, factors, at + 5 * part, part)
+        _put_ten(data, at, part, _ten(early, late), roots, at)
+    top = splat(0), splat(0)
+    for begin in range(0, len(roots), part):
+        if len(radices) > 2:
+            _passes(data, begin, part, radices[1:-1], roots)
+        for at in range(begin, begin + part, 10):
+            a, b, c, d, e, f, g, h, i, j = _ten(_get_five(data, at, 1), _get_five(data, at + 5, 1))
+            top = _larger(_larger(_larger(_larger(_larger(top, a), b), c), d), e)
+            top = _larger(_larger(_larger(_larger(_larger(top, f), g), h), i), j)
+    put(peak, 0, top)
 
 
 @inlined
@@ -61,75 +82,143 @@ def get(data: Array, time: int) -> tuple[Any, Any]:
 
 
 @inlined
-def put(data: Array, time: int, re: Any, im: Any) -> None:
-    store(data, 2 * time, re)
-    store(data, 2 * time + 1, im)
+def put(data: Array, time: int, value: Any) -> None:
+    store(data, 2 * time, value[0])
+    store(data, 2 * time + 1, value[1])
+
+
+@kernel
+def _passes(data: Array, begin: int, count: int, radices: Array, roots: Array) -> None:
+    """Split these `count` rows by each radix in turn."""
+    size = count
+    for radix in radices:
+        part, turn = size // radix, len(roots) // size
+        if radix not in (10, 5, 4, 2):
+            _any_radix(data, begin, count, radix, part, roots)
+        for first in range(begin, begin + count, size):
+            for offset in range(part):
+                at, power = first + offset, offset * turn
+                if radix == 10:
+                    values = _ten(_get_five(data, at, part), _get_five(data, at + 5 * part, part))
+                    _put_ten(data, at, part, values, roots, power)
+                elif radix == 5:
+                    five = _five(*_get_five(data, at, part))
+                    put(data, at, five[0])
+                    _put_four(data, at + part, part, five[1:], roots, power, 1)
+                elif radix == 4:
+                    x, y, z, w = get(data, at), get(data, at + part), get(data, at + 2 * part), get(data, at + 3 * part)
+                    odd = _quarter_turns(_minus(x, z), _minus(y, w))
+                    even = _plus(x, z), _plus(y, w)
+                    _put_four(data, at, part, (_plus(*even), odd[0], _minus(*even), odd[1]), roots, power, 0)
+                elif radix == 2:
+                    x, y = get(data, at), get(data, at + part)
+                    put(data, at, _plus(x, y))
+                    put(data, at + part, _times(_minus(x, y), roots, power))
+        size = part
+
+
+@kernel
+def _any_radix(data: Array, begin: int, count: int, radix: int, part: int, roots: Array) -> None:
+    terms, length = lane_rows(2 * radix), len(roots)
+    for first in range(begin, begin + count, radix * part):
+        for offset in range(part):
+            for term in range(radix):
+                put(terms, term, get(data, first + offset + term * part))
+            for output in range(radix):
+                total = splat(0), splat(0)
+                for term in range(radix):
+                    total = _plus(total, _times(get(terms, term), roots, term * output % radix * (length // radix)))
+                power = output * offset * (length // (radix * part))
+                put(data, first + offset + output * part, _times(total, roots, power))
 
 
 @inlined
-def _put_turned(data: Array, time: int, re: Any, im: Any, roots: Array, power: int) -> None:
-    cosine, sine = splat(roots[0, np.uint64(power)]), splat(roots[1, np.uint64(power)])
-    store(data, 2 * time, re * cosine - im * sine)
-    store(data, 2 * time + 1, re * sine + im * cosine)
+def _plus(a: Any, b: Any) -> tuple[Any, Any]:
+    return a[0] + b[0], a[1] + b[1]
 
 
-@kernel
-def _radix_two(x: Array, y: Array, roots: Array, done: int) -> None:
-    stride = roots.shape[1] // 2
-    for power in range(0, stride, done):
-        for at in range(power, power + done):
-            (ar, ai), (br, bi) = get(x, at), get(x, at + stride)
-            put(y, at + power, ar + br, ai + bi)
-            _put_turned(y, at + power + done, ar - br, ai - bi, roots, power)
+@inlined
+def _minus(a: Any, b: Any) -> tuple[Any, Any]:
+    return a[0] - b[0], a[1] - b[1]
 
 
-@kernel
-def _radix_four(x: Array, y: Array, roots: Array, done: int) -> None:
-    stride = roots.shape[1] // 4
-    for power in range(0, stride, done):
-        for at in range(power, power + done):
-            (r0, i0), (r1, i1) = get(x, at), get(x, at + stride)
-            (r2, i2), (r3, i3) = get(x, at + 2 * stride), get(x, at + 3 * stride)
-            ar, ai, br, bi = r0 + r2, i0 + i2, r0 - r2, i0 - i2
-            cr, ci, dr, di = r1 + r3, i1 + i3, r1 - r3, i1 - i3
-            out = at + 3 * power
-            put(y, out, ar + cr, ai + ci)
-            _put_turned(y, out + done, br + di, bi - dr, roots, power)
-            _put_turned(y, out + 2 * done, ar - cr, ai - ci, roots, 2 * power)
-            _put_turned(y, out + 3 * done, br - di, bi + dr, roots, 3 * power)
+@inlined
+def _times(a: Any, numbers: Array, at: int) -> tuple[Any, Any]:
+    re, im = numbers[np.uint64(at), 0], numbers[np.uint64(at), 1]
+    return a[0] * re - a[1] * im, a[0] * im + a[1] * re
 
 
-@kernel
-def _radix_five(x: Array, y: Array, roots: Array, done: int) -> None:
-    stride = roots.shape[1] // 5
-    c1, c2 = splat(np.cos(0.4 * np.pi)), splat(np.cos(0.8 * np.pi))
-    s1, s2 = splat(np.sin(0.4 * np.pi)), splat(np.sin(0.8 * np.pi))
-    for power in range(0, stride, done):
-        for at in range(power, power + done):
-            (r0, i0), (r1, i1), (r2, i2) = get(x, at), get(x, at + stride), get(x, at + 2 * stride)
-            (r3, i3), (r4, i4) = get(x, at + 3 * stride), get(x, at + 4 * stride)
-            ar, ai, br, bi = r1 + r4, i1 + i4, r2 + r3, i2 + i3
-            cr, ci, dr, di = r1 - r4, i1 - i4, r2 - r3, i2 - i3
-            er, ei, fr, fi = r0 + c1 * ar + c2 * br, i0 + c1 * ai + c2 * bi, s1 * cr + s2 * dr, s1 * ci + s2 * di
-            gr, gi, hr, hi = r0 + c2 * ar + c1 * br, i0 + c2 * ai + c1 * bi, s2 * cr - s1 * dr, s2 * ci - s1 * di
-            out = at + 4 * power
-            put(y, out, r0 + ar + br, i0 + ai + bi)
-            _put_turned(y, out + done, er + fi, ei - fr, roots, power)
-            _put_turned(y, out + 2 * done, gr + hi, gi - hr, roots, 2 * power)
-            _put_turned(y, out + 3 * done, gr - hi, gi + hr, roots, 3 * power)
-            _put_turned(y, out + 4 * done, er - fi, ei + fr, roots, 4 * power)
+@inlined
+def _quarter_turns(a: Any, b: Any) -> tuple[Any, Any]:
+    """a − ib and a + ib."""
+    return (a[0] + b[1], a[1] - b[0]), (a[0] - b[1], a[1] + b[0])
 
 
-@kernel
-def _any_radix(x: Array, y: Array, roots: Array, done: int, radix: int) -> None:
-    stride = roots.shape[1] // radix
-    for power in range(0, stride, done):
-        for at in range(power, power + done):
-            for output in range(radix):
-                re, im = splat(0), splat(0)
-                for term in range(radix):
-                    xr, xi = get(x, at + term * stride)
-                    turn = term * output % radix * stride
-                    cosine, sine = splat(roots[0, turn]), splat(roots[1, turn])
-                    re, im = re + xr * cosine - xi * sine, im + xr * sine + xi * cosine
-                _put_turned(y, at + (radix - 1) * power + output * done, re, im, roots, output * power)
+@inlined
+def _larger(top: Any, value: Any) -> tuple[Any, Any]:
+    return larger_size(top[0], value[0]), larger_size(top[1], value[1])
+
+
+@inlined
+def _five(x0: Any, x1: Any, x2: Any, x3: Any, x4: Any) -> Any:
+    (ar, ai), (br, bi), (cr, ci), (dr, di) = _plus(x1, x4), _plus(x2, x3), _minus(x1, x4), _minus(x2, x3)
+    near = x0[0] + ar * _COS_1 + br * _COS_2, x0[1] + ai * _COS_1 + bi * _COS_2
+    far = x0[0] + ar * _COS_2 + br * _COS_1, x0[1] + ai * _COS_2 + bi * _COS_1
+    # With the sine factored out, each product fuses with a sum.
+    ratio = _SIN_2 / _SIN_1
+    y1, y4 = _quarter_turns(near, ((cr + dr * ratio) * _SIN_1, (ci + di * ratio) * _SIN_1))
+    y2, y3 = _quarter_turns(far, ((cr * ratio - dr) * _SIN_1, (ci * ratio - di) * _SIN_1))
+    return (x0[0] + ar + br, x0[1] + ai + bi), y1, y2, y3, y4
+
+
+@inlined
+def _ten(early: Any, late: Any) -> Any:
+    """Two and five have no common factor, so no twiddle stands between their butterflies."""
+    (x0, x1, x2, x3, x4), (x5, x6, x7, x8, x9) = early, late
+    y0, y6, y2, y8, y4 = _five(_plus(x0, x5), _plus(x2, x7), _plus(x4, x9), _plus(x6, x1), _plus(x8, x3))
+    y5, y1, y7, y3, y9 = _five(_minus(x0, x5), _minus(x2, x7), _minus(x4, x9), _minus(x6, x1), _minus(x8, x3))
+    return y0, y1, y2, y3, y4, y5, y6, y7, y8, y9
+
+
+@inlined
+def _get_five(data: Array, at: int, step: int) -> Any:
+    return (
+        get(data, at),
+        get(data, at + step),
+        get(data, at + 2 * step),
+        get(data, at + 3 * step),
+        get(data, at + 4 * step),
+    )
+
+
+@inlined
+def _five_times(data: Array, factors: Array, at: int, step: int) -> Any:
+    a, b, c, d, e = _get_five(data, at, step)
+    return (
+        _times(a, factors, at),
+        _times(b, factors, at + step),
+        _times(c, factors, at + 2 * step),
+        _times(d, factors, at + 3 * step),
+        _times(e, factors, at + 4 * step),
+    )
+
+
+@inlined
+def _put_four(data: Array, at: int, step: int, values: Any, roots: Array, power: int, first: int) -> None:
+    """Each value times its twiddle; `first` is the first one's place in its butterfly."""
+    a, b, c, d = values
+    if power:
+        a, b = _times(a, roots, first * power), _times(b, roots, (first + 1) * power)
+        c, d = _times(c, roots, (first + 2) * power), _times(d, roots, (first + 3) * power)
+    put(data, at, a)
+    put(data, at + step, b)
+    put(data, at + 2 * step, c)
+    put(data, at + 3 * step, d)
+
+
+@inlined
+def _put_ten(data: Array, at: int, step: int, values: Any, roots: Array, power: int) -> None:
+    put(data, at, values[0])
+    _put_four(data, at + step, step, values[1:5], roots, power, 1)
+    _put_four(data, at + 5 * step, step, values[5:9], roots, power, 5)
+    put(data, at + 9 * step, _times(values[9], roots, 9 * power))

@@ -7,7 +7,7 @@ import numpy as np
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.measures.kernel import inlined, kernel
-from bids_ictohub.measures.lanes import key_of, load, ordered, root, splat, store, tag_of, where_less
+from bids_ictohub.measures.lanes import key_of, larger_size, load, ordered, splat, store
 
 # A key's 32 bits hold the time and the value, so longer series would leave too few for the value.
 LONGEST = 2**16
@@ -63,28 +63,19 @@ def _sort(keys: Array, network: Array) -> None:
 
 
 @kernel
-def rank(data: Array, part: int, keys: Array, network: Array, places: Array) -> int:
-    """Write the times of one part's values, in rising order, to `places`; returns how many lanes changed.
+def rank(data: Array, part: int, tags: Array, keys: Array, network: Array) -> None:
+    """Sort one part's values into `keys`, which has a power of two of rows. Each key's lowest bits are its row's tag.
 
-    `keys` is scratch, with a power of two of rows. Values are compared in the bits that their time leaves free:
-    23 for 500 samples, which is about the rounding error of the transform that made them.
+    Values are compared in the bits that the tag leaves free: 23 for 500 samples, which is about the rounding error
+    of the transform that made them.
     """
-    length, bits = len(data) // 2, int(np.log2(len(keys)) + 0.5)
-    top, largest = 2 ** (31 - bits) - 1, splat(1e-30)
-    for time in range(length):
-        square = load(data, 2 * time + part) * load(data, 2 * time + part)
-        largest = where_less(largest, square, square, largest)
-    scale = splat(0.999 * top) / root(largest)
-    for time in range(length):
-        store(keys, time, key_of(load(data, 2 * time + part) * scale, time, bits))
-    for time in range(length, len(keys)):
-        store(keys, time, key_of(splat(0.9999 * top), time, bits))
+    length, bits = len(tags), int(np.log2(len(keys)) + 0.5)
+    top, largest = 2 ** (31 - bits) - 1, splat(1e-15)
+    for row in range(length):
+        largest = larger_size(largest, load(data, 2 * row + part))
+    scale = splat(0.999 * top) / largest
+    for row in range(length):
+        store(keys, row, key_of(load(data, 2 * row + part) * scale, tags[row], bits))
+    for row in range(length, len(keys)):
+        store(keys, row, key_of(splat(0.9999 * top), row, bits))
     _sort(keys, network)
-    moved = splat(0)
-    for place in range(length):
-        now = tag_of(load(keys, place), bits)
-        shift = now - load(places, 2 * place + part)
-        moved = moved + shift * shift
-        store(places, 2 * place + part, now)
-    store(keys, 0, moved)
-    return int(np.count_nonzero(keys[0]))

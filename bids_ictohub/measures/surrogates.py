@@ -11,6 +11,7 @@ from bids_ictohub.measures.kernel import checked_window, inlined, kernel, requir
 from bids_ictohub.measures.lane_fft import get, plan, put, transform
 from bids_ictohub.measures.lane_sort import LONGEST, rank, sorting_network
 from bids_ictohub.measures.lanes import LANES, lane_rows, root, splat
+from bids_ictohub.measures.shuffling import shuffled_orders
 
 
 def iaaft_surrogates(
@@ -28,11 +29,10 @@ def iaaft_surrogates(
     if samples > LONGEST:
         raise ValueError(f"x has {samples} samples but surrogates take at most {LONGEST}. Pass shorter windows.")
     scores = z_scored(window)
-    times = np.random.default_rng(rng).permuted(np.broadcast_to(np.arange(samples), (sets * channels, samples)), axis=1)
+    times = shuffled_orders(sets * channels, samples, np.random.default_rng(rng))
     amplitudes = np.abs(fft.rfft(scores)).astype(np.float32)
     values = np.sort(scores).astype(np.float32)
     surrogates = np.empty((sets * channels, samples))
-    times = np.ascontiguousarray(times)
     _iterate(times, values, amplitudes, rounds, *plan(samples), sorting_network(samples))
     _place(np.sort(window), times, surrogates)
     return surrogates.reshape(sets, channels, samples)
@@ -41,44 +41,70 @@ def iaaft_surrogates(
 @kernel
 def _place(values: Array, times: Array, surrogates: Array) -> None:
     for series in range(len(times)):
+        own = values[series % len(values)]
         for order in range(times.shape[1]):
-            surrogates[series, times[series, order]] = values[series % len(values), order]
+            surrogates[series, np.uint64(times[series, order])] = own[order]
 
 
 @kernel
 def _iterate(
-    times: Array, values: Array, amplitudes: Array, rounds: int, radices: Array, roots: Array, network: Array
+    times: Array,
+    values: Array,
+    amplitudes: Array,
+    rounds: int,
+    radices: Array,
+    roots: Array,
+    frequencies: Array,
+    network: Array,
 ) -> None:
     """Improve `times[series, order]`, where each sorted value goes. Two real series share one complex transform."""
     total, length = times.shape
     data, spare, keys = lane_rows(2 * length), lane_rows(2 * length), lane_rows(int(network.max()) + 1)
-    wanted, levels, places = lane_rows(2 * amplitudes.shape[1]), lane_rows(2 * length), lane_rows(2 * length)
+    wanted, levels = lane_rows(2 * amplitudes.shape[1]), lane_rows(2 * length).reshape(2, length, LANES)
+    places, row_of = lane_rows(2 * length).view(np.uint32).reshape(2, length, LANES), np.empty_like(frequencies)
+    for row in range(length):
+        row_of[frequencies[row]] = row
     for first in range(0, total, 2 * LANES):
         for slot in range(2 * LANES):
             series, part, lane = min(first + slot, total - 1), slot // LANES, slot % LANES
+            channel = series % len(values)
             for frequency in range(amplitudes.shape[1]):
-                wanted[2 * frequency + part, lane] = amplitudes[series % len(values), frequency]
+                wanted[2 * frequency + part, lane] = amplitudes[channel, frequency]
             for order in range(length):
-                levels[2 * order + part, lane] = values[series % len(values), order]
-                places[2 * order + part, lane] = times[series, order]
+                levels[part, order, lane], places[part, order, lane] = values[channel, order], times[series, order]
         for _ in range(rounds):
-            _scatter(levels.ravel(), places.ravel(), data.ravel())
-            data, spare = transform(data, spare, radices, roots)
-            _impose_amplitudes(data, wanted, length)
-            data, spare = transform(data, spare, radices, roots)
-            if not rank(data, 0, keys, network, places) + rank(data, 1, keys, network, places):
+            for part in range(2):
+                _scatter(levels[part], places[part], data.ravel()[part * LANES :])
+            transform(data, radices, roots)
+            _impose_amplitudes(data, row_of, wanted, spare)
+            transform(spare, radices, roots)
+            has_moved = False
+            for part in range(2):
+                rank(spare, part, frequencies, keys, network)
+                has_moved |= _take_tags(keys.view(np.uint32).ravel(), len(keys) - 1, places[part].ravel())
+            if not has_moved:
                 break
         for slot in range(min(2 * LANES, total - first)):
             for order in range(length):
-                times[first + slot, order] = places[2 * order + slot // LANES, slot % LANES]
+                times[first + slot, order] = places[slot // LANES, order, slot % LANES]
+
+
+@kernel
+def _take_tags(keys: Array, mask: int, places: Array) -> bool:
+    """Whether any differs from the one before."""
+    changes = np.uint32(0)
+    for at in range(len(places)):
+        tag = np.uint32(keys[at] & np.uint32(mask))
+        changes = np.uint32(changes | (tag ^ places[at]))
+        places[at] = tag
+    return bool(changes)
 
 
 @kernel
 def _scatter(levels: Array, places: Array, data: Array) -> None:
-    for order in range(len(levels) // (2 * LANES)):
-        for slot in range(2 * LANES):
-            at = np.uint64(2 * LANES * order + slot)
-            data[np.uint64(2 * LANES * np.int64(places[at]) + slot)] = levels[at]
+    for order in range(len(levels)):
+        for lane in range(LANES):
+            data[np.uint64(2 * LANES * np.int64(places[order, lane]) + lane)] = levels[order, lane]
 
 
 @inlined
@@ -88,13 +114,14 @@ def _with_modulus(re: Any, im: Any, modulus: Any) -> tuple[Any, Any]:
 
 
 @kernel
-def _impose_amplitudes(spectrum: Array, wanted: Array, length: int) -> None:
+def _impose_amplitudes(spectrum: Array, row_of: Array, wanted: Array, adjusted: Array) -> None:
     """Keep both series' phases. Frequencies are written mirrored, so that a forward transform inverts."""
+    length = len(row_of)
     for frequency in range(length // 2 + 1):
-        mirror = (length - frequency) % length
-        (pr, pi), (qr, qi) = get(spectrum, frequency), get(spectrum, mirror)
+        mirror = length - frequency if frequency else 0
+        (pr, pi), (qr, qi) = get(spectrum, row_of[frequency]), get(spectrum, row_of[np.uint64(mirror)])
         first, second = get(wanted, frequency)
         ar, ai = _with_modulus(pr + qr, pi - qi, first)
         br, bi = _with_modulus(pi + qi, qr - pr, second)
-        put(spectrum, mirror, ar - bi, ai + br)
-        put(spectrum, frequency, ar + bi, br - ai)
+        put(adjusted, mirror, (ar - bi, ai + br))
+        put(adjusted, frequency, (ar + bi, br - ai))

@@ -4,8 +4,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bids_ictohub.measures import centralities, corrected_centralities, iaaft_surrogates, max_lag_correlation
-from bids_ictohub.measures.lane_sort import rank, sorting_network
-from bids_ictohub.measures.lanes import lane_rows
 from tests import twins
 from tests.signals_made import coloured, mixed
 
@@ -70,9 +68,10 @@ def test_correction_removes_what_the_spectra_alone_cause():
     assert (np.abs(contrast(correcteds)) < 0.1 * contrast(raws)).all()
 
 
-@given(st.integers(0, 1000), st.integers(2, 1100))
-def test_the_sorting_network_equals_argsort(seed, samples):
-    data, places, network = lane_rows(2 * samples), lane_rows(2 * samples), sorting_network(samples)
-    data[1::2] = np.random.default_rng(seed).permuted(np.tile(np.linspace(-3, 2, samples), (16, 1)), axis=1).T
-    rank(data, 1, lane_rows(int(network.max()) + 1), network, places)
-    np.testing.assert_array_equal(places[1::2], np.argsort(data[1::2], axis=0))
+@pytest.mark.parametrize(
+    "weights", [[1, 1, 1, 1], [1, 1e-3, 1e-3, 0.999]], ids=["two-sided", "two near-equal clusters"]
+)
+def test_the_eigenvector_is_right_where_power_iteration_does_not_settle(weights):
+    path = np.diag(np.array(weights, float), 1)
+    expected = np.abs(np.linalg.eigh(path + path.T)[1][:, -1])
+    np.testing.assert_allclose(centralities(path + path.T).eigenvector, expected, atol=1e-10)
