@@ -35,7 +35,9 @@ def bic_order(x: ArrayLike, highest: int = 10) -> int:
     window = _checked(x, highest)
     channels, samples = window.shape
     rows = samples - highest
-    gram = _standardised(_products(window, highest, highest, samples), window.mean(axis=1), _spread(window))
+    sums = _products(_lagged(window, highest, highest, samples))
+    gram = _standardised(sums, window.mean(axis=1), _spread(window))
+    gram += np.tril(gram, -1).T
     variances, directions = np.linalg.eigh(gram[:channels, :channels])
     basis = directions[:, variances > _DEPENDENT * variances[-1]]
     criteria = []
@@ -56,14 +58,14 @@ def sliding_mvar(signal: Array, starts: Sequence[int] | Array, length: int, orde
         spread = _spread(window)
         rebuild = not 0 < start - previous < length // 2
         if not rebuild:
-            entering = _products(signal, order, previous + length, start + length, offset)
-            sums += entering
-            sums -= _products(signal, order, previous + order, start + order, offset)
-            passed += np.diag(entering)[:channels]
+            entering = _lagged(signal, order, previous + length, start + length, offset)
+            leaving = _lagged(signal, order, previous + order, start + order, offset)
+            sums = _add_products(_add_products(sums, entering, 1), leaving, -1)
+            passed += (entering[:channels] ** 2).sum(axis=1)
             rebuild = bool((passed > _LARGEST_CANCELLATION * length * spread**2).any())
         if rebuild:
             offset = window.mean(axis=1, keepdims=True)
-            sums = _products(signal, order, start + order, start + length, offset)
+            sums = _products(_lagged(signal, order, start + order, start + length, offset))
             passed = np.diag(sums)[:channels].copy()
         previous = start
         gram = _standardised(sums, window.mean(axis=1) - offset[:, 0], spread)
@@ -94,32 +96,42 @@ def _spread(window: Array) -> Array:
     return spread
 
 
-def _products(signal: Array, order: int, first: int, stop: int, offset: Array | float = 0.0) -> Array:
-    """Σ v vᵀ over first ≤ t < stop, with v = (x[t], …, x[t − order], 1)."""
-    lagged = [signal[:, first - lag : stop - lag] - offset for lag in range(order + 1)]
-    rows = np.concatenate([*lagged, np.ones((1, stop - first))])
-    return rows @ rows.T
+def _lagged(signal: Array, order: int, first: int, stop: int, offset: Array | float = 0.0) -> Array:
+    """The columns (x[t], …, x[t − order], 1) for first ≤ t < stop."""
+    centred = signal[:, first - order : stop] - offset
+    lagged = [centred[:, order - lag : order - lag + stop - first] for lag in range(order + 1)]
+    return np.concatenate([*lagged, np.ones((1, stop - first))])
+
+
+def _products(columns: Array) -> Array:
+    """Σ v vᵀ over the columns, on and below the diagonal."""
+    return _add_products(np.zeros((len(columns), len(columns))), columns, 1)
+
+
+def _add_products(sums: Array, columns: Array, sign: int) -> Array:
+    return linalg.blas.dsyrk(sign, columns.T, 1, sums.T, trans=True, overwrite_c=True).T
 
 
 @kernel
 def _standardised(sums: Array, mean: Array, spread: Array) -> Array:
-    """The products that the z-scored window would have given."""
+    """The products that the z-scored window would have given, on and below the diagonal."""
     size = len(sums) - 1
     centre, scale = np.empty(size), np.empty(size)
     for index in range(size):
         centre[index], scale[index] = mean[index % len(mean)], 1 / spread[index % len(mean)]
     totals, count = sums[size], sums[size, size]
-    gram = np.empty((size, size))
+    gram = np.zeros((size, size))
     for row in range(size):
         excess = count * centre[row] - totals[row]
-        for column in range(size):
+        for column in range(row + 1):
             centred = sums[row, column] - centre[row] * totals[column] + excess * centre[column]
             gram[row, column] = centred * scale[row] * scale[column]
     return gram
 
 
 def _solve(gram: Array, right: Array) -> Array:
-    factor, failed = linalg.lapack.dpotrf(gram.T, lower=True, clean=False)
+    """Reads the lower triangle of `gram`."""
+    factor, failed = linalg.lapack.dpotrf(gram, lower=True, clean=False)
     if not failed and np.diag(factor).min() ** 2 > 100 * _DEPENDENT * np.diag(gram).max():
         return linalg.lapack.dpotrs(factor, right, lower=True)[0]
     variances, directions = linalg.eigh(gram, driver="evd", check_finite=False)

@@ -1,15 +1,19 @@
 """Neural fragility (Li et al. 2021)."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
 from bids_ictohub.arrays import Array
-from bids_ictohub.measures.kernel import checked_window, kernel, require_at_least, z_scored
+from bids_ictohub.measures.kernel import checked_window, inlined, kernel, require_at_least, z_scored
+from bids_ictohub.measures.vectors import WIDTH, aligned_zeros, read, write, zeros
 
 # Past this condition number of its eigenvectors, a model's resolvents are taken by plain inversion.
 _WORST_CONDITION = 1e6
-_POINTS_AT_ONCE = 5
+# Columns whose sums stay in registers.
+_STRIP = 6
 
 
 def neural_fragility(
@@ -76,57 +80,91 @@ def perturbation_norms(model: Array, points: int = 100) -> Array:
     require_at_least("points", points, 2)
     size = len(model)
     circle = np.exp(1j * np.linspace(0, np.pi / 2, points + 1)[1:])
-    squares = np.full(size, np.inf)
     real, imaginary, _, basis, failed = linalg.lapack.dgeev(model, compute_vl=False)
     # With basis = R Q, the rows of (A − zI)⁻¹ = basis (Λ − zI)⁻¹ basis⁻¹ keep their norms and angles if the last
     # factor is replaced by a triangular one, which halves the work.
     triangle = np.linalg.qr(basis, mode="r")
     if failed or linalg.lapack.dtrcon(triangle)[0] < 1 / _WORST_CONDITION:
+        squares = np.full(size, np.inf)
         for z in circle:
-            resolvent = np.linalg.inv(model - z * np.eye(size))
-            _lower_squares(np.array([[resolvent.real, resolvent.imag]]), squares)
+            _lower_squares(np.linalg.inv(model - z * np.eye(size)), squares)
         return np.sqrt(squares)
-    inverse = linalg.lapack.dtrtri(triangle)[0]
     # A complex eigenvector is stored as two columns, its real and its imaginary part.
-    partners = np.ascontiguousarray(basis[:, np.arange(size) + np.sign(imaginary).astype(int)])
-    basis = np.ascontiguousarray(basis)
+    partners = np.arange(size) + np.sign(imaginary).astype(int)
     shifted = real - circle[:, None]
     determinants = shifted**2 + imaginary**2
-    own, other = shifted / determinants, imaginary / determinants
-    own, other = np.stack([own.real, own.imag], axis=1), np.stack([other.real, other.imag], axis=1)
-    rows = np.empty((_POINTS_AT_ONCE, 2, size, size))
-    for first in range(0, points, _POINTS_AT_ONCE):
-        batch = slice(first, first + _POINTS_AT_ONCE)
-        used = rows[: len(circle[batch])]
-        _mix(basis, partners, own[batch], other[batch], used)
-        linalg.blas.dtrmm(1.0, inverse, used.reshape(-1, size).T, trans_a=True, overwrite_b=True)
-        _lower_squares(used, squares)
-    return np.sqrt(squares)
+    inverse = linalg.lapack.dtrtri(triangle)[0]
+    return np.sqrt(_least_squares(basis, partners, shifted / determinants, imaginary / determinants, inverse))
 
 
 @kernel
-def _mix(basis: Array, partners: Array, own: Array, other: Array, rows: Array) -> None:
-    for point in range(len(rows)):
-        for part in range(2):
-            for row in range(len(basis)):
-                for column in range(len(basis)):
-                    rows[point, part, row, column] = (
-                        basis[row, column] * own[point, part, column]
-                        + partners[row, column] * other[point, part, column]
-                    )
+def _least_squares(basis: Array, partners: Array, own: Array, other: Array, inverse: Array) -> Array:
+    """Each row's least squared norm over the points, for (basis × own + its partner columns × other) @ inverse.
+
+    `WIDTH` rows go through all points together, so that nothing but `inverse` leaves the first-level cache.
+    """
+    size, strips = len(basis), -(-len(basis) // _STRIP)
+    triangle = np.zeros((strips, strips * _STRIP, _STRIP))
+    for column in range(size):
+        for row in range(column + 1):
+            triangle[column // _STRIP, row, column % _STRIP] = inverse[row, column]
+    rows, mixed = aligned_zeros(size * WIDTH), aligned_zeros(2 * strips * _STRIP * WIDTH)
+    squares, sums = np.full(size, np.inf), np.empty((3, WIDTH))
+    for first in range(0, size, WIDTH):
+        used = min(WIDTH, size - first)
+        for column in range(size):
+            for lane in range(used):
+                rows[column * WIDTH + lane] = basis[first + lane, column]
+        for point in range(len(own)):
+            for column in range(size):
+                x, y = read(rows, column * WIDTH, WIDTH), read(rows, partners[column] * WIDTH, WIDTH)
+                write(mixed, 2 * column * WIDTH, x * own[point, column].real + y * other[point, column].real)
+                write(mixed, (2 * column + 1) * WIDTH, x * own[point, column].imag + y * other[point, column].imag)
+            _sums_of_products(mixed, triangle, sums)
+            for lane in range(used):
+                square = _squared_norm(sums[0, lane], sums[1, lane], sums[2, lane])
+                squares[first + lane] = min(squares[first + lane], square)
+    return squares
 
 
 @kernel
-def _lower_squares(rows: Array, squares: Array) -> None:
+def _sums_of_products(mixed: Array, triangle: Array, sums: Array) -> None:
+    """Σ re², Σ im² and Σ re im along each row of mixed @ triangle."""
+    totals = zeros(WIDTH), zeros(WIDTH), zeros(WIDTH)
+    for strip in range(len(triangle)):
+        a = b = c = d = e = f = zeros(WIDTH), zeros(WIDTH)
+        for row in range((strip + 1) * _STRIP):
+            value = read(mixed, 2 * row * WIDTH, WIDTH), read(mixed, (2 * row + 1) * WIDTH, WIDTH)
+            a, b = _add_times(a, value, triangle[strip, row, 0]), _add_times(b, value, triangle[strip, row, 1])
+            c, d = _add_times(c, value, triangle[strip, row, 2]), _add_times(d, value, triangle[strip, row, 3])
+            e, f = _add_times(e, value, triangle[strip, row, 4]), _add_times(f, value, triangle[strip, row, 5])
+        totals = _add_products(_add_products(_add_products(totals, a), b), c)
+        totals = _add_products(_add_products(_add_products(totals, d), e), f)
+    for kind in range(3):
+        write(sums, kind * WIDTH, totals[kind])
+
+
+@inlined
+def _add_times(total: Any, value: Any, factor: float) -> tuple[Any, Any]:
+    return total[0] + value[0] * factor, total[1] + value[1] * factor
+
+
+@inlined
+def _add_products(totals: Any, value: Any) -> tuple[Any, Any, Any]:
+    re, im = value
+    return totals[0] + re * re, totals[1] + im * im, totals[2] + re * im
+
+
+@kernel
+def _squared_norm(re_re: float, im_im: float, re_im: float) -> float:
+    """Of the least change, from a resolvent row's sums of products; infinite where no real change will do."""
+    determinant = im_im * re_re - re_im * re_im
+    return im_im / determinant if determinant > 1e-12 * im_im * re_re else np.inf
+
+
+@kernel
+def _lower_squares(resolvent: Array, squares: Array) -> None:
     """Keep the least squared norm so far."""
-    for point in range(len(rows)):
-        for row in range(len(squares)):
-            re_re, im_im, re_im = 0.0, 0.0, 0.0
-            for column in range(len(squares)):
-                re, im = rows[point, 0, row, column], rows[point, 1, row, column]
-                re_re += re * re
-                im_im += im * im
-                re_im += re * im
-            determinant = im_im * re_re - re_im * re_im
-            if determinant > 1e-12 * im_im * re_re:
-                squares[row] = min(squares[row], im_im / determinant)
+    for row in range(len(squares)):
+        re, im = resolvent[row].real, resolvent[row].imag
+        squares[row] = min(squares[row], _squared_norm((re * re).sum(), (im * im).sum(), (re * im).sum()))

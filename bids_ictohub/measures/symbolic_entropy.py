@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bids_ictohub.arrays import Array
-from bids_ictohub.measures.kernel import checked_window, intrinsic, kernel, require_at_least
+from bids_ictohub.measures.kernel import checked_window, inlined, intrinsic, kernel, require_at_least
 
 _SYMBOLS = 8
 _EXTENDED_SYMBOLS = 16
@@ -93,9 +93,9 @@ def _popcount(context: Any, word: Any) -> Any:
 
 @kernel
 def _pack(symbols: Array, alphabet: int) -> tuple[Array, Array]:
-    """Where each symbol occurs, as bit masks `[word, channel × symbol]`, and how often."""
+    """Where each symbol occurs, as bit masks `[word, channel × symbol]` in fours of words, and how often."""
     channels, length = symbols.shape
-    masks = np.zeros(((length + 63) // 64, channels * alphabet), np.uint64)
+    masks = np.zeros(((length + 255) // 256 * 4, channels * alphabet), np.uint64)
     counts = np.zeros((channels, alphabet), np.int64)
     for channel in range(channels):
         for time in range(length):
@@ -108,7 +108,7 @@ def _pack(symbols: Array, alphabet: int) -> tuple[Array, Array]:
 @kernel
 def _joint_terms(targets: Array, sources: Array, n_log_n: Array) -> Array:
     """Σ n log n over the histogram of (a_x, s_y), less that of (s_x, s_y), as `[source, target]`."""
-    words, cells = sources.shape
+    cells = sources.shape[1]
     channels = cells // _SYMBOLS
     terms = np.empty((channels, channels))
     falling, rising, total = np.empty(cells, np.uint64), np.empty(cells, np.uint64), np.empty(cells)
@@ -117,18 +117,33 @@ def _joint_terms(targets: Array, sources: Array, n_log_n: Array) -> Array:
         for symbol in range(_SYMBOLS):
             falling[:] = 0
             rising[:] = 0
-            for word in range(words):
-                then_falls = targets[word, target * _EXTENDED_SYMBOLS + 2 * symbol]
-                then_rises = targets[word, target * _EXTENDED_SYMBOLS + 2 * symbol + 1]
-                row = sources[word]
-                for cell in range(cells):
-                    falling[cell] += _popcount(then_falls & row[cell])
-                    rising[cell] += _popcount(then_rises & row[cell])
+            _count_shared(targets, target * _EXTENDED_SYMBOLS + 2 * symbol, sources, falling, rising)
             for cell in range(cells):
                 total[cell] += n_log_n[falling[cell]] + n_log_n[rising[cell]] - n_log_n[falling[cell] + rising[cell]]
         for source in range(channels):
             terms[source, target] = total[source * _SYMBOLS : (source + 1) * _SYMBOLS].sum()
     return terms
+
+
+@kernel
+def _count_shared(targets: Array, column: int, sources: Array, falling: Array, rising: Array) -> None:
+    """Add the bits that each source's masks share with the target's in this column, and in the next."""
+    for word in range(0, len(sources), 4):
+        falls, rises = _four_words(targets, word, column), _four_words(targets, word, column + 1)
+        for cell in range(len(falling)):
+            own = _four_words(sources, word, cell)
+            falling[cell] += _shared_bits(falls, own)
+            rising[cell] += _shared_bits(rises, own)
+
+
+@inlined
+def _four_words(masks: Array, word: int, column: int) -> Any:
+    return masks[word, column], masks[word + 1, column], masks[word + 2, column], masks[word + 3, column]
+
+
+@inlined
+def _shared_bits(a: Any, b: Any) -> Any:
+    return _popcount(a[0] & b[0]) + _popcount(a[1] & b[1]) + _popcount(a[2] & b[2]) + _popcount(a[3] & b[3])
 
 
 @kernel
