@@ -50,7 +50,10 @@ def resampling_ratio(sfreq: float, rate: float) -> Fraction:
 
 def apply(data: Array, sections: Array, ratio: Fraction) -> Array:
     if len(sections):
-        data = signal.sosfiltfilt(sections, data, padlen=min(data.shape[1] - 1, 3 * (2 * len(sections) + 1)))
+        # Imported here, so that a dry run loads no kernel.
+        from bids_ictohub.measures.cascade import filter_both_ways
+
+        data = filter_both_ways(sections, data, min(data.shape[1] - 1, 3 * (2 * len(sections) + 1)))
     return data if ratio == 1 else resample(data, ratio)
 
 

@@ -19,8 +19,8 @@ from bids_ictohub.signals.source import Source
 
 # Raw samples held at once; long seizures are read a few channels at a time.
 _BATCH_SAMPLES = 8_000_000
-# Samples filtered at once: SciPy's temporary copies are much cheaper when they are small.
-_FILTERED_SAMPLES = 400_000
+# Enough to fill the filter's lanes; its temporary copies are much cheaper when they are small.
+_FILTERED_CHANNELS = 16
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class Stretch:
                     else:
                         screen.reject("-".join(contacts), "in a marked artefact throughout")
                 usable = np.flatnonzero(screen.usable[at:])
-                for rows in np.array_split(usable, 1 + len(usable) * raw.shape[1] // _FILTERED_SAMPLES):
+                for rows in np.split(usable, range(_FILTERED_CHANNELS, len(usable), _FILTERED_CHANNELS)):
                     for output, sections in zip(outputs, designs, strict=True) if len(rows) else ():
                         output[kept : kept + len(rows)] = filters.apply(raw[rows], sections, ratio)
                     kept += len(rows)
