@@ -110,7 +110,7 @@ def _eliminate(panel: Array, step: int, here: int) -> int:
     for row in range(np.uint64(here), np.uint64(size)):
         magnitude = panel[0, step, row] ** 2 + panel[1, step, row] ** 2
         if magnitude > largest:
-            best, largest = int(row), magnitude
+            best, largest = np.int64(row), magnitude  # type: ignore[assignment]
     inverse_re, inverse_im = panel[0, step, best] / largest, -panel[1, step, best] / largest
     panel[0, step, best], panel[1, step, best] = panel[0, step, here], panel[1, step, here]
     own_re, own_im = step * size, (BLOCK + step) * size
