@@ -83,7 +83,11 @@ class Workers:
             if self._pool is None and self._client:
                 self._pool = self._client.get_executor(pure=False)
             self._pool = self._pool or loky.ProcessPoolExecutor(
-                self.count, initializer=_start_worker, initargs=(os.getpid(), gc.get_threshold())
+                self.count,
+                initializer=_start_worker,
+                initargs=(os.getpid(), gc.get_threshold()),
+                # loky replaces a worker that has grown by 300 MB, which the kernels and the plotting code alone take.
+                env={"LOKY_MAX_MEMORY_LEAK_SIZE": str(int(self.budget))},
             )
             return self._pool.submit(function, item)
         except Exception as error:
