@@ -6,7 +6,7 @@ from bids_ictohub.analyses import AMPLITUDE, TRACES, computation_of
 from bids_ictohub.analyses.computing import Task
 from bids_ictohub.console import explain, say, show_notes
 from bids_ictohub.derivatives.entry import Entry
-from bids_ictohub.derivatives.folder import provenance_path, report_path
+from bids_ictohub.derivatives.folder import report_path
 from bids_ictohub.errors import DataError, ExitCode, MissingInputError
 from bids_ictohub.evaluation.notes import patient_notes
 from bids_ictohub.evaluation.patient import Patient
@@ -27,9 +27,7 @@ class _Tally(NamedTuple):
 
 
 def participant_level(plan: Plan, workers: Workers) -> ExitCode:
-    if plan.reports_only and not any(
-        (plan.output.root / provenance_path(label)).exists() for label in plan.participants
-    ):
+    if plan.reports_only and not plan.has_results:
         raise MissingInputError(
             f"{plan.output.root} holds no results of these participants. Run without --reports-only first."
         )

@@ -14,7 +14,7 @@ from bids_ictohub.dataset.layout import Layout, Selection
 from bids_ictohub.dataset.records import Outcome
 from bids_ictohub.dataset.scores.matching import require_a_match
 from bids_ictohub.dataset.scores.reading import ScoreSheet, read_scores
-from bids_ictohub.derivatives.folder import OutputFolder
+from bids_ictohub.derivatives.folder import OutputFolder, provenance_path
 from bids_ictohub.errors import DataError, MissingInputError, NoMatchError
 from bids_ictohub.notes import Note, warning
 from bids_ictohub.settings import Settings, read_config, resolve
@@ -51,6 +51,11 @@ class Plan:
     save_networks: bool
     verbose: bool
     notes: list[Note]
+
+    @property
+    def has_results(self) -> bool:
+        """Whether any of the participants has been run before."""
+        return any((self.output.root / provenance_path(label)).exists() for label in self.participants)
 
     def outcome_of(self, participant: str, settings: Settings) -> Outcome:
         """Inherited settings may read participants.tsv otherwise than this run's."""

@@ -13,14 +13,21 @@ def run(arguments: Namespace) -> ExitCode:
         from bids_ictohub.workflow.dry_run import dry_run
 
         return dry_run(plan, arguments.analysis_level)
-    from bids_ictohub.workflow.group_level import group_level
-    from bids_ictohub.workflow.participant_level import participant_level
-    from bids_ictohub.workflow.validator import validation_notes
     from bids_ictohub.workflow.workers import Workers
 
     with Workers(arguments.nprocs, arguments.mem, arguments.dask_scheduler) as workers:
+        modules, tasks = [f"bids_ictohub.workflow.{arguments.analysis_level}_level"], len(plan.participants)
+        if arguments.analysis_level == "participant" and not (plan.reports_only or plan.has_results):
+            modules += [f"bids_ictohub.analyses.{name}.compute" for name in plan.analyses]
+            tasks *= len(plan.analyses)
+        workers.start(modules, tasks)
         if arguments.analysis_level == "group":
+            from bids_ictohub.workflow.group_level import group_level
+
             return group_level(plan, workers)
+        from bids_ictohub.workflow.participant_level import participant_level
+        from bids_ictohub.workflow.validator import validation_notes
+
         if not (arguments.skip_bids_validation or plan.reports_only):
             plan.notes.extend(validation_notes(plan.layout.root))
         return participant_level(plan, workers)

@@ -10,6 +10,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
 from contextlib import suppress
+from importlib import import_module
 from typing import Any, Self, TypeVar
 
 import loky
@@ -37,7 +38,7 @@ class SchedulerGone(IctohubError):
         )
 
 
-def _start_worker(parent: int, thresholds: tuple[int, int, int]) -> None:
+def _start_worker(parent: int, thresholds: tuple[int, int, int], modules: Sequence[str]) -> None:
     """The parent alone handles Ctrl-C, and a worker does not outlive it."""
 
     def watch() -> None:
@@ -51,6 +52,8 @@ def _start_worker(parent: int, thresholds: tuple[int, int, int]) -> None:
     gc.set_threshold(*thresholds)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
+    for module in modules:
+        import_module(module)
 
 
 class Workers:
@@ -58,6 +61,7 @@ class Workers:
         self.budget = memory_budget(mem)
         self.count = max(int(min(worker_count(nprocs), self.budget / _IDLE_WORKER)), 1)
         self._pool: Any = None
+        self._has_shared = False
         self._client = _connect(scheduler) if scheduler else None
 
     def __enter__(self) -> Self:
@@ -68,6 +72,22 @@ class Workers:
         if self._client:
             with suppress(OSError):
                 self._client.close(timeout=5)
+
+    def start(self, modules: Sequence[str], tasks: int) -> None:
+        """Let local workers import these now, while this process gets ready, if the expected tasks will occupy all."""
+        if 1 < self.count <= tasks and not self._client:
+            with suppress(OSError):  # The first task meets it again, and reports it.
+                self._pool = self._local_pool(modules)
+                self._pool.submit(int)
+
+    def _local_pool(self, modules: Sequence[str] = ()) -> Any:
+        return loky.ProcessPoolExecutor(
+            self.count,
+            initializer=_start_worker,
+            initargs=(os.getpid(), gc.get_threshold(), modules),
+            # loky replaces a worker that has grown by 300 MB, which the kernels and the plotting code alone take.
+            env={"LOKY_MAX_MEMORY_LEAK_SIZE": str(int(self.budget))},
+        )
 
     def _stop_pool(self) -> None:
         if self._pool and not self._client:
@@ -82,13 +102,7 @@ class Workers:
                 return future
             if self._pool is None and self._client:
                 self._pool = self._client.get_executor(pure=False)
-            self._pool = self._pool or loky.ProcessPoolExecutor(
-                self.count,
-                initializer=_start_worker,
-                initargs=(os.getpid(), gc.get_threshold()),
-                # loky replaces a worker that has grown by 300 MB, which the kernels and the plotting code alone take.
-                env={"LOKY_MAX_MEMORY_LEAK_SIZE": str(int(self.budget))},
-            )
+            self._pool = self._pool or self._local_pool()
             return self._pool.submit(function, item)
         except Exception as error:
             future.set_exception(error)
@@ -119,7 +133,8 @@ class Workers:
     def _finished(
         self, function: Callable[[Item], Value], items: Sequence[Item], memory: Callable[[Item], float]
     ) -> Iterator[tuple[Item, Future[Value]]]:
-        inline = not self._client and (self.count == 1 or (len(items) == 1 and self._pool is None))
+        inline = not self._client and (self.count == 1 or (len(items) == 1 and not self._has_shared))
+        self._has_shared |= not inline and bool(items)
         waiting, running = deque(items), dict[Future[Value], Item]()
 
         def has_room() -> bool:

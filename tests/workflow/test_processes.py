@@ -91,6 +91,40 @@ def test_a_task_that_kills_its_worker_fails_alone():
 
 
 @needs_two
+def test_workers_that_start_early_have_their_imports_and_leave_a_lone_first_task_here():
+    def look(item):
+        return os.getpid(), "colorsys" in sys.modules
+
+    with Workers(2, None, None) as workers:
+        workers.start(["colorsys"], tasks=2)
+        first, shared, last = ([seen for _, seen in workers.map(look, range(count), "test")] for count in (1, 2, 1))
+    assert first[0][0] == os.getpid()
+    assert all(pid != os.getpid() and has_it for pid, has_it in (*shared, *last))
+
+
+@needs_two
+def test_no_worker_starts_early_for_fewer_tasks_than_workers():
+    before = set(psutil.Process().children())
+    with Workers(2, None, None) as workers:
+        workers.start(["colorsys"], tasks=1)
+        assert set(psutil.Process().children()) <= before
+
+
+@needs_two
+def test_a_worker_that_has_grown_is_kept():
+    def grow(item):
+        if item == 2:
+            sys.ballast = b"x" * 400_000_000
+        time.sleep(1.1 * (item == 2))  # loky looks once a second.
+        return os.getpid()
+
+    # One task at a time, so that the workers take turns.
+    with Workers(2, 2.0, None) as workers:
+        pids = [pid for _, pid in workers.map(grow, range(8), "test", lambda item: 2e9)]
+        assert all(psutil.pid_exists(pid) for pid in pids) and len(set(pids)) <= 2
+
+
+@needs_two
 def test_memory_limits_how_many_run_at_once():
     def span(item):
         begin = time.time()
