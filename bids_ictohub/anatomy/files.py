@@ -60,9 +60,7 @@ class ImageFile:
     @property
     def phase(self) -> str:
         """Empty unless its name says that it follows the implantation or the resection."""
-        named = entities(self.name)
-        labels = (self.session, *(named.get(key, "") for key in ("acq", "rec", "desc")))
-        return next(filter(None, map(phase_named, labels)), "")
+        return _phase(entities(self.name), self.session)
 
     @property
     def freesurfer_atlas(self) -> str:
@@ -78,6 +76,11 @@ def phase_named(label: str) -> str:
     if re.match(r"implant|post.*(imp|elec|[si]eeg|ecog)", label, re.IGNORECASE):
         return POSTIMPLANTATION
     return POSTOPERATIVE if re.match(r"post(?!.*(gad|contrast))", label, re.IGNORECASE) else ""
+
+
+def _phase(named: dict[str, str], session: str) -> str:
+    labels = (session, *(named.get(key, "") for key in ("acq", "rec", "desc")))
+    return next(filter(None, map(phase_named, labels)), "")
 
 
 def find_images(participant: str, roots: list[Path]) -> list[ImageFile]:
@@ -130,8 +133,7 @@ def _role(name: str, named: dict[str, str], session: str) -> str:
     if suffix in ("dseg", *FREESURFER_ATLASES):
         return "contacts" if description == "contacts" else "atlas"
     if suffix in _MRI:
-        labels = (session, *(named.get(key, "") for key in ("acq", "rec", "desc")))
-        if next(filter(None, map(phase_named, labels)), "") == POSTOPERATIVE:
+        if _phase(named, session) == POSTOPERATIVE:
             return "postoperative"
         return "brain" if description in ("brain", "skullstripped") else "t1w" if suffix == "t1w" else "mri"
     return suffix if suffix == "ct" else _FREESURFER_VOLUMES.get(stem, "")

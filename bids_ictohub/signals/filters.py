@@ -13,7 +13,8 @@ from bids_ictohub.signals.source import Source
 
 # A missing limit leaves that side unfiltered.
 PassBand = tuple[float | None, float | None]
-_HIGHEST_CUTOFF = 0.49
+# The share of the sampling rate from which no low-pass or notch is designed.
+HIGHEST_CUTOFF = 0.49
 # With more, the matrices of a resampling are mostly zeros.
 _MOST_PHASES = 64
 
@@ -22,9 +23,9 @@ def design(source: Source, band: PassBand, highest: float, notes: list[Note]) ->
     """Second-order sections of the Butterworth filter, and of a notch at each mains harmonic up to `highest`."""
     low, high = band
     sfreq, settings = source.sfreq, source.settings
-    if low and low >= _HIGHEST_CUTOFF * sfreq:
+    if low and low >= HIGHEST_CUTOFF * sfreq:
         raise Unsuitable(f"a recording at {sfreq:g} Hz holds nothing above {low:g} Hz")
-    if high and high >= _HIGHEST_CUTOFF * sfreq:
+    if high and high >= HIGHEST_CUTOFF * sfreq:
         notes.append(
             warning("low-rate", f"A recording at {sfreq:g} Hz reaches only {sfreq / 2:g} Hz, not {high:g} Hz.")
         )
@@ -33,14 +34,18 @@ def design(source: Source, band: PassBand, highest: float, notes: list[Note]) ->
     if low or high:
         kind, cutoff = ("bandpass", (low, high)) if low and high else ("highpass", low) if low else ("lowpass", high)
         sections.append(signal.butter(settings.filter_order, cutoff, kind, fs=sfreq, output="sos"))
-    top = min(high or np.inf, highest, _HIGHEST_CUTOFF * sfreq)
-    mains = [source.line_frequency] if source.line_frequency else [50.0, 60.0]
-    for frequency in sorted({float(f) for base in mains for f in np.arange(base, top + 1e-9, base)}):
-        if settings.notch_width and frequency > (low or 0):
-            sections.append(
-                np.concatenate(signal.iirnotch(frequency, frequency / settings.notch_width, fs=sfreq))[None]
-            )
-    return np.concatenate(sections)
+    return np.concatenate([*sections, *notches(source, low or 0, min(high or np.inf, highest) + 1e-9)])
+
+
+def notches(source: Source, above: float, below: float) -> list[Array]:
+    """One section for each mains harmonic between these frequencies."""
+    top = min(below, HIGHEST_CUTOFF * source.sfreq + 1e-9)
+    harmonics = {float(one) for base in source.mains for one in np.arange(base, top, base)}
+    return [
+        np.concatenate(signal.iirnotch(one, one / source.settings.notch_width, fs=source.sfreq))[None]
+        for one in sorted(harmonics)
+        if one > above
+    ]
 
 
 def resampling_ratio(sfreq: float, rate: float) -> Fraction:

@@ -87,11 +87,15 @@ class Segment:
 
     def clean_samples(self, channel: int) -> Array:
         """By sample, whether this channel is free of marked artefacts."""
+        return self.clean_on(self.members[channel])
+
+    def clean_on(self, contacts: tuple[str, ...], margin: float = 0.0) -> Array:
+        """The same for any contacts, with `margin` seconds more left out on each side of an artefact."""
         clean = np.ones(self.data.shape[1], bool)
         for artefact in self.artefacts:
-            if artefact.covers(self.members[channel]):
-                first = math.floor((artefact.onset - self.start) * self.sfreq)
-                last = math.ceil((artefact.offset - self.start) * self.sfreq)
+            if artefact.covers(contacts):
+                first = math.floor((artefact.onset - margin - self.start) * self.sfreq)
+                last = math.ceil((artefact.offset + margin - self.start) * self.sfreq)
                 clean[max(first, 0) : max(last, 0)] = False
         return clean
 

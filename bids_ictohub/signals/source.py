@@ -38,5 +38,12 @@ class Source:
         return part_at(self.parts, self.duration, time)
 
     @property
+    def mains(self) -> tuple[float, ...]:
+        """The frequencies to remove: both usual ones if the sidecar names none, and none if notches are off."""
+        if not self.settings.notch_width:
+            return ()
+        return (self.line_frequency,) if self.line_frequency else (50.0, 60.0)
+
+    @property
     def is_bipolar(self) -> bool:
         return any(len(contacts) == 2 for contacts in self.members)

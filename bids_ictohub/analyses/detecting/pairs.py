@@ -51,14 +51,8 @@ def traces(segment: Segment, pairs: list[Pair], margin: float) -> Iterator[Trace
         parts = [rows.get(channel) for channel in _channels(segment, pair)]
         if any(part is None for part in parts):
             continue
-        clean = np.ones(segment.data.shape[1], bool)
-        for artefact in segment.artefacts:
-            if artefact.covers(pair):
-                first = math.floor((artefact.onset - margin - segment.start) * segment.sfreq)
-                last = math.ceil((artefact.offset + margin - segment.start) * segment.sfreq)
-                clean[max(first, 0) : max(last, 0)] = False
         data = np.asarray(parts[0]) if len(parts) == 1 else np.subtract(*map(np.asarray, parts))
-        yield Trace(pair, data, float(segment.sfreq), float(segment.start), clean)
+        yield Trace(pair, data, float(segment.sfreq), float(segment.start), segment.clean_on(pair, margin))
 
 
 def recorded_traces(stretch: Stretch, screened: Segment, margin: float) -> Iterator[Trace]:

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import signal
 
 from bids_ictohub.analyses.detecting.pairs import Trace, pairs_of, read_unfiltered, recorded_traces
 from bids_ictohub.analyses.detecting.result import Collector, Detections, per_minute
@@ -67,14 +66,7 @@ def _too_slow(source: Source, settings: Settings, kind: str) -> str:
 
 def design(source: Source, band: tuple[float, float]) -> Array:
     """The band-pass, with a notch at each mains harmonic in it or on its skirts."""
-    sfreq, width = source.sfreq, source.settings.notch_width
-    mains = [source.line_frequency] if source.line_frequency else [50.0, 60.0]
-    harmonics = {float(one) for base in mains for one in np.arange(base, min(_SKIRT * band[1], 0.49 * sfreq), base)}
-    notches = [
-        np.concatenate(signal.iirnotch(one, one / width, fs=sfreq))[None]
-        for one in sorted(harmonics)
-        if width and one > band[0] / _SKIRT
-    ]
+    notches = filters.notches(source, band[0] / _SKIRT, band[1] * _SKIRT)
     return np.concatenate([filters.design(source, band, 0, []), *notches])
 
 

@@ -79,8 +79,9 @@ def compute(
 
 def _between_seizures(segment: Segment, settings: Settings) -> Quality:
     levels = Levels.of(segment)
-    result = Quality(members=segment.members, duration=segment.stop, nodes={"level": levels.usual()[0]})
-    apart, at_start = transients.in_margin(levels, levels.usual(), segment.members, settings.sustained, settings.brief)
+    usual = levels.usual()
+    result = Quality(members=segment.members, duration=segment.stop, nodes={"level": usual[0]})
+    apart, at_start = transients.in_margin(levels, usual, segment.members, settings.sustained, settings.brief)
     # A brief transient on a few contacts is what the detectors look for.
     result.suspected = [
         one for one in (*at_start, *apart) if not one.contacts or one.offset - one.onset > _LONGEST_SPIKE

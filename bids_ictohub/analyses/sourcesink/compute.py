@@ -11,11 +11,10 @@ from bids_ictohub.derivatives.result import InterictalResult
 from bids_ictohub.errors import Unsuitable
 from bids_ictohub.measures.source_sink import link_weights, source_sink
 from bids_ictohub.notes import info, warning
+from bids_ictohub.signals.filters import HIGHEST_CUTOFF
 from bids_ictohub.statistics.ranks import percentile_ranks
 from bids_ictohub.wording import hertz
 
-# The share of the sampling rate from which no low-pass is designed.
-_HIGHEST_CUTOFF = 0.49
 # Samples per window and channel, below which the fit is open or mostly noise.
 _FEW_SAMPLES = 1.25
 # The leader is a clear sink if it ranks this much higher, from 0 to 1, as a receiver than as a sender.
@@ -36,7 +35,7 @@ class Sinks(InterictalResult):
 def compute(inputs: InterictalInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> Sinks:
     stretch, (low, high) = inputs.stretch, settings.band
     sfreq = stretch.source.sfreq
-    samples, is_reached = round(settings.window * sfreq), high < _HIGHEST_CUTOFF * sfreq
+    samples, is_reached = round(settings.window * sfreq), high < HIGHEST_CUTOFF * sfreq
     if samples < 2:
         raise Unsuitable(f"at {sfreq:g} Hz a window of {settings.window:g} s holds under two samples; raise `window`")
     model = fit_stretch(stretch, (low, high if is_reached else None), settings.window, settings.least_kept)

@@ -115,5 +115,4 @@ def _read(epoch: Epoch, times: Array) -> Array:
 
 
 def _mains(epochs: list[Epoch]) -> list[float]:
-    stated = {epoch.run.source.line_frequency for epoch in epochs if epoch.run.source.settings.notch_width}
-    return sorted({nominal for one in stated for nominal in ([one] if one else [50.0, 60.0])})
+    return sorted({nominal for epoch in epochs for nominal in epoch.run.source.mains})

@@ -46,11 +46,9 @@ def compute(inputs: InterictalInputs, settings: Settings, rng: np.random.Generat
 def spikes_by_pair(segment: Segment, source: Source, settings: Settings) -> Iterator[tuple[Trace, Spikes]]:
     if segment.stop - segment.start < (needed := settings.window + 2 * settings.step):
         raise Unsuitable(f"the spike detector needs {needed:g} s of signal, and has {segment.stop - segment.start:.1f}")
-    mains = (source.line_frequency,) if source.line_frequency else (50.0, 60.0)
     options = settings.model_dump(exclude={"rate", "artefact_margin"})
-    options["mains"] = mains if source.settings.notch_width else ()
     for trace in traces(segment, pairs_of(segment), settings.artefact_margin):
-        yield trace, detect_spikes(trace.data, trace.sfreq, clean=trace.clean, **options)
+        yield trace, detect_spikes(trace.data, trace.sfreq, mains=source.mains, clean=trace.clean, **options)
 
 
 def reading_memory(stretch: Stretch, rate: float) -> float:
