@@ -62,7 +62,7 @@ class Task(Generic[Inputs, R]):
 class Computation(ABC, Generic[S, Inputs, R]):
     name: str
     result_type: type[R]
-    # Seconds per task on a typical montage; the longest start first.
+    # Seconds for a typical task: 120 channels, and a seizure of 68 s or a stretch of 5 min.
     cost: float = 1.0
 
     @abstractmethod
@@ -71,6 +71,10 @@ class Computation(ABC, Generic[S, Inputs, R]):
     @abstractmethod
     def compute(self, inputs: Inputs, settings: S, rng: np.random.Generator, keep_networks: bool, /) -> R:
         """Reads only its own stretch of signal. Raises `Unsuitable` to skip."""
+
+    def expected_seconds(self, inputs: Inputs) -> float:
+        """Roughly, so that the longest tasks start first and the time left can be told."""
+        return self.cost
 
     def memory(self, inputs: Inputs, settings: S, keep_networks: bool) -> float:
         """Bytes that the computation needs beyond an idle worker."""

@@ -26,6 +26,10 @@ class InterictalInputs:
 
 
 class InterictalComputation(Computation[S, InterictalInputs, R]):
+    def expected_seconds(self, inputs: InterictalInputs) -> float:
+        stretch = inputs.stretch
+        return self.cost * (stretch.stop - stretch.start) / 300 * len(stretch.source.rows) / 120
+
     def tasks(
         self, implantation: Implantation, settings: S, signals: SignalSettings
     ) -> list[Task[InterictalInputs, R]]:

@@ -44,6 +44,11 @@ class SeizureComputation(Computation[S, SeizureInputs, R]):
         """The sampling rate at which the stretch is held in memory."""
         return recorded
 
+    def expected_seconds(self, inputs: SeizureInputs) -> float:
+        # The shared steps take interictal stretches too, which have no `duration`.
+        length = inputs.duration / 68 if self.whole_seizure and isinstance(inputs, SeizureInputs) else 1
+        return self.cost * length * (len(inputs.stretch.source.rows) / 120) ** 1.5
+
     def tasks(self, implantation: Implantation, settings: S, signals: SignalSettings) -> list[Task[SeizureInputs, R]]:
         tasks = []
         for recording in implantation.recordings:

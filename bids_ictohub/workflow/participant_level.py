@@ -72,7 +72,7 @@ def _open(plan: Plan) -> tuple[Job, Patient, list[Task[Any, Any]]] | None:
 
 
 def _cost(work: Work) -> float:
-    return computation_of(work[1].analysis).cost
+    return computation_of(work[1].analysis).expected_seconds(work[1].inputs)
 
 
 def _in_order(pending: list[Work]) -> list[Work]:
@@ -80,7 +80,7 @@ def _in_order(pending: list[Work]) -> list[Work]:
     firsts: dict[str, Work] = {}
     longest = sorted(
         pending,
-        key=lambda work: (-_cost(work), -memory_of(work), work[0].participant, work[1].title),
+        key=lambda work: (-_cost(work), work[0].participant, work[1].title),
     )
     others = [work for work in longest if firsts.setdefault(work[1].analysis, work) is not work]
     return [*firsts.values(), *others]

@@ -16,7 +16,7 @@ from bids_ictohub import caches
 from bids_ictohub.progress import progress
 from bids_ictohub.workflow.resources import cgroup_limits, memory_budget, worker_count
 from bids_ictohub.workflow.workers import SchedulerGone, WorkerDied, Workers
-from tests.datasets_made import add_recording, digests, run
+from tests.datasets_made import NAMES, add_recording, digests, run, seizure_signal
 
 pytestmark = pytest.mark.xdist_group("processes")
 ANALYSES = ("--analyses", "ste", "xcorr")
@@ -166,6 +166,23 @@ def test_a_log_file_gets_plain_lines_with_the_time_left(monkeypatch, capsys):
         "analysing: 1 of 3 after 0:01:40, about 0:05:00 left",
         "analysing: 3 of 3 after 0:06:40",
     ]
+
+
+def test_a_long_seizure_starts_first_and_weighs_more_in_the_time_left(root, out, monkeypatch):
+    for label, duration in (("01", 10), ("02", 40), ("03", 20)):
+        events = [{"onset": 5, "duration": duration, "trial_type": "seizure"}]
+        add_recording(root, f"sub-{label}_task-ictal", seizure_signal(len(NAMES), 256, after=30), events=events)
+    costs, plain = {}, Workers.map
+
+    def watched(self, function, items, title, *measures):
+        if title == "analysing":
+            costs.update((job.participant, measures[1]((job, task))) for job, task in items if task.analysis == "dtf")
+        return plain(self, function, items, title, *measures)
+
+    monkeypatch.setattr(Workers, "map", watched)
+    run(root, out, "--analyses", "dtf")
+    assert list(costs) == ["sub-02", "sub-03", "sub-01"]
+    assert [cost / costs["sub-01"] for cost in costs.values()] == pytest.approx([4, 2, 1])
 
 
 def test_a_scheduler_that_goes_away_gives_one_message(calm, out, tmp_path):

@@ -164,7 +164,7 @@ def upper_cluster(values: Array) -> Array:
 class TransferFunctionOutdegree(SeizureComputation[Settings, Outflow]):
     name = "dtf"
     result_type = Outflow
-    cost = 10.0
+    cost = 7.0
     avoids_silent = True
     compute = staticmethod(compute)
 

@@ -183,7 +183,7 @@ def _hubs(nodes: dict[str, Array], courses: dict[str, Array]) -> dict[str, Hub |
 class TransferEntropyHubs(SeizureComputation[Settings, Hubs]):
     name = "ste"
     result_type = Hubs
-    cost = 2.0
+    cost = 3.0
     compute = staticmethod(compute)
 
     def span(self, duration: float, settings: Settings) -> tuple[float, float]:
