@@ -2,14 +2,17 @@
 
 import math
 from fnmatch import fnmatchcase
+from functools import partial
 
 REBUILT = {"rel_tol": 1e-9, "abs_tol": 1e-12}
 
 
-def recomputed(name):
+def recomputed(name, row, column):
     """Most tables hold six digits, of which another processor may change the last."""
-    # xcorr's surrogates are sorted in single precision: release 1 itself moves by 1.3e-4 between processors.
-    return {"rel_tol": 1e-4, "abs_tol": 1e-3 if "_meas-xcorr_" in name else 1e-6}
+    # xcorr's surrogates are sorted in single precision, so rounding can swap two samples. That moves a corrected
+    # strength by up to 0.005 here, and another seed moves it by far more.
+    is_xcorr = "_meas-xcorr_" in name or "xcorr" in column or row.get("analysis") == "xcorr"
+    return {"rel_tol": 1e-4, "abs_tol": (1e-2 if column in ("strength", "xcorr") else 1e-3) if is_xcorr else 1e-6}
 
 
 def read_table(path):
@@ -48,7 +51,7 @@ def table_difference(stored, current, corrections, tolerance):
     for number, old in enumerate(old_rows, 1):
         columns = fixed_columns(old, corrections)
         for at in range(start, len(new_rows)):
-            if all(same(old[column], new_rows[at][column], tolerance) for column in columns):
+            if all(same(old[column], new_rows[at][column], tolerance(old, column)) for column in columns):
                 start = at + 1
                 break
         else:
@@ -56,7 +59,7 @@ def table_difference(stored, current, corrections, tolerance):
                 {
                     column: (old[column], new[column])
                     for column in columns
-                    if not same(old[column], new[column], tolerance)
+                    if not same(old[column], new[column], tolerance(old, column))
                 }
                 for new in new_rows[start:]
             )
@@ -65,12 +68,12 @@ def table_difference(stored, current, corrections, tolerance):
     return None
 
 
-def differences(stored, current, pattern, corrections, rounding=lambda name: REBUILT):
+def differences(stored, current, pattern, corrections, rounding=lambda name, row, column: REBUILT):
     names = sorted(path.relative_to(stored).as_posix() for path in stored.glob(pattern))
     assert names, f"{stored} has no {pattern}"
     found = {}
     for name in names:
         own = [correction for correction in corrections if fnmatchcase(name, correction.files)]
-        if difference := table_difference(stored / name, current / name, own, rounding(name)):
+        if difference := table_difference(stored / name, current / name, own, partial(rounding, name)):
             found[name] = difference
     return found
