@@ -1,4 +1,4 @@
-"""The whole command between seizures, and projections for public data. Run `python -m benchmarks.interictal`."""
+"""The whole command between seizures, and a projection for ds003876. Run `python -m benchmarks.interictal`."""
 
 import math
 import shutil
@@ -60,5 +60,4 @@ if __name__ == "__main__":
         measured = {
             rate: cost_per_channel_minute(Path(scratch, "case"), rate, rate == 2048) for rate in (512, 1024, 2048)
         }
-    for dataset in ("ds003876", "ds004100"):
-        project(dataset, measured)
+    project("ds003876", measured)
