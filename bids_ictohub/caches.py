@@ -5,6 +5,7 @@ import os
 import stat
 import sys
 import tempfile
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -44,6 +45,25 @@ def cache_root() -> Path:
         return folder if _is_ours(folder) else Path(tempfile.mkdtemp(prefix="bids-ictohub-"))
     except OSError:
         raise OutputError("No folder is writable for compiled code. Set TMPDIR to a writable folder.") from None
+
+
+def kept_text(name: str, made_from: str, make: Callable[[], str]) -> str:
+    """What `make` gives, from the user's cache if it holds that whole. `made_from` is all that decides the text.
+
+    Nothing of a patient is kept here.
+    """
+
+    def seal(text: str) -> str:
+        return hashlib.sha256(f"{made_from}\n{text}".encode()).hexdigest()
+
+    with suppress(OSError, ValueError):
+        sealed, _, text = (cache_root() / f"{name}.txt").read_text("utf-8").partition("\n")
+        if sealed == seal(text):
+            return text
+    text = make()
+    with suppress(OSError):
+        (cache_root() / f"{name}.txt").write_text(f"{seal(text)}\n{text}", "utf-8")
+    return text
 
 
 def kernel_version() -> str:

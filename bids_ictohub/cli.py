@@ -203,4 +203,6 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def run() -> NoReturn:
     tune_process()
-    sys.exit(main())
+    code = main()
+    gc.freeze()  # Otherwise Python searches all objects for cycles several times as it exits.
+    sys.exit(code)

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import nibabel as nib
 import numpy as np
+import scipy
 from nibabel.affines import apply_affine
-from scipy import ndimage
 
 from bids_ictohub.anatomy.face import is_brain_sized, is_stripped
 from bids_ictohub.anatomy.localise import Anatomy
@@ -48,7 +48,7 @@ def cortex_of(anatomy: Anatomy, space: str) -> Cortex:
 
 def mask_surface(mask: Placed) -> Mesh:
     volume = binary(load_volume(mask.image.path)).moved(mask.matrix)
-    (box,) = ndimage.find_objects(volume.data)
+    (box,) = scipy.ndimage.find_objects(volume.data)
     shift = nib.affines.from_matvec(np.eye(3), [side.start for side in box])
     return decimated(surface_of(Volume(volume.data[box], volume.affine @ shift)), _MASK_TRIANGLES)
 
@@ -85,7 +85,7 @@ def _outside_of(placed: Placed) -> Mesh:
     if not is_stripped(coarse):
         raise DataError(f"{placed.image.name} may hold more than the brain, so it is not drawn.")
     tissue = coarse.data > 0.5 * np.median(coarse.data[coarse.data > coarse.data.mean()])
-    return surface_of(Volume(ndimage.binary_fill_holes(tissue), coarse.affine))
+    return surface_of(Volume(scipy.ndimage.binary_fill_holes(tissue), coarse.affine))
 
 
 @cache

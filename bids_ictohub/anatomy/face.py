@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage, spatial
+import scipy
 
 from bids_ictohub.anatomy.regions import head_of, largest_part
 from bids_ictohub.anatomy.volume import Volume
@@ -21,8 +21,8 @@ _SKIN, _HEIGHT = 7.0, 150.0
 
 def is_brain_sized(points: Array) -> bool:
     try:
-        return bool(spatial.ConvexHull(points).volume <= _LARGEST_HULL)
-    except (spatial.QhullError, ValueError):
+        return bool(scipy.spatial.ConvexHull(points).volume <= _LARGEST_HULL)
+    except (scipy.spatial.QhullError, ValueError):
         return False
 
 
@@ -36,9 +36,9 @@ def is_stripped(image: Volume) -> bool:
     areas = coarse.spacing.prod() / coarse.spacing
     if max(anything.take(end, axis).sum() * areas[axis] for axis in range(3) for end in (0, -1)) > _NECK:
         return False
-    if not is_brain_sized(coarse.world(np.argwhere(anything & ~ndimage.binary_erosion(anything)))):
+    if not is_brain_sized(coarse.world(np.argwhere(anything & ~scipy.ndimage.binary_erosion(anything)))):
         return False
-    core = ndimage.binary_dilation(largest_part(ndimage.binary_erosion(tissue)), iterations=3)
+    core = scipy.ndimage.binary_dilation(largest_part(scipy.ndimage.binary_erosion(tissue)), iterations=3)
     return bool(core[tissue].mean() >= _SOLID)
 
 
@@ -64,15 +64,17 @@ def without_face(mri: Volume) -> Faceless:
     solid = np.pad(head.data > 0, 1)
     # Sinuses and airways are open to the outside, but are holes in some plane.
     for axis in range(3):
-        plane = ndimage.generate_binary_structure(3, 1)
+        plane = scipy.ndimage.generate_binary_structure(3, 1)
         np.moveaxis(plane, axis, 0)[::2] = False
-        solid = ndimage.binary_fill_holes(solid, plane)
+        solid = scipy.ndimage.binary_fill_holes(solid, plane)
     if is_stripped(coarse) or not solid.any():
-        kept = ndimage.binary_dilation(solid)
+        kept = scipy.ndimage.binary_dilation(solid)
     else:
-        depth = ndimage.distance_transform_edt(solid, head.spacing)
+        depth = scipy.ndimage.distance_transform_edt(solid, head.spacing)
         radius = 0.55 * depth.max()
-        kept = ndimage.distance_transform_edt(depth < radius, head.spacing) <= max(radius - _SKIN, 0)
+        kept = scipy.ndimage.distance_transform_edt(depth < radius, head.spacing) <= max(radius - _SKIN, 0)
         heights = head.world(np.argwhere(kept))[:, 2]
         kept[kept] = heights > heights.max() - _HEIGHT
-    return Faceless(mri, Volume(ndimage.gaussian_filter(kept.astype(np.float32), 1)[1:-1, 1:-1, 1:-1], head.affine))
+    return Faceless(
+        mri, Volume(scipy.ndimage.gaussian_filter(kept.astype(np.float32), 1)[1:-1, 1:-1, 1:-1], head.affine)
+    )

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from bids_ictohub.anatomy.surfaces import Mesh
 from bids_ictohub.anatomy.volume import Volume
@@ -70,7 +70,7 @@ def _face_normals(mesh: Mesh) -> Array:
 def _smoothed(mesh: Mesh, steps: list[float]) -> Array:
     """Each step moves every vertex by this share of the way to the mean of its neighbours."""
     ends, vertices = (mesh.faces.ravel(), np.roll(mesh.faces, 1, axis=1).ravel()), mesh.vertices
-    neighbours = sparse.csr_array((np.ones(mesh.faces.size), ends), shape=(len(vertices),) * 2)
+    neighbours = scipy.sparse.csr_array((np.ones(mesh.faces.size), ends), shape=(len(vertices),) * 2)
     counts = neighbours.sum(axis=1)[:, None]
     for step in steps:
         vertices = vertices + step * (neighbours @ vertices - counts * vertices) / np.maximum(counts, 1)

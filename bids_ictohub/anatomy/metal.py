@@ -1,7 +1,7 @@
 """Metal contacts in a CT, and their match to named positions."""
 
 import numpy as np
-from scipy import ndimage, spatial
+import scipy
 
 from bids_ictohub.anatomy.regions import distances_to, largest_part
 from bids_ictohub.anatomy.volume import Volume
@@ -19,9 +19,11 @@ def metal_blobs(ct: Volume, threshold: float) -> Array:
     coarse = Volume(np.clip(ct.data, -200, 300), ct.affine).coarse(2)
     soft = (coarse.data > _BRAIN_HU[0]) & (coarse.data < _BRAIN_HU[1])
     # Erosion parts the brain from the scalp where they touch through holes in the skull.
-    core = largest_part(ndimage.binary_erosion(soft, iterations=2))
-    brain = ndimage.binary_fill_holes(ndimage.binary_closing(ndimage.binary_dilation(core, iterations=2), iterations=4))
-    labels, count = ndimage.label(ct.data > threshold, np.ones((3, 3, 3)))
+    core = largest_part(scipy.ndimage.binary_erosion(soft, iterations=2))
+    brain = scipy.ndimage.binary_fill_holes(
+        scipy.ndimage.binary_closing(scipy.ndimage.binary_dilation(core, iterations=2), iterations=4)
+    )
+    labels, count = scipy.ndimage.label(ct.data > threshold, np.ones((3, 3, 3)))
     if not count or not brain.any():
         return np.empty((0, 3))
     voxels = np.argwhere(labels)
@@ -37,7 +39,7 @@ def match_blobs(named: Array, blobs: Array, largest_shift: float) -> dict[int, i
     """Each position's blob, where the two are near and clearly each other's nearest. Nothing is guessed."""
     if not len(named) or not len(blobs):
         return {}
-    distances, matches = spatial.distance.cdist(named, blobs), {}
+    distances, matches = scipy.spatial.distance.cdist(named, blobs), {}
     for position, blob in enumerate(distances.argmin(axis=1)):
         rivals = np.append(np.delete(distances[position], blob), np.delete(distances[:, blob], position))
         if distances[position, blob] <= largest_shift and (rivals > _CLEAR * distances[position, blob]).all():

@@ -3,7 +3,7 @@
 from importlib import resources
 
 import numpy as np
-from scipy import ndimage, spatial
+import scipy
 
 from bids_ictohub.anatomy.files import ImageFile
 from bids_ictohub.anatomy.volume import Volume
@@ -29,16 +29,18 @@ def binary(mask: Volume) -> Volume:
 def distances_to(mask: Volume, points: Array) -> Array:
     """Millimetres to the nearest face of the mask's voxels; 0 inside."""
     inside = mask.data > 0
-    (box,) = ndimage.find_objects(inside.view(np.uint8))
-    surface = np.argwhere(inside[box] & ~ndimage.binary_erosion(inside[box])) + [side.start for side in box]
-    nearest = surface[spatial.KDTree(mask.world(surface)).query(points, list(range(1, min(len(surface), 16) + 1)))[1]]
+    (box,) = scipy.ndimage.find_objects(inside.view(np.uint8))
+    surface = np.argwhere(inside[box] & ~scipy.ndimage.binary_erosion(inside[box])) + [side.start for side in box]
+    nearest = surface[
+        scipy.spatial.KDTree(mask.world(surface)).query(points, list(range(1, min(len(surface), 16) + 1)))[1]
+    ]
     closest = np.clip(mask.voxels(points)[:, None], nearest - 0.5, nearest + 0.5)
     distances = np.linalg.norm(mask.world(closest) - points[:, None], axis=2).min(axis=1)
     return np.where(Volume(inside.view(np.uint8), mask.affine).sample(points, order=0) > 0, 0, distances)
 
 
 def largest_part(mask: Array) -> Array:
-    labels, count = ndimage.label(mask)
+    labels, count = scipy.ndimage.label(mask)
     return labels == 1 + np.bincount(labels.ravel())[1:].argmax() if count else mask
 
 
@@ -46,7 +48,7 @@ def head_of(mri: Volume) -> Volume:
     coarse = mri.coarse(3)
     low, high = np.percentile(coarse.data, [2, 99.9])
     tissue = np.pad(coarse.data > low + 0.12 * (high - low), 3)
-    head = ndimage.binary_fill_holes(ndimage.binary_closing(tissue, iterations=3))[3:-3, 3:-3, 3:-3]
+    head = scipy.ndimage.binary_fill_holes(scipy.ndimage.binary_closing(tissue, iterations=3))[3:-3, 3:-3, 3:-3]
     return Volume(largest_part(head).view(np.uint8), coarse.affine)
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 from nibabel.affines import apply_affine
-from scipy import ndimage
 
 from bids_ictohub.anatomy.regions import head_of
 from bids_ictohub.anatomy.volume import Volume
@@ -32,11 +32,13 @@ def stretched(ct: Volume) -> Volume:
 def register(moving: Volume, fixed: Volume) -> Fit:
     """Start from the headers and from the centres of mass, and refine the better."""
     head = head_of(fixed)
-    voxels = np.argwhere(ndimage.binary_dilation(head.data, iterations=2))
+    voxels = np.argwhere(scipy.ndimage.binary_dilation(head.data, iterations=2))
     rng = np.random.default_rng(0)
     points = head.world(voxels[rng.integers(len(voxels), size=_SAMPLES)] + rng.uniform(-0.5, 0.5, (_SAMPLES, 3)))
     levels = [(moving.coarse(size), fixed.coarse(size), size) for size in (6.0, 3.0, 1.0)]
-    centres = [image.world(np.array(ndimage.center_of_mass(image.data - image.data.min()))) for image in levels[0][:2]]
+    centres = [
+        image.world(np.array(scipy.ndimage.center_of_mass(image.data - image.data.min()))) for image in levels[0][:2]
+    ]
     centred = np.eye(4)
     centred[:3, 3] = centres[1] - centres[0]
 
@@ -64,7 +66,7 @@ def _itk_image(volume: Volume) -> Any:
     """Both images get RAS as their physical space, so ITK's own convention never enters."""
     import SimpleITK as sitk
 
-    image = sitk.GetImageFromArray(np.ascontiguousarray(ndimage.gaussian_filter(volume.data, 0.6).T))
+    image = sitk.GetImageFromArray(np.ascontiguousarray(scipy.ndimage.gaussian_filter(volume.data, 0.6).T))
     image.SetOrigin(volume.affine[:3, 3].tolist())
     image.SetSpacing(volume.spacing.tolist())
     image.SetDirection((volume.affine[:3, :3] / volume.spacing).ravel().tolist())

@@ -7,9 +7,9 @@ from typing import Any
 
 import nibabel as nib
 import numpy as np
+import scipy
 from nibabel.affines import apply_affine, from_matvec, voxel_sizes
 from nibabel.orientations import axcodes2ornt, inv_ornt_aff, ornt_transform
-from scipy import ndimage
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.formats.files import refuse_pointer
@@ -39,7 +39,7 @@ class Volume:
     def sample(self, points: Array, order: int = 1) -> Array:
         """Values at world points `[…, axis]`."""
         indices = np.moveaxis(self.voxels(points), -1, 0)
-        return ndimage.map_coordinates(self.data, indices, output=np.float32, order=order, mode="grid-constant")
+        return scipy.ndimage.map_coordinates(self.data, indices, output=np.float32, order=order, mode="grid-constant")
 
     def moved(self, transform: Array) -> "Volume":
         return Volume(self.data, transform @ self.affine)

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -39,8 +40,8 @@ class Table:
         return Table(self.frame.assign(outdated=scores), {**self.descriptions, "outdated": meaning}, self.measured)
 
     def text(self) -> str:
-        cells = {cell_text(name): self._cells(name) for name in self.descriptions}
-        return pd.DataFrame(cells, dtype=object).to_csv(sep="\t", index=False, lineterminator="\n")
+        rows = zip(*map(self._cells, self.descriptions), strict=True)
+        return "\n".join(map("\t".join, chain([map(_quoted_text, self.descriptions)], rows))) + "\n"
 
     def as_read(self) -> pd.DataFrame:
         """The frame that reading the written file would give."""
@@ -51,10 +52,10 @@ class Table:
         if name in self.measured and column.dtype != bool:
             return six_digits(column.to_numpy(float))
         if column.dtype == object:
-            return [cell_text(value) for value in column]
+            return [_quoted_text(value) for value in column]
         # A time course repeats few names and times over many rows.
         codes, distinct = pd.factorize(column, use_na_sentinel=False)
-        texts = [cell_text(value) for value in distinct]
+        texts = [_quoted_text(value) for value in distinct]
         return [texts[code] for code in codes.tolist()]
 
 
@@ -72,6 +73,12 @@ def cell_text(value: Any) -> str:
     if re.match(r"[=+@]|-(?![\w' -]*$)", text):
         return f"'{text}"
     return text or MISSING
+
+
+def _quoted_text(value: Any) -> str:
+    """A cell holds no tab or line break, so only a quotation mark calls for quoting."""
+    text = cell_text(value)
+    return '"{}"'.format(text.replace('"', '""')) if '"' in text else text
 
 
 def six_digits(values: Array) -> list[str]:

@@ -1,7 +1,6 @@
 """What a score must beat: a contact's amplitude, and the density of contacts around it."""
 
 import numpy as np
-from scipy.spatial import distance
 
 from bids_ictohub.analyses import AMPLITUDE
 from bids_ictohub.arrays import Array
@@ -20,6 +19,7 @@ def density(contacts: list[Contact], scored: Array, reach: float = 10.0) -> Arra
     points = np.reshape([contact.position or (np.nan,) * 3 for contact in contacts], (-1, 3))
     counted = scored & np.isfinite(points[:, 0])
     values = np.full(len(contacts), np.nan)
+    distances = np.linalg.norm(points[counted, None] - points[counted], axis=2)
     # Contacts that lie alike, as on a regular grid, must tie and not be ranked by rounding errors.
-    values[counted] = np.exp(-distance.cdist(points[counted], points[counted]) / reach).sum(axis=1).round(9)
+    values[counted] = np.exp(-distances / reach).sum(axis=1).round(9)
     return values

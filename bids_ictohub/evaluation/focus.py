@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
 
 from bids_ictohub.analyses.evaluating import in_lead_order
 from bids_ictohub.arrays import Array
@@ -90,7 +89,7 @@ def agreement_p(support: Array, order: Array, draws: int = 2000) -> Array:
 
 def _support(values: Array) -> Array:
     """−log of the share of contacts that score at least as high: Fisher's terms, which weigh the first places most."""
-    places = stats.rankdata(-values, method="max", nan_policy="omit")
+    places = np.where(np.isnan(values), np.nan, (values >= values[:, None]).sum(axis=1))
     return -np.log(places / np.isfinite(values).sum())
 
 

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.cluster import hierarchy
-from scipy.spatial import distance
 
 from bids_ictohub.analyses.computing import Task
 from bids_ictohub.analyses.evaluating import Onset
@@ -86,11 +84,7 @@ def group_onsets(seizures: Sequence[DatedSeizure], names: Sequence[str], thresho
     similarity = np.clip(unit @ unit.T, 0, 1)
     typed = [ordered.index(one) for one in Onsets(ordered, [], similarity).counted if one.onset.contacts]
     focal = [at for at in typed if not ordered[at].onset.is_diffuse]
-    labels = np.ones(len(focal), int)
-    if len(focal) > 1:
-        tree = hierarchy.average(distance.squareform(1 - similarity[np.ix_(focal, focal)], checks=False))
-        labels = hierarchy.fcluster(tree, 1 - thresholds.same_type, "distance")
-    groups = [[at for at, own in zip(focal, labels, strict=True) if own == label] for label in set(labels)]
+    groups = average_linkage(similarity, focal, thresholds.same_type)
     groups += filter(None, [[at for at in typed if at not in focal]])
     types = []
     for number, group in enumerate(sorted(groups, key=lambda group: (-len(group), group[0])), 1):
@@ -98,6 +92,19 @@ def group_onsets(seizures: Sequence[DatedSeizure], names: Sequence[str], thresho
         contacts = _usual_contacts(own, dict(zip(names, mean, strict=True))) if group[0] in focal else []
         types.append(SeizureType(number, own, contacts, mean))
     return Onsets(ordered, types, similarity)
+
+
+def average_linkage(similarity: Array, members: Sequence[int], least: float) -> list[list[int]]:
+    """Join the two groups with the highest mean similarity, for as long as that is at least `least`."""
+    groups = [[member] for member in members]
+    means = similarity[np.ix_(members, members)] - np.diag([np.inf] * len(members))
+    while len(groups) > 1 and means.max() >= least:
+        first, second = sorted(divmod(int(means.argmax()), len(groups)))
+        sizes = len(groups[first]), len(groups[second])
+        means[first] = means[:, first] = np.average(means[[first, second]], axis=0, weights=sizes)
+        means = np.delete(np.delete(means, second, 0), second, 1)
+        groups[first] = sorted(groups[first] + groups.pop(second))
+    return groups
 
 
 def _earliness(seizure: DatedSeizure, names: Sequence[str], width: float) -> Array:

@@ -4,13 +4,12 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
-from scipy import stats
 
 from bids_ictohub.analyses.evaluating import in_lead_order
 from bids_ictohub.analyses.record import Unit
 from bids_ictohub.arrays import Array
 from bids_ictohub.evaluation.scores import CONSENSUS_INTERICTAL, Scores, highest
-from bids_ictohub.statistics.ranks import varies
+from bids_ictohub.statistics.ranks import mean_ranks, varies
 from bids_ictohub.statistics.shift import patient_p, shifted
 
 ICTAL, BETWEEN, STIMULATION = "ictal", "interictal", "stimulation"
@@ -49,7 +48,9 @@ def concords(scores: Scores) -> dict[tuple[str, str], Concord]:
     for (name, one), (other_name, other) in combinations(views(scores).items(), 2):
         ring = order[np.isfinite(one[order]) & np.isfinite(other[order])]
         if len(ring) >= _FEWEST_CONTACTS and varies(one[ring]) and varies(other[ring]):
-            first, second = (stats.zscore(stats.rankdata(values[ring])) for values in (one, other))
+            first, second = (
+                (ranks - ranks.mean()) / ranks.std() for ranks in map(mean_ranks, (one[ring], other[ring]))
+            )
             top, other_top = (ring[highest(values[ring], scores.thresholds)] for values in (one, other))
             shared = [scores.contacts[at].name for at in top if at in other_top]
             shifts = shifted(second) @ first / len(ring)

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from PIL import Image, ImageColor
-from scipy import ndimage
 
 from bids_ictohub.anatomy.face import Faceless
 from bids_ictohub.anatomy.volume import Volume
@@ -63,6 +63,6 @@ def _image(mri: Faceless, points: Array, outlines: Sequence[Outline]) -> str:
     pixels, buffer = np.repeat(greys.astype(np.uint8)[..., None], 3, axis=2), io.BytesIO()
     for volume, level, colour, width in outlines:
         inside = volume.sample(points) > level
-        pixels[shown & inside & ~ndimage.binary_erosion(inside, iterations=width)] = ImageColor.getrgb(colour)
+        pixels[shown & inside & ~scipy.ndimage.binary_erosion(inside, iterations=width)] = ImageColor.getrgb(colour)
     Image.fromarray(pixels).save(buffer, "WEBP", quality=85)
     return base64.b64encode(buffer.getvalue()).decode()

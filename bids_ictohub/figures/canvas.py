@@ -1,20 +1,21 @@
-"""Figures without a screen, in one style with colour-blind-safe colours."""
+"""Figures without a screen, in one style with colour-blind-safe colours.
+
+The browser draws most figures, so Matplotlib is loaded only for a page that has a still picture.
+"""
 
 import io
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import matplotlib.style
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
-from matplotlib.rcsetup import cycler
-from PIL import Image
 
 from bids_ictohub.figures.blocks import Picture
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # Okabe and Ito's palette.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
@@ -30,6 +31,8 @@ COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, GREY, "black")
 SCALE = "viridis"
 WIDTH = 10.0
 _AS_VECTORS = ContextVar("as_vectors", default=False)
+# Where the first figure enters the style, which then holds until `figure_style` ends.
+_STYLES = ContextVar[ExitStack | None]("styles", default=None)
 
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # Names from the dataset stay text.
@@ -40,11 +43,21 @@ _STYLE: dict[Any, Any] = {
     "axes.titley": 1.0,
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.prop_cycle": f"cycler(color={COLOURS})",
     "legend.frameon": False,
     "image.cmap": SCALE,
     "image.interpolation": "nearest",
 }
+
+
+def blank(height: float, dpi: float | None = None) -> "Figure":
+    import matplotlib.style
+    from matplotlib.figure import Figure
+
+    if styles := _STYLES.get():
+        styles.enter_context(matplotlib.style.context(["default", _STYLE]))
+        _STYLES.set(None)
+    return Figure((WIDTH, height), dpi)
 
 
 def panels(
@@ -57,9 +70,9 @@ def panels(
     bottom: float = 0.5,
     between: float | None = None,
     **options: Any,
-) -> tuple[Figure, Any]:
+) -> tuple["Figure", Any]:
     """Margins are fixed, in inches, since automatic layout draws every figure twice."""
-    figure = Figure((WIDTH, height), dpi=110)
+    figure = blank(height, dpi=110)
     right, top, between = 0.7, 0.3, between or bottom + 0.3
     spacing = {
         "left": left / WIDTH,
@@ -75,15 +88,16 @@ def panels(
 @contextmanager
 def figure_style(as_vectors: bool) -> Iterator[None]:
     """Figures are drawn inside this, which neither reads nor changes the user's matplotlib settings."""
-    before = _AS_VECTORS.set(as_vectors)
-    try:
-        with matplotlib.style.context(["default", _STYLE]):
-            yield
-    finally:
-        _AS_VECTORS.reset(before)
+    with ExitStack() as stack:
+        stack.callback(_AS_VECTORS.reset, _AS_VECTORS.set(as_vectors))
+        stack.callback(_STYLES.reset, _STYLES.set(stack))
+        yield
 
 
-def picture(figure: Figure, title: str, caption: str) -> Picture:
+def picture(figure: "Figure", title: str, caption: str) -> Picture:
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from PIL import Image
+
     canvas, buffer = FigureCanvasAgg(figure), io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import matplotlib
 import numpy as np
-from matplotlib.colors import to_hex
 
+from bids_ictohub import __version__
 from bids_ictohub.arrays import Array
+from bids_ictohub.caches import kept_text
 from bids_ictohub.dataset.implant.geometry import by_lead
 from bids_ictohub.dataset.records import Cell, Contact
 from bids_ictohub.figures.blocks import Widget
@@ -18,7 +18,13 @@ from bids_ictohub.figures.channels import EXACT, numbers
 
 def scale_colours() -> list[str]:
     """The figures' colour scale from low to high, for the page's scripts."""
-    return [to_hex(colour) for colour in matplotlib.colormaps[SCALE](np.linspace(0, 1, 128))]
+
+    def from_matplotlib() -> str:
+        import matplotlib.colors
+
+        return " ".join(map(matplotlib.colors.to_hex, matplotlib.colormaps[SCALE](np.linspace(0, 1, 128))))
+
+    return kept_text("colours", f"{__version__} {SCALE}", from_matplotlib).split()
 
 
 @dataclass

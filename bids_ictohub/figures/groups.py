@@ -1,17 +1,19 @@
 """Figures that compare groups of values."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from bids_ictohub.arrays import Array
+from bids_ictohub.figures.blocks import Widget
 from bids_ictohub.figures.canvas import COLOURS, GREY, nothing
 from bids_ictohub.statistics.inference import Statistic
 from bids_ictohub.statistics.ranks import known
 from bids_ictohub.wording import shown
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 DASHED = {"color": GREY, "lw": 0.8, "ls": "--"}
 
@@ -47,14 +49,16 @@ def strips(
     axes.set(xlim=(-0.6, len(groups) - 0.4), ylabel=label)
 
 
-def key(figure: Figure, entries: Mapping[str, Mapping[str, Any]]) -> None:
+def key(figure: "Figure", entries: Mapping[str, Mapping[str, Any]]) -> None:
     """One row under the panels, where it hides no data. Each entry has the options of a line."""
+    from matplotlib.lines import Line2D
+
     figure.legend(
         [Line2D([], [], **look) for look in entries.values()], entries, loc="lower center", ncols=len(entries)
     )
 
 
-def strip_key(figure: Figure, unit: str, chance: str = "chance") -> None:
+def strip_key(figure: "Figure", unit: str, chance: str = "chance") -> None:
     entries = {
         f"one {unit}": {"marker": "o", "ms": 4, "ls": "", "color": GREY},
         "median": {"color": "black", "lw": 1.5},
@@ -63,15 +67,13 @@ def strip_key(figure: Figure, unit: str, chance: str = "chance") -> None:
     key(figure, entries | ({chance: DASHED} if chance else {}))
 
 
-def correlation_matrix(axes: Any, names: Sequence[str], by_pair: Mapping[tuple[str, str], float]) -> None:
-    """Correlations from −1 to 1, with their numbers. Each pair is given once."""
-    values = np.array([[by_pair.get((a, b), by_pair.get((b, a), 1.0)) for b in names] for a in names])
-    axes.imshow(values, cmap="PuOr_r", vmin=-1, vmax=1, aspect="auto")
-    for (row, column), value in np.ndenumerate(values):
-        text = f"{value:z.2f}" if np.isfinite(value) else "n/a"
-        axes.text(column, row, text, ha="center", va="center", size=8, color="white" if abs(value) > 0.65 else "black")
-    axes.set_xticks(range(len(names)), names)
-    axes.set_yticks(range(len(names)), names)
+def correlation_matrix(
+    title: str, caption: str, names: Sequence[str], by_pair: Mapping[tuple[str, str], float]
+) -> Widget:
+    """Each pair is given once. See scripts/widgets/correlations.js."""
+    values = [[by_pair.get((a, b), by_pair.get((b, a), 1.0)) for b in names] for a in names]
+    cells = [[f"{value:z.2f}" if np.isfinite(value) else "n/a" for value in row] for row in values]
+    return Widget("correlations", {"title": title, "caption": caption, "names": list(names), "cells": cells})
 
 
 def p_text(p: float) -> str:

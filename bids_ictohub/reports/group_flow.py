@@ -3,13 +3,11 @@
 import textwrap
 from collections import Counter
 
-from matplotlib.figure import Figure
-
 from bids_ictohub.evaluation.characteristics import characteristics_table
 from bids_ictohub.evaluation.cohort import Cohort
 from bids_ictohub.evaluation.flow import Stage, score_stages, stages
 from bids_ictohub.figures.blocks import Block, Grid, Picture
-from bids_ictohub.figures.canvas import GREY, WIDTH, picture
+from bids_ictohub.figures.canvas import GREY, WIDTH, blank, picture
 from bids_ictohub.reports.titles import title_of
 from bids_ictohub.wording import counted
 
@@ -59,7 +57,7 @@ def _flow(cohort: Cohort) -> Picture:
         *((_BRANCH, _score_lines(stage), stage) for stage in scores[:_MOST_SCORES]),
     ]
     heights = [_LINE * max(len(lines), len(_reasons(stage.left_out))) + 0.1 for _, lines, stage in boxes]
-    figure = Figure((WIDTH, height := sum(heights) + _GAP * len(boxes) + 0.45))
+    figure = blank(height := sum(heights) + _GAP * len(boxes) + 0.45)
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, WIDTH), ylim=(height, 0))
     axes.set_axis_off()
     arrow = {"arrowstyle": "-|>", "color": GREY, "shrinkA": 0, "shrinkB": 0, "lw": 0.8}

@@ -13,6 +13,8 @@ import jinja2
 from markupsafe import Markup
 
 from bids_ictohub import FORMAT_VERSION, __version__
+from bids_ictohub.caches import kept_text
+from bids_ictohub.derivatives.atomic import checksum
 from bids_ictohub.figures.blocks import Section
 from bids_ictohub.wording import shown
 
@@ -72,7 +74,8 @@ def _plotly() -> str:
     """The script that the plotly package ships, deflated. Importing that package would take a second."""
     spec = importlib.util.find_spec("plotly")
     assert spec is not None and spec.origin is not None
-    return packed((Path(spec.origin).parent / "package_data" / "plotly.min.js").read_bytes())
+    script = (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_bytes()
+    return kept_text("plotly", f"{__version__} {checksum(script)}", lambda: packed(script))
 
 
 def packed(content: bytes, level: int = 6) -> str:

@@ -7,7 +7,6 @@ from bids_ictohub.evaluation.baselines import AMPLITUDE_INTERICTAL, BASELINES, D
 from bids_ictohub.evaluation.patient import Session
 from bids_ictohub.evaluation.scores import CONSENSUS_CAVEAT, Scores
 from bids_ictohub.figures.blocks import Block, Fold, Grid, Text
-from bids_ictohub.figures.canvas import panels, picture
 from bids_ictohub.figures.groups import correlation_matrix
 from bids_ictohub.reports.robustness import variant_blocks
 from bids_ictohub.reports.session_data import GIVEN_SHOWN, shown_scores
@@ -92,18 +91,10 @@ def side_by_side(session: Session) -> list[Block]:
     scores = session.scores
     blocks = [*_label_blocks(session), _ranking_grid(session), *_view_blocks(session), *variant_blocks(scores)]
     if len(scores.ranking) > 1:
-        figure, (axes,) = panels(1, 1.8 + 0.27 * len(scores.ranking), left=2.2, bottom=1.4)
         titled = {(title_of(one), title_of(other)): value for (one, other), value in scores.agreement.items()}
-        correlation_matrix(axes, [title_of(name) for name in scores.ranking], titled)
-        for label in axes.get_xticklabels():
-            label.set(rotation=35, ha="right", rotation_mode="anchor")
-        blocks.append(
-            picture(
-                figure,
-                "Agreement between methods",
-                "Rank correlation over contacts: 1 is the same order, 0 no relation.",
-            )
-        )
+        names = [title_of(name) for name in scores.ranking]
+        caption = "Rank correlation over contacts: 1 is the same order, 0 no relation."
+        blocks.append(correlation_matrix("Agreement between methods", caption, names, titled))
     return blocks
 
 

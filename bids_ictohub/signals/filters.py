@@ -4,7 +4,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.errors import Unsuitable
@@ -31,7 +31,7 @@ def design(source: Source, band: PassBand, highest: float, notes: list[Note]) ->
     sections = [np.empty((0, 6))]
     if low or high:
         kind, cutoff = ("bandpass", (low, high)) if low and high else ("highpass", low) if low else ("lowpass", high)
-        sections.append(signal.butter(settings.filter_order, cutoff, kind, fs=sfreq, output="sos"))
+        sections.append(scipy.signal.butter(settings.filter_order, cutoff, kind, fs=sfreq, output="sos"))
     return np.concatenate([*sections, *notches(source, low or 0, min(high or np.inf, highest) + 1e-9)])
 
 
@@ -39,7 +39,7 @@ def notches(source: Source, above: float, below: float) -> list[Array]:
     """One section for each mains harmonic between these frequencies."""
     top = min(below, HIGHEST_CUTOFF * source.sfreq + 1e-9)
     return [
-        np.concatenate(signal.iirnotch(one, one / source.settings.notch_width, fs=source.sfreq))[None]
+        np.concatenate(scipy.signal.iirnotch(one, one / source.settings.notch_width, fs=source.sfreq))[None]
         for one in harmonics(source.mains, top)
         if one > above
     ]
@@ -62,7 +62,7 @@ def apply(data: Array, sections: Array, ratio: Fraction) -> Array:
 def resample(data: Array, ratio: Fraction) -> Array:
     """SciPy's `resample_poly` with held edges. For simple ratios, matrix products do it up to four times faster."""
     if ratio.numerator > _MOST_PHASES:
-        return signal.resample_poly(data, ratio.numerator, ratio.denominator, axis=1, padtype="edge")
+        return scipy.signal.resample_poly(data, ratio.numerator, ratio.denominator, axis=1, padtype="edge")
     taps, lead = _polyphase(ratio.numerator, ratio.denominator)
     _, inputs, outputs = taps.shape
     length = -(-data.shape[1] * ratio.numerator // ratio.denominator)
@@ -79,7 +79,7 @@ def resample(data: Array, ratio: Fraction) -> Array:
 def _polyphase(up: int, down: int) -> tuple[Array, int]:
     """`[block of inputs, input, output]` for one block of outputs, and how many inputs lie before its first."""
     half = 10 * max(up, down)
-    response = up * signal.firwin(2 * half + 1, 1 / max(up, down), window=("kaiser", 5.0))
+    response = up * scipy.signal.firwin(2 * half + 1, 1 / max(up, down), window=("kaiser", 5.0))
     repeats, lead = max(16 // up, 1), half // up
     inputs, outputs = repeats * down, repeats * up
     count = -(-(inputs + 2 * lead + 1) // inputs)

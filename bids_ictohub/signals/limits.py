@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.errors import Unsuitable
@@ -88,7 +88,8 @@ def _spread(means: Array, squares: Array) -> Array:
 
 def _runs(slopes: Array, spread: Array, settings: LimitSettings) -> list[tuple[float, float]]:
     """Periods with enough epileptiform channels, joined over pauses shorter than the smoothing."""
-    smooth = ndimage.uniform_filter1d(np.nan_to_num(slopes), max(round(settings.smoothing / _BLOCK), 1), mode="nearest")
+    blocks = max(round(settings.smoothing / _BLOCK), 1)
+    smooth = scipy.ndimage.uniform_filter1d(np.nan_to_num(slopes), blocks, mode="nearest")
     needed = min(settings.channels, max(2, len(slopes) // 8))
     active = (smooth > settings.threshold * spread[:, None]).sum(axis=0) >= needed
     runs: list[tuple[float, float]] = []

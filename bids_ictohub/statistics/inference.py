@@ -7,10 +7,10 @@ from functools import lru_cache
 from itertools import chain, combinations
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from bids_ictohub.arrays import Array
-from bids_ictohub.statistics.ranks import known, mean, superiority, varies, wins
+from bids_ictohub.statistics.ranks import known, mean, mean_ranks, superiority, varies, wins
 
 Values = Iterable[float] | Array
 MOST_EXACT, _DRAWS, _BOOTSTRAPS = 200_000, 20_000, 2_000
@@ -101,7 +101,7 @@ def by_outcome(
     groups = f"{len(first)} seizure-free, {len(second)} not"
     if not len(first) or not len(second):
         return replace(row, note=f"needs patients of both outcomes with this figure; has {groups}")
-    ranks = stats.rankdata(np.concatenate([first, second]))
+    ranks = mean_ranks(np.concatenate([first, second]))
     p, one_sided, draws = permutation_p(ranks if ranked else np.concatenate([first, second]), len(first), family)
     effect = superiority(first, second) if ranked else float(first.mean() - second.mean())
     row = replace(
@@ -148,7 +148,7 @@ def rank_sum(measure: str, unit: str, higher: Values, lower: Values, effect_is: 
         return replace(row, note=f"needs values in both groups; has {len(first)} and {len(second)}")
     if not varies(np.concatenate([first, second])):
         return replace(row, note="all values are equal")
-    return replace(row, effect=superiority(first, second), p=float(stats.mannwhitneyu(first, second).pvalue))
+    return replace(row, effect=superiority(first, second), p=float(scipy.stats.mannwhitneyu(first, second).pvalue))
 
 
 def against_chance(measure: str, values: Values, effect_is: str, chance: float = 0.0) -> Statistic:
@@ -163,7 +163,7 @@ def against_chance(measure: str, values: Values, effect_is: str, chance: float =
     differences = np.round(finite - chance, 12)
     differences = differences[differences != 0]
     # Doubled mid-ranks are whole numbers, so the exact distribution is a product of polynomials, ties or not.
-    ranks, chances = np.round(2 * stats.rankdata(np.abs(differences))).astype(int), np.ones(1)
+    ranks, chances = np.round(2 * mean_ranks(np.abs(differences))).astype(int), np.ones(1)
     for rank in ranks:
         chances = (np.append(chances, np.zeros(rank)) + np.append(np.zeros(rank), chances)) / 2
     observed = ranks[differences > 0].sum()
@@ -177,7 +177,7 @@ def anova(measure: str, unit: str, groups: Sequence[Array], needs: str) -> Stati
         return replace(row, note=f"needs two {needs}; has {len(groups)}")
     if not any(map(varies, groups)):
         return replace(row, note="no variation within any patient")
-    f, p = stats.f_oneway(*groups)
+    f, p = scipy.stats.f_oneway(*groups)
     return replace(row, effect=float(f), p=float(p), note=f"{len(groups)} {needs}")
 
 

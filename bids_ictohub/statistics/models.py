@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.statistics.inference import Statistic, score_interval
@@ -73,5 +73,5 @@ def _beyond(known: Array, added: Array, orders: Iterator[Array]) -> Iterator[Arr
 
 def _interval(aucs: Array) -> tuple[float, float]:
     """Nadeau and Bengio's, which allows for the overlap of the folds' training sets."""
-    half = stats.t.ppf(0.975, len(aucs) - 1) * math.sqrt((1 / len(aucs) + 1 / (FOLDS - 1)) * aucs.var(ddof=1))
+    half = scipy.stats.t.ppf(0.975, len(aucs) - 1) * math.sqrt((1 / len(aucs) + 1 / (FOLDS - 1)) * aucs.var(ddof=1))
     return max(0.0, float(aucs.mean() - half)), min(1.0, float(aucs.mean() + half))

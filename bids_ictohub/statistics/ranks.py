@@ -5,7 +5,6 @@ from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from bids_ictohub.arrays import Array
 
@@ -53,11 +52,16 @@ def relative(values: Array) -> Array:
     return values / top if top > 0 else np.full(len(values), np.nan)
 
 
+def mean_ranks(values: Array) -> Array:
+    """From 1, along the last axis of known values; ties share their mean rank. Ten times as fast as SciPy's."""
+    return wins(values, np.ones(values.shape[-1], bool)) + 0.5
+
+
 def percentile_ranks(values: Array) -> Array:
     """From 0 for the lowest to 1 for the highest; ties share their mean rank."""
     ranks, finite = np.full(len(values), np.nan), np.isfinite(values)
     if varies(values):
-        ranks[finite] = (stats.rankdata(values[finite]) - 1) / (finite.sum() - 1)
+        ranks[finite] = (mean_ranks(values[finite]) - 1) / (finite.sum() - 1)
     return ranks
 
 
@@ -127,5 +131,4 @@ def rank_correlation(one: Array, other: Array) -> float:
     both = np.isfinite(one) & np.isfinite(other)
     if both.sum() < 3 or not varies(one[both]) or not varies(other[both]):
         return math.nan
-    # A value's wins over all are its rank less a half, in a tenth of the time that SciPy takes.
-    return float(np.corrcoef(wins(np.array([one[both], other[both]]), np.ones(both.sum(), bool)))[0, 1])
+    return float(np.corrcoef(mean_ranks(np.array([one[both], other[both]])))[0, 1])

@@ -5,7 +5,7 @@ milliseconds to set up each one. A test holds the predictions to scikit-learn's.
 """
 
 import numpy as np
-from scipy.special import expit
+import scipy
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.statistics.ranks import group_aucs
@@ -45,7 +45,7 @@ def log_odds(features: Array, outcome: Array, held_out: Array, penalty: float) -
     ridge = np.append(0, np.full(features.shape[2], penalty))
     training, weights, odds = ~held_out, np.zeros((folds, len(ridge), 1)), np.zeros((folds, patients))
     for _ in range(_MOST_STEPS):
-        chances = expit(odds)
+        chances = scipy.special.expit(odds)
         gradient = columns @ (training * (outcome - chances))[..., None] - ridge[:, None] * weights
         curvature = (columns * (training * chances * (1 - chances))[:, None]) @ design + np.diag(ridge)
         step = np.linalg.solve(curvature, gradient)

@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import reduce
 
 import numpy as np
-from scipy import stats
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.statistics.inference import (
@@ -20,7 +19,7 @@ from bids_ictohub.statistics.inference import (
     smallest_p,
     tail_shares,
 )
-from bids_ictohub.statistics.ranks import known, superiority
+from bids_ictohub.statistics.ranks import known, mean_ranks, superiority
 
 
 def by_outcome_within(
@@ -48,7 +47,7 @@ def by_outcome_within(
     observed, parts, exact = 0.0, [], True
     for free, others in strata:
         values = np.concatenate([free, others])
-        values = stats.rankdata(values) / (len(values) + 1) if ranked else values
+        values = mean_ranks(values) / (len(values) + 1) if ranked else values
         centred = values - values.mean()
         sums, is_whole = group_sums(centred, len(free), draws_for(1))
         observed, exact = observed + centred[: len(free)].sum(), exact and is_whole

@@ -1,10 +1,9 @@
 """How well scores separate a zone from the other contacts, with and without what baselines explain."""
 
 import numpy as np
-from scipy import stats
 
 from bids_ictohub.arrays import Array
-from bids_ictohub.statistics.ranks import wins
+from bids_ictohub.statistics.ranks import mean_ranks, wins
 from bids_ictohub.statistics.shift import shifted
 
 
@@ -19,7 +18,7 @@ def shifted_aucs(values: Array, zone: Array, baselines: Array | None = None) -> 
     for baseline in () if baselines is None else baselines:
         known = np.isfinite(baseline)
         ranks = np.zeros(count)
-        ranks[known] = stats.rankdata(baseline[known]) - (known.sum() + 1) / 2
+        ranks[known] = mean_ranks(baseline[known]) - (known.sum() + 1) / 2
         design.append(ranks)
     explained = np.column_stack(design)
     # A value's wins over all contacts are its rank, less a half.

@@ -25,7 +25,7 @@ def run(arguments: Namespace) -> ExitCode:
     ):
         modules, tasks = [f"bids_ictohub.workflow.{arguments.analysis_level}_level"], len(plan.participants)
         if arguments.analysis_level == "participant" and not (plan.reports_only or plan.has_results):
-            modules += [f"bids_ictohub.analyses.{plan.registry[name].folder}.compute" for name in plan.analyses]
+            modules.append("bids_ictohub.measures")
             tasks *= len(plan.analyses)
         workers.start(modules, tasks)
         if arguments.analysis_level == "group":

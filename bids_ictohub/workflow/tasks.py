@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -76,6 +77,8 @@ def memory_of(work: Work) -> float:
 def _compile(step: Step[Any]) -> None:
     """One process compiles while the others wait, and then load its work."""
     if step.folder not in _COMPILED:
+        # It loads SciPy's BLAS, whose threads can be limited only after that.
+        import_module("bids_ictohub.measures")
         with ExitStack() as stack:
             with suppress(OSError, NotImplementedError):  # Some cluster file systems have no locks.
                 stack.enter_context(FileLock(cache_root() / f"{step.folder}.lock", timeout=300))

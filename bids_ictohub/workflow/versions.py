@@ -8,10 +8,14 @@ registers itself from another module, is not seen.
 import ast
 import hashlib
 import re
+import sys
 from collections import defaultdict
 from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
+
+from bids_ictohub.caches import kept_text
+from bids_ictohub.derivatives.atomic import checksum
 
 _PACKAGE = Path(__file__).parents[1]
 _ENTRIES = {
@@ -25,9 +29,18 @@ _CORRECTIONS = f"{_PACKAGE.name}.revisions"
 _ALWAYS = ""
 
 
+@cache
 def code_version(step: str) -> str:
     """`step` is an analysis, `limits`, `stimuli` or `registration`."""
-    return digest_of(*_ENTRIES.get(step, (f"analyses.{step}.compute", "COMPUTATION")))
+    entry = _ENTRIES.get(step, (f"analyses.{step}.compute", "COMPUTATION"))
+    # Following the definitions takes a second, which the next run of the very same source can save.
+    return kept_text(f"digest-{step}", _source_checksum(), lambda: digest_of(*entry))
+
+
+@cache
+def _source_checksum() -> str:
+    files = [(path.relative_to(_PACKAGE).as_posix(), checksum(path.read_bytes())) for path in _PACKAGE.rglob("*.py")]
+    return checksum(repr([sys.version, *sorted(files)]).encode())
 
 
 @cache

@@ -92,7 +92,7 @@ def test_the_score_is_corrected_and_raw_is_not(monkeypatch):
         raw = window[:, 0] + np.arange(4)[:, None]
         return raw - 10, raw, np.ones((2, 2))
 
-    monkeypatch.setattr("bids_ictohub.analyses.xcorr.compute.corrected_centralities", less_ten)
+    monkeypatch.setattr("bids_ictohub.measures.cross_correlation.corrected_centralities", less_ten)
     data = np.array([[50.0, 1], [50, 2]])
     windows = Windows(data, np.arange(2), 1, np.array([-1.0, 1.0]), np.ones((2, 2), bool))
     segment = SimpleNamespace(channel_contacts=[(name,) for name in "ab"], notes=[], windows=lambda *_: windows)

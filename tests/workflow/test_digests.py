@@ -185,7 +185,7 @@ def test_every_function_that_runs_in_a_computation_is_in_its_digest(root, out, t
             )
             versions._meanings.cache_clear()
             versions.digest_of.cache_clear()
-            versions.code_version(name)
+            versions.digest_of(f"analyses.{name}.compute", "COMPUTATION")
         covered = {
             (versions._path(module), line)
             for statement, module in read

@@ -8,13 +8,14 @@ from bids_ictohub.analyses.seizure import SeizureComputation, SeizureInputs
 from bids_ictohub.arrays import Array
 from bids_ictohub.derivatives.result import SeizureResult
 from bids_ictohub.errors import Unsuitable
-from bids_ictohub.measures.regression import nonlinear_correlation
 from bids_ictohub.notes import warning
 from bids_ictohub.signals.quality.marked import between_all_channels
 from bids_ictohub.statistics.ranks import column_means
 
 
 def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> SeizureResult:
+    from bids_ictohub.measures.regression import nonlinear_correlation
+
     max_lag = round(settings.max_lag * settings.rate)
     if max_lag < 1 or round(settings.window * settings.rate) <= 2 * max_lag + settings.bins:
         raise Unsuitable("`max_lag` must be at least one sample, and well under half of `window`; change them in [cei]")
@@ -66,6 +67,8 @@ class OutgoingLinks(SeizureComputation[Settings, SeizureResult]):
         return settings.rate
 
     def warm_up(self) -> None:
+        from bids_ictohub.measures.regression import nonlinear_correlation
+
         nonlinear_correlation(np.random.default_rng(0).random((3, 64)), max_lag=2)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.derivatives.result import InterictalResult
@@ -124,7 +124,8 @@ class Collector:
 def _around(signal: Array, centres: Array, sfreq: float, times: Array) -> Array:
     """`[event, time]`: the signal at these seconds from each of these samples."""
     offsets = np.arange(np.floor(times[0] * sfreq), np.ceil(times[-1] * sfreq) + 1, dtype=int)
-    return CubicSpline(offsets / sfreq, signal.take(centres[:, None] + offsets, mode="clip"), axis=1)(times)
+    around = signal.take(centres[:, None] + offsets, mode="clip")
+    return scipy.interpolate.CubicSpline(offsets / sfreq, around, axis=1)(times)
 
 
 def in_bytes(raw: Array, filtered: Array) -> tuple[Array, Array]:

@@ -11,8 +11,6 @@ from bids_ictohub.analyses.seizure import SeizureComputation, SeizureInputs
 from bids_ictohub.arrays import Array
 from bids_ictohub.derivatives.result import SeizureResult
 from bids_ictohub.errors import Unsuitable
-from bids_ictohub.measures.autoregression import bic_order, samples_needed, sliding_mvar
-from bids_ictohub.measures.transfer_function import directed_transfer_function, weighted_transfer
 from bids_ictohub.notes import Note, info, warning
 from bids_ictohub.signals.quality.marked import between_all_channels
 from bids_ictohub.signals.segment import Segment, Windows
@@ -30,6 +28,8 @@ class Outflow(SeizureResult):
 
 
 def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> Outflow:
+    from bids_ictohub.measures.transfer_function import weighted_transfer
+
     rate = min(settings.rate, seizure.stretch.source.sfreq)
     grids = [np.arange(low, high + 1e-9) for low, high in (getattr(settings, band) for band in BANDS)]
     frequencies = np.unique(np.concatenate(grids))
@@ -112,6 +112,8 @@ def _kept_links(count: int, settings: Settings) -> int:
 
 def _models(windows: Windows, order: int) -> Iterator[tuple[int, Array, Array]]:
     """Each clean window's index, channels and model. The fit slides along each run of windows with equal channels."""
+    from bids_ictohub.measures.autoregression import sliding_mvar
+
     for _, indices in groupby(range(len(windows)), lambda index: windows.clean[index].tobytes()):
         run = list(indices)
         clean, starts = windows.clean[run[0]], windows.starts[run]
@@ -123,6 +125,8 @@ def _models(windows: Windows, order: int) -> Iterator[tuple[int, Array, Array]]:
 
 
 def _order(windows: Windows, settings: Settings, notes: list[Note]) -> int:
+    from bids_ictohub.measures.autoregression import bic_order, samples_needed
+
     count = len(windows.data)
     order = settings.highest_order if settings.order == "bic" else settings.order
     if windows.length < samples_needed(count, order) + count:
@@ -174,6 +178,8 @@ class TransferFunctionOutdegree(SeizureComputation[Settings, Outflow]):
         return min(settings.rate, recorded)
 
     def warm_up(self) -> None:
+        from bids_ictohub.measures.transfer_function import directed_transfer_function
+
         directed_transfer_function(np.random.default_rng(0).random((3, 64)), 100, [1, 2])
 
 

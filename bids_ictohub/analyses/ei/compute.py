@@ -11,13 +11,6 @@ from bids_ictohub.analyses.seizure import SeizureComputation, SeizureInputs
 from bids_ictohub.arrays import Array
 from bids_ictohub.derivatives.result import SeizureResult
 from bids_ictohub.errors import Unsuitable
-from bids_ictohub.measures.epileptogenicity import (
-    EnergyRatio,
-    detect_changes,
-    energy_ratio,
-    index_from_detections,
-    without_passing_discharges,
-)
 from bids_ictohub.notes import info, warning
 from bids_ictohub.wording import hertz, listed
 
@@ -35,6 +28,8 @@ class Discharge(SeizureResult):
 
 
 def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> Discharge:
+    from bids_ictohub.measures.epileptogenicity import energy_ratio
+
     segment = seizure.stretch.read((None, None), highest=settings.high_band[1] + _MAINS_LEAK)
     segment = segment.in_montage(settings.montage, has_offsets=True)
     # Blank signal can cut the pre-ictal period shorter than it was planned.
@@ -75,6 +70,13 @@ def searched_ratio(result: Discharge, settings: Settings) -> Array:
 
 def with_detections(result: Discharge, ratio: Array, settings: Settings) -> Discharge:
     """All that depends on the two thresholds. scripts/figures/epileptogenicity.js does the same in the page."""
+    from bids_ictohub.measures.epileptogenicity import (
+        EnergyRatio,
+        detect_changes,
+        index_from_detections,
+        without_passing_discharges,
+    )
+
     times, shown = result.times, result.courses["energy_ratio"].T
     searched, passing = without_passing_discharges(
         EnergyRatio(ratio, times, settings.step), 0.0, settings.bias, settings.threshold, settings.quiet

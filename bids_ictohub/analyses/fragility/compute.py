@@ -5,12 +5,13 @@ import numpy as np
 from bids_ictohub.analyses.fragility.settings import Settings
 from bids_ictohub.analyses.seizure import SeizureComputation, SeizureInputs
 from bids_ictohub.derivatives.result import SeizureResult
-from bids_ictohub.measures.fragility import neural_fragility
 from bids_ictohub.notes import warning
 from bids_ictohub.statistics.ranks import column_means
 
 
 def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> SeizureResult:
+    from bids_ictohub.measures.fragility import neural_fragility
+
     segment = seizure.stretch.read((settings.high_pass, None)).in_montage(settings.montage)
     windows = segment.windows(settings.window, settings.step)
     course = np.full(windows.clean.shape, np.nan)
@@ -41,6 +42,8 @@ class NeuralFragility(SeizureComputation[Settings, SeizureResult]):
     compute = staticmethod(compute)
 
     def warm_up(self) -> None:
+        from bids_ictohub.measures.fragility import neural_fragility
+
         neural_fragility(np.random.default_rng(0).random((3, 64)))
 
 

@@ -11,7 +11,6 @@ from bids_ictohub.analyses.seizure import SeizureComputation, SeizureInputs
 from bids_ictohub.arrays import Array
 from bids_ictohub.derivatives.result import SeizureResult
 from bids_ictohub.errors import Unsuitable
-from bids_ictohub.measures.regression import nonlinear_correlation
 from bids_ictohub.notes import Note, warning
 from bids_ictohub.signals.quality.marked import between_all_channels, on_all_channels, overlapping
 from bids_ictohub.signals.segment import FEWEST_CHANNELS, Segment
@@ -100,6 +99,8 @@ def _unlinked(names: list[str], possible: Array) -> list[Note]:
 
 def _network(window: Array, clean: Array, possible: Array, settings: Settings) -> tuple[Array, dict[str, Array]]:
     """`links` of the clean pairs, whose samples these are, with NaN for the others."""
+    from bids_ictohub.measures.regression import nonlinear_correlation
+
     h2, lag = nonlinear_correlation(window, max_lag=round(settings.max_lag * settings.rate), bins=settings.bins)
     matrix, strengths = links(h2, lag, possible[np.ix_(clean, clean)])
     return between_all_channels(matrix, clean), {
@@ -139,6 +140,8 @@ class PreictalSynchrony(SeizureComputation[Settings, SeizureResult]):
         return settings.rate
 
     def warm_up(self) -> None:
+        from bids_ictohub.measures.regression import nonlinear_correlation
+
         nonlinear_correlation(np.random.default_rng(0).random((3, 64)), max_lag=2)
 
 

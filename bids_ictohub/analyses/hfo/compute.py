@@ -12,8 +12,6 @@ from bids_ictohub.analyses.interictal import MINUTES, InterictalInputs
 from bids_ictohub.analyses.spikes.compute import reading_memory, spikes_by_pair
 from bids_ictohub.analyses.spikes.settings import Settings as SpikeSettings
 from bids_ictohub.arrays import Array
-from bids_ictohub.measures.oscillations import detect_oscillations
-from bids_ictohub.measures.zero_phase import ZeroPhase
 from bids_ictohub.notes import info
 from bids_ictohub.signals import filters
 from bids_ictohub.signals.source import Source
@@ -24,6 +22,8 @@ _DETECTOR_SETTINGS = {"window", "threshold", "shortest", "gap", "peaks", "peak_t
 
 
 def compute(inputs: InterictalInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> Detections:
+    from bids_ictohub.measures.zero_phase import ZeroPhase
+
     stretch, source = inputs.stretch, inputs.stretch.source
     for_spikes = SpikeSettings(
         threshold=settings.spike_threshold, edge=settings.edge, artefact_margin=settings.artefact_margin
@@ -61,6 +61,8 @@ def design(source: Source, band: tuple[float, float]) -> Array:
 
 
 def _search(trace: Trace, bands: dict[str, Array], spikes: Array, settings: Settings, found: Collector) -> None:
+    from bids_ictohub.measures.oscillations import detect_oscillations
+
     clean, dropped = trace.clean.copy(), round(settings.edge * trace.sfreq)
     clean[:dropped] = clean[max(len(clean) - dropped, 0) :] = False
     channel = found.pairs.index(trace.pair)
@@ -111,6 +113,8 @@ class OscillationDetection(Computation[Settings, InterictalInputs, Detections]):
         return 5e7 + reading_memory(inputs.stretch, SpikeSettings().rate)
 
     def warm_up(self) -> None:
+        from bids_ictohub.measures.oscillations import detect_oscillations
+
         detect_oscillations(np.random.default_rng(0).random(64), 1000.0)
 
 

@@ -11,7 +11,6 @@ from bids_ictohub.analyses.sourcesink.settings import Settings
 from bids_ictohub.derivatives.result import InterictalResult
 from bids_ictohub.errors import Unsuitable
 from bids_ictohub.frequencies import HIGHEST_CUTOFF
-from bids_ictohub.measures.source_sink import link_weights, source_sink
 from bids_ictohub.notes import info, warning
 from bids_ictohub.statistics.ranks import percentile_ranks
 from bids_ictohub.wording import hertz
@@ -34,6 +33,8 @@ class Sinks(InterictalResult):
 
 
 def compute(inputs: InterictalInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> Sinks:
+    from bids_ictohub.measures.source_sink import link_weights, source_sink
+
     stretch, (low, high) = inputs.stretch, settings.band
     sfreq = stretch.source.sfreq
     samples, is_reached = round(settings.window * sfreq), high < HIGHEST_CUTOFF * sfreq

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from bids_ictohub.analyses.computing import Task
 from bids_ictohub.analyses.drawing import Drawing, channel_axis, per_seizure
@@ -13,6 +12,7 @@ from bids_ictohub.analyses.sourcesink.compute import Sinks
 from bids_ictohub.analyses.sourcesink.settings import Settings
 from bids_ictohub.figures import channels, curves
 from bids_ictohub.figures.blocks import Block, Text
+from bids_ictohub.statistics.ranks import mean_ranks
 from bids_ictohub.wording import hertz
 
 _NAMED = 3
@@ -53,7 +53,7 @@ def _segment_figures(case: Case[Settings, Sinks], task: Task[Any, Sinks]) -> lis
 
 def _plane(axis: channels.ChannelAxis, result: Sinks) -> Block:
     weights, score = result.matrices[""], np.nan_to_num(result.nodes["sourcesink"])
-    sent, received = (stats.rankdata(weights.sum(axis=side)) / len(weights) for side in (1, 0))
+    sent, received = (mean_ranks(weights.sum(axis=side)) / len(weights) for side in (1, 0))
     leaders = np.argsort(-score, kind="stable")[: _NAMED if score.any() else 0].tolist()
     dots = curves.dots(sent, received, score, leaders)
     plane = curves.panel([dots], "", "rank of what it sends", "rank of what it receives")

@@ -9,7 +9,6 @@ import numpy as np
 from bids_ictohub.arrays import Array
 from bids_ictohub.derivatives.result import no_values
 from bids_ictohub.errors import Unsuitable
-from bids_ictohub.measures.source_sink import fit_transition
 from bids_ictohub.notes import Note, info, warning
 from bids_ictohub.signals.filters import PassBand
 from bids_ictohub.signals.quality.marked import overlapping
@@ -162,6 +161,8 @@ def _fit_blocks(stretch: Stretch, wanted: Array, band: PassBand, window: float) 
 
 
 def _fit_block(stretch: Stretch, numbers: Array, band: PassBand, window: float) -> Model:
+    from bids_ictohub.measures.source_sink import fit_transition
+
     segment = _part(stretch, numbers[0] * window, (numbers[-1] + 1) * window).read(band)
     if len(segment.channel_contacts) < len(stretch.source.channel_contacts):
         return Model(segment.channel_contacts, notes=segment.notes)

@@ -4,12 +4,11 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from bids_ictohub.analyses.spes.settings import Settings
 from bids_ictohub.arrays import Array
 from bids_ictohub.derivatives.result import no_values
-from bids_ictohub.measures.evoked import slow_decay
 
 # Seconds after the pulse. A decay is there throughout, the spike is mostly over, and a response has hardly begun.
 _BEFORE_RESPONSES = (0.004, 0.009)
@@ -71,7 +70,7 @@ def _response(wave: Array, times: Array, threshold: float, settings: Settings) -
     peaks = [
         (sign * (wave[at] - decay[at]), at)
         for sign in {"both": (-1, 1), "negative": (-1,), "positive": (1,)}[settings.polarity]
-        for at in first + signal.find_peaks(sign * wave[first:], prominence=prominence, wlen=span)[0]
+        for at in first + scipy.signal.find_peaks(sign * wave[first:], prominence=prominence, wlen=span)[0]
         if early[at]
     ]
     height, at = max(peaks, default=(0, 0))
@@ -83,6 +82,8 @@ def _decay(wave: Array, times: Array, least: float) -> Array:
 
     At 100 Hz there are too few samples to fit the decay.
     """
+    from bids_ictohub.measures.evoked import slow_decay
+
     decay, first = np.zeros_like(wave), int(np.searchsorted(times, _BEFORE_RESPONSES[0]))
     start = wave[first : np.searchsorted(times, _BEFORE_RESPONSES[1])]
     if len(start) and (start.min() > least or start.max() < -least):

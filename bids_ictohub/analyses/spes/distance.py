@@ -1,7 +1,7 @@
 """What the implant's geometry alone predicts: responses that fall with distance, and places on a grid."""
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from bids_ictohub.analyses.spes.compute import Responses
 from bids_ictohub.arrays import Array
@@ -50,7 +50,7 @@ def _steps(contacts: list[Contact]) -> Array:
 def _falling_fit(distances: Array, responded: Array) -> Array:
     _, level, counts = np.unique(distances.round(6), return_inverse=True, return_counts=True)
     shares = np.bincount(level, responded) / counts
-    return optimize.isotonic_regression(shares, weights=counts, increasing=False).x[level]
+    return scipy.optimize.isotonic_regression(shares, weights=counts, increasing=False).x[level]
 
 
 def link_chances(holds: Array, chances: Array) -> Array:

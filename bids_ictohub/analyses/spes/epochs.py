@@ -8,7 +8,6 @@ import numpy as np
 from bids_ictohub.analyses.spes.settings import Settings
 from bids_ictohub.analyses.stimulation import StimulatedRecording, Trial
 from bids_ictohub.arrays import Array
-from bids_ictohub.measures.evoked import locked_mains
 from bids_ictohub.signals.quality.marked import clean_channels, overlapping
 from bids_ictohub.signals.quality.screening import Screen
 from bids_ictohub.signals.samples import WatchedFile
@@ -75,6 +74,8 @@ def _limits(trial: Trial, settings: Settings) -> tuple[float, float]:
 
 
 def average(epochs: list[Epoch], names: list[str], times: Array, settings: Settings) -> Average:
+    from bids_ictohub.measures.evoked import locked_mains
+
     total, counts, level = np.zeros((len(names), len(times))), np.zeros(len(names), int), 0.0
     before, screened = slice(np.searchsorted(times, _UNDISTURBED)), set[str]()
     for epoch in epochs:

@@ -1,6 +1,5 @@
 """The directed network that a table of responses implies, and its node measures."""
 
-import networkx as nx
 import numpy as np
 
 from bids_ictohub.arrays import Array
@@ -20,6 +19,8 @@ def network(holds: Array, detected: Array) -> tuple[Array, dict[str, Array]]:
     `detected` is NaN where a contact could not respond. A denominator counts the measured possible responses:
     t_i (e − 2) and 2 (t − t_i) when none is missing.
     """
+    import networkx as nx
+
     nodes = holds.any(axis=0)
     measured, responded = np.isfinite(detected) & ~holds, (detected == 1) & ~holds
     chances_out = holds.T @ measured[:, nodes].sum(axis=1)

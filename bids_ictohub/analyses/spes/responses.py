@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
 from bids_ictohub.analyses.computing import Task
@@ -184,6 +183,8 @@ def response_table(case: Case[Settings, Responses], result: Responses) -> Table:
 
 
 def graphml(result: Responses) -> bytes:
+    import networkx as nx
+
     graph, names, inside = nx.DiGraph(), result.channels, np.flatnonzero(result.nodes["in_network"])
     for node in inside:
         graph.add_node(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,10 +13,12 @@ from bids_ictohub.analyses.interictal import MINUTES, InterictalInputs
 from bids_ictohub.analyses.spikes.settings import Settings
 from bids_ictohub.arrays import Array
 from bids_ictohub.errors import Unsuitable
-from bids_ictohub.measures.spikes import Spikes, detect_spikes
 from bids_ictohub.signals.reading import Stretch
 from bids_ictohub.signals.segment import Segment
 from bids_ictohub.signals.source import Source
+
+if TYPE_CHECKING:
+    from bids_ictohub.measures.spikes import Spikes
 
 
 def compute(inputs: InterictalInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> Detections:
@@ -44,7 +47,9 @@ def rates(result: Detections, minutes: Array) -> dict[str, Array]:
     return {"rate": per_minute(counts, minutes), "count": counts, MINUTES: minutes}
 
 
-def spikes_by_pair(segment: Segment, source: Source, settings: Settings) -> Iterator[tuple[Trace, Spikes]]:
+def spikes_by_pair(segment: Segment, source: Source, settings: Settings) -> Iterator[tuple[Trace, "Spikes"]]:
+    from bids_ictohub.measures.spikes import detect_spikes
+
     if segment.stop - segment.start < (needed := settings.window + 2 * settings.step):
         raise Unsuitable(f"the spike detector needs {needed:g} s of signal, and has {segment.stop - segment.start:.1f}")
     options = settings.model_dump(exclude={"rate", "artefact_margin"})

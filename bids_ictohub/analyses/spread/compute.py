@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from itertools import compress
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,11 +13,13 @@ from bids_ictohub.analyses.spread.settings import Settings
 from bids_ictohub.arrays import Array
 from bids_ictohub.derivatives.result import SeizureResult
 from bids_ictohub.errors import Unsuitable
-from bids_ictohub.measures.recruitment import Recruitment, RecruitmentRule, log_band_powers, recruitment
 from bids_ictohub.notes import Note, info, warning
 from bids_ictohub.signals.reading import Stretch
 from bids_ictohub.signals.segment import Segment
 from bids_ictohub.wording import hertz, listed
+
+if TYPE_CHECKING:
+    from bids_ictohub.measures.recruitment import Recruitment, RecruitmentRule
 
 # A long seizure is read in pieces of about this many samples, but of no fewer seconds.
 _PIECE_SAMPLES, _SHORTEST_PIECE = 16_000_000, 30.0
@@ -33,6 +36,8 @@ class Spread(SeizureResult):
 
 
 def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> Spread:
+    from bids_ictohub.measures.recruitment import RecruitmentRule, recruitment
+
     rule = RecruitmentRule(**{field.name: getattr(settings, field.name) for field in fields(RecruitmentRule)})
     stretch, source = seizure.stretch, seizure.stretch.source
     has_bins = np.asarray(rule.bins(source.sfreq, source.mains).any(axis=1))
@@ -71,12 +76,14 @@ def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator
 
 
 def _read_powers(
-    stretch: Stretch, rule: RecruitmentRule, settings: Settings
+    stretch: Stretch, rule: "RecruitmentRule", settings: Settings
 ) -> tuple[list[tuple[str, ...]], float, Array, Array, list[Note]]:
     """The pairs, the seconds before the onset, the windows' centres, their log powers, and the notes of reading.
 
     The piece that holds the baseline and the onset decides on the pairs. What a later piece lacks stays unknown.
     """
+    from bids_ictohub.measures.recruitment import log_band_powers
+
     sample, half, seconds = 1 / stretch.source.sfreq, rule.window / 2, _piece_seconds(stretch)
     first_stop = max(stretch.start + seconds, _SHORTEST_PIECE)
     first = _read(stretch, stretch.start, first_stop, settings.montage)
@@ -119,7 +126,7 @@ def _read(stretch: Stretch, start: float, stop: float, montage: str) -> Segment:
 
 
 def _baseline_notes(
-    found: Recruitment, pairs: list[tuple[str, ...]], before: float, settings: Settings
+    found: "Recruitment", pairs: list[tuple[str, ...]], before: float, settings: Settings
 ) -> Iterator[Note]:
     if not (has_baseline := found.baseline > 0).all():
         names = listed(map("-".join, compress(pairs, ~has_baseline)), 8)

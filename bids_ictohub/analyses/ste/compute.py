@@ -9,8 +9,6 @@ from bids_ictohub.analyses.ste.settings import Settings
 from bids_ictohub.arrays import Array
 from bids_ictohub.derivatives.result import SeizureResult
 from bids_ictohub.errors import Unsuitable
-from bids_ictohub.measures.centrality import path_centralities
-from bids_ictohub.measures.symbolic_entropy import shifted_transfer_entropy, transfer_entropy
 from bids_ictohub.notes import Note, warning
 from bids_ictohub.signals.quality.marked import between_all_channels, on_all_channels
 from bids_ictohub.signals.segment import Segment
@@ -47,6 +45,9 @@ class Hubs(SeizureResult):
 
 
 def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> Hubs:
+    from bids_ictohub.measures.centrality import path_centralities
+    from bids_ictohub.measures.symbolic_entropy import shifted_transfer_entropy
+
     segment = seizure.stretch.read(settings.band, settings.rate).in_montage(settings.montage)
     if segment.stop <= settings.shortest:
         raise Unsuitable(
@@ -186,6 +187,9 @@ class TransferEntropyHubs(SeizureComputation[Settings, Hubs]):
         return settings.rate
 
     def warm_up(self) -> None:
+        from bids_ictohub.measures.centrality import path_centralities
+        from bids_ictohub.measures.symbolic_entropy import transfer_entropy
+
         path_centralities(transfer_entropy(np.random.default_rng(0).random((3, 64))))
 
 

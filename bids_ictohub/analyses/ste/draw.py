@@ -1,10 +1,9 @@
 """The figures of the transfer-entropy analysis."""
 
 from itertools import combinations
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from bids_ictohub.analyses.computing import Task
 from bids_ictohub.analyses.drawing import Drawing, Tests, TraceMark, channel_axis, per_seizure
@@ -20,6 +19,9 @@ from bids_ictohub.figures.canvas import BLUE, ORANGE, nothing, panels, picture
 from bids_ictohub.figures.groups import DASHED, key, p_words, strip_key, strips
 from bids_ictohub.statistics.ranks import known, mean
 from bids_ictohub.wording import beside_chance, counted, listed, percent
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _HUB_TITLES = {"total": "Hub", "out": "Sending hub", "in": "Receiving hub"}
 _HUB_SHAPES: dict[str, channels.Shape] = {"total": "star", "out": "triangle", "in": "circle"}
@@ -202,7 +204,7 @@ def _hub_times(bins: dict[str, list[list[int]]], tests: Tests) -> Picture:
 
 def _course_panels(
     patients: list[Summary[list[SeizureHubs]]], measures: dict[str, str], settings: Settings, tests: Tests
-) -> Figure:
+) -> "Figure":
     figure, axes = panels(3, 3.1, sharey=True, gap=0.4, bottom=1)
     sides = {
         "the hub": {"color": BLUE, "marker": "o", "ms": 3},

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from bids_ictohub.arrays import Array
 
@@ -66,7 +66,7 @@ def rounding_step(samples: Array, rate: float, montage: Sequence[tuple[int, ...]
     spreads = rows.std(axis=2)
     if not (is_live := spreads > 1e-6 * spreads.max()).any():
         return 1.0
-    frequencies, power = signal.periodogram(rows[is_live], rate, "hann", nfft=round(rate))
+    frequencies, power = scipy.signal.periodogram(rows[is_live], rate, "hann", nfft=round(rate))
     highest = power[:, (frequencies >= 0.3 * rate) & (frequencies <= PASS_BAND * rate)]
     # The median passes over mains; that of a periodogram is ln 2 times its mean.
     floor = math.sqrt(np.quantile(np.median(highest, axis=1), 0.25) / math.log(2) * rate / 2)

@@ -8,13 +8,12 @@ from bids_ictohub.analyses.seizure import SeizureComputation, SeizureInputs
 from bids_ictohub.analyses.xcorr.settings import BINS, ICTAL_BINS, Settings
 from bids_ictohub.arrays import Array
 from bids_ictohub.derivatives.result import SeizureResult
-from bids_ictohub.measures.centrality import Centralities
-from bids_ictohub.measures.cross_correlation import corrected_centralities
 from bids_ictohub.notes import info
 from bids_ictohub.statistics.ranks import column_means
 from bids_ictohub.wording import listed
 
-INDICES = Centralities._fields
+# In the order of `measures.Centralities`.
+INDICES = ("strength", "closeness", "betweenness", "eigenvector")
 
 
 @dataclass(kw_only=True)
@@ -24,6 +23,8 @@ class Centrality(SeizureResult):
 
 
 def compute(seizure: SeizureInputs, settings: Settings, rng: np.random.Generator, keep_networks: bool) -> Centrality:
+    from bids_ictohub.measures.cross_correlation import corrected_centralities
+
     segment = seizure.stretch.read(settings.band, settings.rate)
     segment = segment.referenced_to(settings.reference) if settings.reference else segment.in_montage(settings.montage)
     windows = segment.windows(settings.window, settings.window)
@@ -75,6 +76,8 @@ class CorrectedCentralities(SeizureComputation[Settings, Centrality]):
         return settings.rate
 
     def warm_up(self) -> None:
+        from bids_ictohub.measures.cross_correlation import corrected_centralities
+
         corrected_centralities(np.random.default_rng(0).random((3, 40)), surrogates=1)
 
 

@@ -51,8 +51,13 @@ class CentralityFigures(Drawing[Settings, Centrality, list[SeizureWins]]):
         chance = column_means([seizure.chance for seizure in seizures])
         correlations = column_means([seizure.correlations for seizure in seizures])
         means = dict(zip(INDEX_PAIRS, correlations, strict=True))
-        counts = f"n = {counted(len(seizures), 'seizure')} of {counted(len(patients), 'patient')}"
-        return [_win_figure(wins, chance, tests), _correlation_figure(means, counts)]
+        caption = (
+            f"Mean correlation of a contact's time courses, over {counted(len(seizures), 'seizure')} of "
+            f"{counted(len(patients), 'patient')}. Near 1, two indices carry the same information. This is "
+            "descriptive, and has no test."
+        )
+        agreement = correlation_matrix("Agreement between the indices", caption, INDICES, means)
+        return [_win_figure(wins, chance, tests), agreement]
 
 
 def _seizure_figures(case: Case[Settings, Centrality], task: Task[Any, Centrality]) -> list[Block]:
@@ -109,18 +114,6 @@ def _win_figure(shares: Array, chance: Array, tests: Tests) -> Picture:
         "How often the contacts in the SOZ (focal), next to it or elsewhere have the highest third quartile. The "
         "chance level comes from circular shifts of the SOZ labels. The focal share of the ictal bins is tested by the "
         "shift test over patients, with Bonferroni's correction.",
-    )
-
-
-def _correlation_figure(means: dict[tuple[str, str], float], counts: str) -> Picture:
-    figure, (axes,) = panels(1, 2.2, left=1.2)
-    correlation_matrix(axes, INDICES, means)
-    axes.set_title(f"mean correlation, {counts}")
-    return picture(
-        figure,
-        "Agreement between the indices",
-        "Mean correlation of a contact's time courses; near 1, two indices carry the same information. This is "
-        "descriptive, and has no test.",
     )
 
 

@@ -1,7 +1,7 @@
 """Dropouts: times at which the recording holds one value, or none, on every channel."""
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from bids_ictohub.dataset.records import Artefact
 from bids_ictohub.signals.reading import Stretch
@@ -21,7 +21,7 @@ def dropouts(stretch: Stretch) -> list[Artefact]:
     blocks = raw[:, : raw.shape[1] // size * size].reshape(len(raw), -1, size)
     is_dead = ~np.isfinite(blocks).all(axis=2) | (blocks.min(axis=2) == blocks.max(axis=2))
     live = is_dead[~is_dead.all(axis=1)]
-    runs = ndimage.find_objects(ndimage.label(live.all(axis=0))[0]) if len(live) > 1 else []
+    runs = scipy.ndimage.find_objects(scipy.ndimage.label(live.all(axis=0))[0]) if len(live) > 1 else []
     start, step = first / source.sfreq - stretch.origin, size / source.sfreq
     return [
         Artefact(round(start + (run.start - 1) * step, 3), round(start + (run.stop + 1) * step, 3), source=BLANK)

@@ -1,7 +1,7 @@
 """Transients that stand far out from a channel's own level. They are only ever shown, never rejected."""
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.records import Artefact
@@ -65,17 +65,17 @@ def in_seizure(
 def _runs(ratios: Array, sustained: float, brief: float) -> Array:
     """`[channel, block]`: a number for each run of blocks that stands out, and 0 elsewhere."""
     # A spike and its slow wave fill two blocks of a second at most, and leave its lower median alone.
-    held = ndimage.rank_filter(ratios, 1, size=(1, 1, PER_SECOND), mode="constant")
+    held = scipy.ndimage.rank_filter(ratios, 1, size=(1, 1, PER_SECOND), mode="constant")
     along_time = np.zeros((3, 3), bool)
     along_time[1] = True
-    runs, _ = ndimage.label((ratios > _EDGE).any(axis=0), along_time)
+    runs, _ = scipy.ndimage.label((ratios > _EDGE).any(axis=0), along_time)
     return runs * np.isin(runs, runs[((held > sustained) | (ratios > brief)).any(axis=0)])
 
 
 def _transients(ratios: Array, marked: Array, starts: Array, channel_contacts: list[tuple[str, ...]]) -> list[Artefact]:
     """Runs on different channels that overlap in time are one transient."""
     found = []
-    for (during,) in ndimage.find_objects(ndimage.label(marked.any(axis=0))[0]):
+    for (during,) in scipy.ndimage.find_objects(scipy.ndimage.label(marked.any(axis=0))[0]):
         channels = np.flatnonzero(marked[:, during].any(axis=1))
         peaks = ratios[:, channels, during].max(axis=(1, 2))
         names = dict.fromkeys(name for channel in channels for name in channel_contacts[channel])
