@@ -16,7 +16,6 @@ from bids_ictohub.derivatives.result import Result
 from bids_ictohub.derivatives.table import Table
 from bids_ictohub.notes import Note
 from bids_ictohub.statistics.inference import Statistic
-from bids_ictohub.statistics.ranks import column_means
 from bids_ictohub.statistics.shift import shifted
 from bids_ictohub.wording import natural_key
 
@@ -74,11 +73,14 @@ def in_lead_order(contacts: Sequence[Contact]) -> list[int]:
 
 def per_contact(channel_contacts: Sequence[tuple[str, ...]], values: Array, names: Sequence[str]) -> Array:
     """Values `[channel, …]` as `[contact, …]`: a contact gets the mean of its channels, or NaN."""
-    rows: dict[str, list[int]] = {name: [] for name in names}
-    for row, contacts in enumerate(channel_contacts):
-        for name in contacts:
-            rows.get(name, []).append(row)
-    return np.array([column_means(values[own]) for own in rows.values()])
+    places = {name: at for at, name in enumerate(dict.fromkeys(names))}
+    pairs = [(places[name], row) for row, own in enumerate(channel_contacts) for name in own if name in places]
+    contacts, rows = np.array(pairs, int).reshape(-1, 2).T
+    is_known = np.isfinite(taken := np.asarray(values, float)[rows])
+    sums, counts = np.zeros((2, len(places), *taken.shape[1:]))
+    np.add.at(sums, contacts, np.where(is_known, taken, 0))
+    np.add.at(counts, contacts, is_known.astype(float))
+    return sums / np.where(counts, counts, np.nan)
 
 
 def on_channels(result: Result, measure: str, channel_contacts: Sequence[tuple[str, ...]]) -> Array:

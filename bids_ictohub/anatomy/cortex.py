@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import nibabel as nib
@@ -90,9 +92,9 @@ def _outside_of(placed: Placed) -> Mesh:
 
 @cache
 def _fsaverage() -> Mesh:
-    """nilearn ships this resolution, so nothing is downloaded."""
-    from nilearn.datasets import fetch_surf_fsaverage
-
-    files = fetch_surf_fsaverage("fsaverage5")
-    sides: list[Any] = [nib.load(files[f"pial_{side}"]) for side in ("left", "right")]
+    """Read from nilearn's files, since importing that package takes two seconds."""
+    package = find_spec("nilearn")
+    assert package is not None and package.origin is not None
+    folder = Path(package.origin).parent / "datasets" / "data" / "fsaverage5"
+    sides: list[Any] = [nib.load(folder / f"pial_{side}.gii.gz") for side in ("left", "right")]
     return joined([Mesh(*side.agg_data(("pointset", "triangle"))) for side in sides])

@@ -1,5 +1,6 @@
 """Finding a participant's images, in the dataset and in derivative folders."""
 
+import hashlib
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -75,6 +76,11 @@ class ImageFile:
     def signature(self) -> tuple[str, int, int]:
         status = self.path.stat()
         return self.name, status.st_size, status.st_mtime_ns
+
+    @property
+    def digest(self) -> str:
+        with self.path.open("rb") as image:
+            return hashlib.file_digest(image, "sha256").hexdigest()[:32]
 
 
 def phase_named(label: str) -> str:

@@ -39,7 +39,7 @@ def match_blobs(named: Array, blobs: Array, largest_shift: float) -> dict[int, i
     """Each position's blob, where the two are near and clearly each other's nearest. Nothing is guessed."""
     if not len(named) or not len(blobs):
         return {}
-    distances, matches = scipy.spatial.distance.cdist(named, blobs), {}
+    distances, matches = np.linalg.norm(named[:, None] - blobs, axis=2), {}
     for position, blob in enumerate(distances.argmin(axis=1)):
         rivals = np.append(np.delete(distances[position], blob), np.delete(distances[:, blob], position))
         if distances[position, blob] <= largest_shift and (rivals > _CLEAR * distances[position, blob]).all():

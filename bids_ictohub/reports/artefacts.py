@@ -1,16 +1,12 @@
 """Marked and suspected artefacts on the participant's page, with the traces to judge them by."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from bids_ictohub.analyses.quality.compute import Quality
 from bids_ictohub.evaluation.patient import Session
-from bids_ictohub.figures.blocks import Block, Fold, Grid, Picture
-from bids_ictohub.figures.canvas import ORANGE, panels, picture
+from bids_ictohub.figures.blocks import Block, Fold, Grid, Widget
+from bids_ictohub.reports.viewer_packing import pack_levels
 from bids_ictohub.wording import listed
-
-_PER_ROW = 3
 
 
 def artefact_blocks(session: Session) -> list[Block]:
@@ -45,30 +41,32 @@ def artefact_blocks(session: Session) -> list[Block]:
     )
     columns = ["recording", "onset, s", "offset, s", "contacts", "status", "why"]
     pictures = [
-        Fold(f"Suspected artefacts: {task.title}", [_traces(task.result)], open=True)
+        Fold(f"Traces of {task.title}", [_traces(task.result)], open=True)
         for task in session.quality
         if task.is_done and task.result.excerpts
     ]
     return [Grid("Artefacts", columns, rows, caption, targets=targets), *pictures]
 
 
-def _traces(result: Quality) -> Picture:
-    count = len(result.excerpts)
-    rows = -(-count // _PER_ROW)
-    figure, axes = panels(_PER_ROW, 2.1 * rows, rows)
-    for number, (own, excerpt, artefact) in enumerate(zip(axes, result.excerpts, result.suspected, strict=False)):
+def _traces(result: Quality) -> Widget:
+    """See scripts/widgets/artefacts.js."""
+    panels = []
+    for number, (excerpt, artefact) in enumerate(zip(result.excerpts, result.suspected, strict=False)):
         traces = result.traces[str(number)]
-        scale, times = float(np.ptp(traces, axis=1).max()), excerpt.start + np.arange(traces.shape[1]) / excerpt.sfreq
-        own.axvspan(artefact.onset, artefact.offset, color=ORANGE, alpha=0.2, lw=0)
-        own.plot(times, (traces / scale - np.arange(len(traces))[:, None]).T, color="#22303c", lw=0.5)
-        own.set_yticks(-np.arange(len(traces)), [name[:10] for name in excerpt.channels])
-        own.set(xlabel="seconds from onset", title=f"{scale:.0f} µV between rows", xlim=(times[0], times[-1]))
-    for own in axes[count:]:
-        own.set_axis_off()
+        panels.append(
+            {
+                "names": excerpt.channels,
+                "start": excerpt.start,
+                "rate": excerpt.sfreq,
+                "span": [artefact.onset, artefact.offset],
+                "traces": pack_levels(traces, logarithmic=False),
+                "spacing": float(np.ptp(traces, axis=1).max()),
+            }
+        )
     caption = (
         "Each panel shows the channels on which that artefact is largest. Bursts of spikes can look like this too, "
         "and are not artefacts."
     )
-    if count < len(result.suspected):
-        caption += f" These are the first {count} of {len(result.suspected)}."
-    return replace(picture(figure, "", caption), has_signal=True)
+    if len(panels) < len(result.suspected):
+        caption += f" These are the first {len(panels)} of {len(result.suspected)}."
+    return Widget("artefacts", {"title": "Suspected artefacts", "caption": caption, "panels": panels}, has_signal=True)

@@ -26,7 +26,9 @@ _OUTCOMES = {True: "seizure-free", False: "not seizure-free", None: "outcome unk
 _PRINTED_CONTACTS = 12
 
 
-def participant_page(patient: Patient, notes: list[Note], rerun: Rerun | None = None) -> str:
+def participant_page(
+    patient: Patient, notes: list[Note], rerun: Rerun | None = None, recall: places.Recall = places.drawn_anew
+) -> str:
     """Without a `rerun`, as in a notebook, there is no command to give."""
     participant, sessions = patient.participant, patient.sessions
     sections = []
@@ -34,7 +36,7 @@ def participant_page(patient: Patient, notes: list[Note], rerun: Rerun | None = 
         own = [note for note in notes if note.session in ("", session.implantation.session)]
         suffix = f"-{index + 1}" if len(sessions) > 1 else ""
         with figure_style(patient.settings.report.vector_figures):
-            drawn = _session_sections(session, patient, own, suffix)
+            drawn = _session_sections(session, patient, own, suffix, recall)
         sections += [replace(section, id=section.id + suffix, session=index) for section in drawn]
     if sessions:
         sections.append(Section("review", "Review", [Widget("review", {})]))
@@ -70,8 +72,10 @@ def _subtitle(patient: Patient) -> str:
     return " · ".join([*parts, _OUTCOMES[patient.participant.outcome.seizure_free]])
 
 
-def _session_sections(session: Session, patient: Patient, notes: list[Note], suffix: str) -> list[Section]:
-    checks = [*artefact_blocks(session), *places.registration_checks(session)]
+def _session_sections(
+    session: Session, patient: Patient, notes: list[Note], suffix: str, recall: places.Recall
+) -> list[Section]:
+    checks = [*artefact_blocks(session), *places.registration_checks(session, recall)]
     data_quality = Section("quality", "Data quality", [*quality.quality_blocks(session, patient, notes), *checks])
     if not session.has_scores:
         return [Section("summary", "Nothing to analyse", quality.why_nothing(session, patient, notes)), data_quality]
@@ -88,7 +92,7 @@ def _session_sections(session: Session, patient: Patient, notes: list[Note], suf
         Widget("planned", {}),
     ]
     sections = [
-        Section("summary", "Summary", [*banner, Beside([cards], places.brain_blocks(session, patient))]),
+        Section("summary", "Summary", [*banner, Beside([cards], places.brain_blocks(session, patient, recall))]),
         Section("seizures", "Seizures", seizure_blocks(session, links)),
         Section("eeg", "EEG", viewer_blocks(session) if patient.settings.report.signals else []),
         Section("contacts", "Contacts", [*region_blocks(session), score_tables.contact_grid(session)]),

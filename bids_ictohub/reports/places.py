@@ -1,12 +1,15 @@
 """Where the scores lie: the brain, the maps of each score and the registration checks."""
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from bids_ictohub.anatomy.coregistration import Alignment
 from bids_ictohub.anatomy.face import Faceless, without_face
 from bids_ictohub.anatomy.files import ImageFile
+from bids_ictohub.anatomy.placing import Placed
 from bids_ictohub.anatomy.regions import binary
 from bids_ictohub.anatomy.registration import stretched
 from bids_ictohub.anatomy.volume import load_volume
@@ -20,8 +23,15 @@ from bids_ictohub.reports.activity import link_sets, played_seizures
 from bids_ictohub.reports.scene import focus_contacts, labelled_contacts, masks_of, scene_of
 from bids_ictohub.reports.session_data import shown_scores
 
+# Gives what a function draws from these arguments, or what it drew from equal ones for the last page.
+Recall = Callable[..., dict[str, Any]]
 
-def brain_blocks(session: Session, patient: Patient) -> list[Block]:
+
+def drawn_anew(name: str, draw: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:
+    return draw(*arguments)
+
+
+def brain_blocks(session: Session, patient: Patient, recall: Recall) -> list[Block]:
     """`BrainData` in scripts/brain/picture.js. The printed summary is drawn from the same data."""
     contacts = session.scores.contacts
     points = np.array([contact.position or (np.nan,) * 3 for contact in contacts])
@@ -31,7 +41,7 @@ def brain_blocks(session: Session, patient: Patient) -> list[Block]:
         "schematic": layout_data(contacts, 1.5),
         "scene": scene_of(session, points) if is_placed else None,
         # A page that is to be shared keeps three slices, which can be checked by eye for a face.
-        "slices": _slices(session, points, at_every_contact=patient.settings.report.signals) if is_placed else None,
+        "slices": _slices(session, points, recall, patient.settings.report.signals) if is_placed else None,
         "named": labelled_contacts(session),
         "links": link_sets(session),
         "played": played_seizures(session),
@@ -46,26 +56,29 @@ def score_maps(session: Session) -> list[Block]:
     return [maps(scores.contacts, "Each method's ranks", caption, scores=names)] if len(names) > 1 else []
 
 
-def registration_checks(session: Session) -> list[Block]:
-    t1w, blocks = session.anatomy.t1w, list[Block]()
-    for alignment in session.anatomy.alignments if t1w else ():
-        assert t1w is not None
-        mri, moved, metal = _mri(t1w), load_volume(alignment.image.path).moved(alignment.matrix), alignment.blobs
-        if alignment.image.role == "ct":
-            moved = stretched(moved)
-        head = mri.kept.world(np.argwhere(mri.kept.data >= mri.kept.data.mean()))
-        values = moved.sample(head)
-        edges = [Outline(moved, values.min() + share * np.ptp(values), ORANGE) for share in (0.3, 0.85)]
-        data = {
-            "title": f"{alignment.image.name} on {t1w.name}: {'used' if alignment.used else 'POOR FIT, not used'} "
-            f"(shared information {alignment.information:.2f})",
-            "caption": "The orange edges of the registered image must follow the MRI's anatomy; crosses are metal, "
-            "projected. Skin and face are cut away.",
-            "slices": slices(mri, np.median(metal if len(metal) else head, axis=0), edges),
-            "metal": metal.round(1).tolist(),
-        }
-        blocks.append(Widget("registration", data))
-    return blocks
+def registration_checks(session: Session, recall: Recall) -> list[Block]:
+    t1w, label = session.anatomy.t1w, session.implantation.session
+    return [
+        Widget("registration", recall(f"registration{number}-{label}", _registration, t1w, alignment))
+        for number, alignment in enumerate(session.anatomy.alignments if t1w else ())
+    ]
+
+
+def _registration(t1w: ImageFile, alignment: Alignment) -> dict[str, Any]:
+    mri, moved, metal = _mri(t1w), load_volume(alignment.image.path).moved(alignment.matrix), alignment.blobs
+    if alignment.image.role == "ct":
+        moved = stretched(moved)
+    head = mri.kept.world(np.argwhere(mri.kept.data >= mri.kept.data.mean()))
+    values = moved.sample(head)
+    edges = [Outline(moved, values.min() + share * np.ptp(values), ORANGE) for share in (0.3, 0.85)]
+    return {
+        "title": f"{alignment.image.name} on {t1w.name}: {'used' if alignment.used else 'POOR FIT, not used'} "
+        f"(shared information {alignment.information:.2f})",
+        "caption": "The orange edges of the registered image must follow the MRI's anatomy; crosses are metal, "
+        "projected. Skin and face are cut away.",
+        "slices": slices(mri, np.median(metal if len(metal) else head, axis=0), edges),
+        "metal": metal.round(1).tolist(),
+    }
 
 
 def _mri(image: ImageFile) -> Faceless:
@@ -78,17 +91,25 @@ def _last_mri(image: ImageFile, _signature: object) -> Faceless:
     return without_face(load_volume(image.path))
 
 
-def _slices(session: Session, points: Array, *, at_every_contact: bool) -> dict[str, Any] | None:
+def _slices(session: Session, points: Array, recall: Recall, at_every_contact: bool) -> dict[str, Any] | None:
     t1w, placed = session.anatomy.t1w, np.isfinite(points[:, 0])
     if not (t1w and session.anatomy.on_t1w):
         return None
     first = focus_contacts(session, placed)[0]
-    outlines = [
-        Outline(binary(load_volume(mask.image.path)).moved(mask.matrix), 0.5, style["colour"], pixels=2)
-        for mask, style in masks_of(session.anatomy)
-    ]
-    return slices(_mri(t1w), points[first], outlines, list(points[placed]) if at_every_contact else []) | {
+    masks = [(mask, style["colour"]) for mask, style in masks_of(session.anatomy)]
+    near = list(points[placed]) if at_every_contact else []
+    return recall(f"slices-{session.implantation.session}", _outlined_slices, t1w, masks, points[first], near) | {
         "image": t1w.name,
         "contact": session.scores.contacts[first].name,
         "nearest": NEAREST if at_every_contact else None,
     }
+
+
+def _outlined_slices(
+    t1w: ImageFile, masks: list[tuple[Placed, str]], through: Array, near: list[Array]
+) -> dict[str, Any]:
+    outlines = [
+        Outline(binary(load_volume(mask.image.path)).moved(mask.matrix), 0.5, colour, pixels=2)
+        for mask, colour in masks
+    ]
+    return slices(_mri(t1w), through, outlines, near)

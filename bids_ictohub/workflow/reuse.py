@@ -4,7 +4,6 @@ A key says nothing of a file's content. An entry has each file's signature, and 
 the signature has changed, the same places are read again; if the digest holds, the entry takes the new signature.
 """
 
-import hashlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import fields, is_dataclass, replace
 from functools import partial
@@ -88,8 +87,7 @@ def _used(file: File, reads: Reads) -> Used:
 def _digest_now(file: File, places: Places) -> str:
     """An image is used whole."""
     if isinstance(file, ImageFile):
-        with file.path.open("rb") as image:
-            return hashlib.file_digest(image, "sha256").hexdigest()[:32]
+        return file.digest
     with watching() as reads, file.open() as signal:
         signal.repeat(places)
     return reads[file.path].digest

@@ -34,11 +34,12 @@ def code_version(step: str) -> str:
     """`step` is an analysis, `limits`, `stimuli` or `registration`."""
     entry = _ENTRIES.get(step, (f"analyses.{step}.compute", "COMPUTATION"))
     # Following the definitions takes a second, which the next run of the very same source can save.
-    return kept_text(f"digest-{step}", _source_checksum(), lambda: digest_of(*entry))
+    return kept_text(f"digest-{step}", source_checksum(), lambda: digest_of(*entry))
 
 
 @cache
-def _source_checksum() -> str:
+def source_checksum() -> str:
+    """Changes with any byte of the package's Python code."""
     files = [(path.relative_to(_PACKAGE).as_posix(), checksum(path.read_bytes())) for path in _PACKAGE.rglob("*.py")]
     return checksum(repr([sys.version, *sorted(files)]).encode())
 

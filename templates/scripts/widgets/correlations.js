@@ -27,7 +27,12 @@ export default function start(root, { title, names, cells }) {
   for (const [row, name] of names.entries()) {
     const [y, middle] = [row * HEIGHT, left + (row + 0.5) * WIDTH];
     draw(svg, "text", { x: left - 6, y: y + HEIGHT / 2 + 4, "text-anchor": "end" }, name);
-    draw(svg, "text", { transform: `translate(${middle} ${bottom + 14}) rotate(-${SLANT})`, "text-anchor": "end" }, name);
+    draw(
+      svg,
+      "text",
+      { transform: `translate(${middle} ${bottom + 14}) rotate(-${SLANT})`, "text-anchor": "end" },
+      name,
+    );
     for (const [column, text] of cells[row].entries()) {
       const [x, correlation] = [left + column * WIDTH, Number(text)];
       const cell = draw(svg, "g", { "data-pair": `${name} and ${names[column]}` });
