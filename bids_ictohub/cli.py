@@ -183,7 +183,7 @@ def guarded(work: Callable[[], int], verbose: bool) -> int:
 
 def tune_process() -> None:
     # Imports and figures make millions of objects, and the default collector scans them over and over.
-    gc.set_threshold(20_000, 10, 5)
+    gc.set_threshold(100_000, 10, 5)
     # Work is spread over processes; BLAS threads would only compete with them.
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
 

@@ -43,6 +43,13 @@ class Table:
         rows = zip(*map(self._cells, self.descriptions), strict=True)
         return "\n".join(map("\t".join, chain([map(_quoted_text, self.descriptions)], rows))) + "\n"
 
+    def to_bytes(self) -> bytes:
+        return self.text().encode()
+
+    @property
+    def sidecar(self) -> dict[str, Any]:
+        return {name: {"Description": text} for name, text in self.descriptions.items()}
+
     def as_read(self) -> pd.DataFrame:
         """The frame that reading the written file would give."""
         return read_frame(io.StringIO(self.text()))

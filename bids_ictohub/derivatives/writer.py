@@ -60,8 +60,7 @@ class Writer:
         self.write(relative, json_text(content))
 
     def write_table(self, relative: Path, table: Table, about: dict[str, Any] | None = None) -> None:
-        described = {name: {"Description": text} for name, text in table.descriptions.items()}
-        self.write_described(relative, table.text().encode(), {**described, **(about or {})})
+        self.write_described(relative, table.to_bytes(), table.sidecar | (about or {}))
 
     def write_described(self, relative: Path, content: bytes, about: dict[str, Any]) -> None:
         """Write a file and its sidecar."""

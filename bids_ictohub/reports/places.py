@@ -27,7 +27,7 @@ from bids_ictohub.reports.session_data import shown_scores
 Recall = Callable[..., dict[str, Any]]
 
 
-def drawn_anew(name: str, draw: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:
+def drawn_anew(draw: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:
     return draw(*arguments)
 
 
@@ -57,11 +57,8 @@ def score_maps(session: Session) -> list[Block]:
 
 
 def registration_checks(session: Session, recall: Recall) -> list[Block]:
-    t1w, label = session.anatomy.t1w, session.implantation.session
-    return [
-        Widget("registration", recall(f"registration{number}-{label}", _registration, t1w, alignment))
-        for number, alignment in enumerate(session.anatomy.alignments if t1w else ())
-    ]
+    t1w = session.anatomy.t1w
+    return [Widget("registration", recall(_registration, t1w, one)) for one in session.anatomy.alignments if t1w]
 
 
 def _registration(t1w: ImageFile, alignment: Alignment) -> dict[str, Any]:
@@ -98,7 +95,7 @@ def _slices(session: Session, points: Array, recall: Recall, at_every_contact: b
     first = focus_contacts(session, placed)[0]
     masks = [(mask, style["colour"]) for mask, style in masks_of(session.anatomy)]
     near = list(points[placed]) if at_every_contact else []
-    return recall(f"slices-{session.implantation.session}", _outlined_slices, t1w, masks, points[first], near) | {
+    return recall(_outlined_slices, t1w, masks, points[first], near) | {
         "image": t1w.name,
         "contact": session.scores.contacts[first].name,
         "nearest": NEAREST if at_every_contact else None,

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -26,21 +27,22 @@ from bids_ictohub.notes import Note, grouped
 from bids_ictohub.revisions import revision_stamp
 from bids_ictohub.workflow.bids_export import bids_tables
 from bids_ictohub.workflow.dataset_job import DatasetJob
+from bids_ictohub.workflow.recall import Recall
 from bids_ictohub.workflow.tasks import stored_entry
 
 # A file's place, its content, and what its sidecar says.
 File = tuple[Place, Table | bytes, dict[str, Any]]
 
 
-def export(files: Writer, job: DatasetJob, patient: Patient, notes: list[Note]) -> None:
-    for place, content, about in _files(job, patient, notes):
+def export(files: Writer, job: DatasetJob, patient: Patient, notes: list[Note], recall: Recall) -> None:
+    for place, content, about in _files(job, patient, notes, recall):
         if isinstance(content, Table):
             files.write_table(place.path, content, about)
         else:
             files.write_described(place.path, content, about)
 
 
-def _files(job: DatasetJob, patient: Patient, notes: list[Note]) -> Iterator[File]:
+def _files(job: DatasetJob, patient: Patient, notes: list[Note], recall: Recall) -> Iterator[File]:
     for suffix, table in {**inventory_tables(patient.participant), "notes.tsv": note_table(notes)}.items():
         yield Place(job.participant, suffix), table, {}
     yield Place(job.participant, "artefacts.tsv"), artefact_table(patient.participant, patient.suspected), {}
@@ -53,7 +55,7 @@ def _files(job: DatasetJob, patient: Patient, notes: list[Note]) -> Iterator[Fil
         yield from _images(job, session)
         detections: dict[tuple[str, str], list[Table]] = {}
         for task in session.tasks:
-            for place, content, about in _task_files(job, session, task) if task.is_done else ():
+            for place, content, about in _task_files(job, session, task, recall) if task.is_done else ():
                 if place.suffix == "events.tsv" and isinstance(content, Table):
                     detections.setdefault((task.recordings[0], task.analysis), []).append(content)
                 yield place, content, about
@@ -61,7 +63,7 @@ def _files(job: DatasetJob, patient: Patient, notes: list[Note]) -> Iterator[Fil
             yield place, table, about | revision_stamp(job.registry.by_method(session.revisions))
 
 
-def _task_files(job: DatasetJob, session: Session, task: Task[Any, Any]) -> Iterator[File]:
+def _task_files(job: DatasetJob, session: Session, task: Task[Any, Any], recall: Recall) -> Iterator[File]:
     name, result, implantation = task.analysis, task.result, session.implantation
     describe = job.registry[name].describe
     place = Place(job.participant, "", task.stem, implantation.session, "ieeg", name, task.description)
@@ -74,15 +76,17 @@ def _task_files(job: DatasetJob, session: Session, task: Task[Any, Any]) -> Iter
     }
     yield replace(place, suffix="nodes.tsv"), networks.node_table(result, describe), about
     if result.courses:
-        yield replace(place, suffix="timecourse.tsv"), networks.course_table(result, describe), about
+        own, table = replace(place, suffix="timecourse.tsv"), networks.course_table(result, describe)
+        content = recall.table(own.path, table.to_bytes, result.times, result.channels, result.courses)
+        yield own, content, table.sidecar | about
     for description, matrix in result.matrices.items():
         own = replace(place, suffix="relmat.dense.tsv", description=task.description + description)
         sidecar = networks.matrix_sidecar(result, matrix, name, describe("matrix"))
-        yield own, networks.matrix_text(matrix), about | sidecar
+        yield own, recall.table(own.path, partial(networks.matrix_text, matrix), matrix), about | sidecar
         node_file = replace(place, suffix="nodes.tsv").path.name
         yield replace(own, suffix="nodeindices.tsv"), networks.node_indices(result, node_file), {}
-    for suffix, content in job.registry[name].evaluation.task_files(session.cases[name], task):
-        yield replace(place, suffix=suffix), content, about
+    for suffix, own_file in job.registry[name].evaluation.task_files(session.cases[name], task):
+        yield replace(place, suffix=suffix), own_file, about
     if name in job.networks_of and (entry := stored_entry(job, task, with_networks=True)) and entry.value:
         meaning = "Every window's matrix, as `matrices[time, source, target]`, with `times` and `names`"
         for description, stack in entry.value.networks.items():

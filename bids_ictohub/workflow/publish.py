@@ -1,19 +1,13 @@
 """Writing one participant's tables and page."""
 
-import json
 import threading
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from bids_ictohub.anatomy.files import ImageFile
-from bids_ictohub.derivatives.atomic import checksum
 from bids_ictohub.derivatives.entry import Entry
 from bids_ictohub.derivatives.folder import provenance_path, report_path
-from bids_ictohub.derivatives.store import Store, fingerprint
+from bids_ictohub.derivatives.store import fingerprint
 from bids_ictohub.derivatives.writer import writing
 from bids_ictohub.evaluation.patient import Patient
 from bids_ictohub.notes import Note
@@ -22,7 +16,7 @@ from bids_ictohub.revisions import REVISION
 from bids_ictohub.workflow.dataset_job import DatasetJob
 from bids_ictohub.workflow.export import export
 from bids_ictohub.workflow.launch import without_paths
-from bids_ictohub.workflow.versions import source_checksum
+from bids_ictohub.workflow.recall import Recall
 
 # Matplotlib is not thread-safe, and a Dask worker may have several threads.
 _DRAWING = threading.Lock()
@@ -35,40 +29,17 @@ class Published:
     labels: str
 
 
-@dataclass(frozen=True)
-class Drawn:
-    """Slices of an image as the last page showed them, and a fingerprint of the code and all that it drew them from."""
-
-    made_from: str
-    data: dict[str, Any]
-
-
 def publish(job: DatasetJob, patient: Patient, notes: list[Note]) -> None:
     # Imported here, so that a worker that only reads and computes loads no plotting code.
     from bids_ictohub.reports.participant import participant_page
 
+    recall = Recall(job.store)
     with _DRAWING, threadpool_limits(1), writing(job.output, job.participant) as files:
-        export(files, job, patient, notes)
+        export(files, job, patient, notes, recall)
         files.remove_others(kept=[provenance_path(job.participant), report_path(job.participant)])
-        page = participant_page(patient, notes, _rerun(job), partial(_recalled, job.store))
-        files.write(report_path(job.participant), page)
+        files.write(report_path(job.participant), participant_page(patient, notes, _rerun(job), recall.drawing))
+    recall.save()
     job.store.save("published", "labels", Entry(_shown(job, patient)))
-
-
-def _recalled(store: Store, name: str, draw: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:
-    made_from = checksum(json.dumps([source_checksum(), draw.__name__, *arguments], default=_described).encode())
-    entry = store.load("drawn", fingerprint(name), Drawn)
-    if entry and entry.value and entry.value.made_from == made_from:
-        return entry.value.data
-    drawn = Drawn(made_from, draw(*arguments))
-    store.save("drawn", fingerprint(name), Entry(drawn))
-    return drawn.data
-
-
-def _described(value: Any) -> Any:
-    if isinstance(value, ImageFile):
-        return value.name, value.role, value.digest
-    return value.tolist() if hasattr(value, "tolist") else vars(value)
 
 
 def _rerun(job: DatasetJob) -> Rerun:
