@@ -4,7 +4,7 @@ import base64
 import importlib.util
 import math
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,9 @@ from bids_ictohub.caches import kept_text
 from bids_ictohub.derivatives.atomic import checksum
 from bids_ictohub.figures.blocks import Section
 from bids_ictohub.wording import shown
+
+# Called with a function and its arguments. It gives what that draws, or what it drew from equal ones for the last page.
+Redraw = Callable[..., dict[str, Any]]
 
 
 def template_folder() -> Path:

@@ -1,5 +1,6 @@
 """The participant's page."""
 
+import operator
 from dataclasses import replace
 
 from bids_ictohub.derivatives.folder import GROUP, report_path
@@ -11,7 +12,7 @@ from bids_ictohub.reports import places, quality, score_tables
 from bids_ictohub.reports.answers import answers, stand_ins
 from bids_ictohub.reports.artefacts import artefact_blocks
 from bids_ictohub.reports.methods import methods_blocks
-from bids_ictohub.reports.page import render
+from bids_ictohub.reports.page import Redraw, render
 from bids_ictohub.reports.regions import region_blocks
 from bids_ictohub.reports.review import Rerun, review_data
 from bids_ictohub.reports.seizures import seizure_blocks
@@ -27,7 +28,7 @@ _PRINTED_CONTACTS = 12
 
 
 def participant_page(
-    patient: Patient, notes: list[Note], rerun: Rerun | None = None, recall: places.Recall = places.drawn_anew
+    patient: Patient, notes: list[Note], rerun: Rerun | None = None, redraw: Redraw = operator.call
 ) -> str:
     """Without a `rerun`, as in a notebook, there is no command to give."""
     participant, sessions = patient.participant, patient.sessions
@@ -36,7 +37,7 @@ def participant_page(
         own = [note for note in notes if note.session in ("", session.implantation.session)]
         suffix = f"-{index + 1}" if len(sessions) > 1 else ""
         with figure_style(patient.settings.report.vector_figures):
-            drawn = _session_sections(session, patient, own, suffix, recall)
+            drawn = _session_sections(session, patient, own, suffix, redraw)
         sections += [replace(section, id=section.id + suffix, session=index) for section in drawn]
     if sessions:
         sections.append(Section("review", "Review", [Widget("review", {})]))
@@ -73,9 +74,9 @@ def _subtitle(patient: Patient) -> str:
 
 
 def _session_sections(
-    session: Session, patient: Patient, notes: list[Note], suffix: str, recall: places.Recall
+    session: Session, patient: Patient, notes: list[Note], suffix: str, redraw: Redraw
 ) -> list[Section]:
-    checks = [*artefact_blocks(session), *places.registration_checks(session, recall)]
+    checks = [*artefact_blocks(session), *places.registration_checks(session, redraw)]
     data_quality = Section("quality", "Data quality", [*quality.quality_blocks(session, patient, notes), *checks])
     if not session.has_scores:
         return [Section("summary", "Nothing to analyse", quality.why_nothing(session, patient, notes)), data_quality]
@@ -92,7 +93,7 @@ def _session_sections(
         Widget("planned", {}),
     ]
     sections = [
-        Section("summary", "Summary", [*banner, Beside([cards], places.brain_blocks(session, patient, recall))]),
+        Section("summary", "Summary", [*banner, Beside([cards], places.brain_blocks(session, patient, redraw))]),
         Section("seizures", "Seizures", seizure_blocks(session, links)),
         Section("eeg", "EEG", viewer_blocks(session) if patient.settings.report.signals else []),
         Section("contacts", "Contacts", [*region_blocks(session), score_tables.contact_grid(session)]),

@@ -1,6 +1,5 @@
 """Where the scores lie: the brain, the maps of each score and the registration checks."""
 
-from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -20,18 +19,12 @@ from bids_ictohub.figures.brain import NEAREST, Outline, slices
 from bids_ictohub.figures.canvas import ORANGE
 from bids_ictohub.figures.contacts import layout_data, maps, scale_colours
 from bids_ictohub.reports.activity import link_sets, played_seizures
+from bids_ictohub.reports.page import Redraw
 from bids_ictohub.reports.scene import focus_contacts, labelled_contacts, masks_of, scene_of
 from bids_ictohub.reports.session_data import shown_scores
 
-# Gives what a function draws from these arguments, or what it drew from equal ones for the last page.
-Recall = Callable[..., dict[str, Any]]
 
-
-def drawn_anew(draw: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:
-    return draw(*arguments)
-
-
-def brain_blocks(session: Session, patient: Patient, recall: Recall) -> list[Block]:
+def brain_blocks(session: Session, patient: Patient, redraw: Redraw) -> list[Block]:
     """`BrainData` in scripts/brain/picture.js. The printed summary is drawn from the same data."""
     contacts = session.scores.contacts
     points = np.array([contact.position or (np.nan,) * 3 for contact in contacts])
@@ -39,9 +32,9 @@ def brain_blocks(session: Session, patient: Patient, recall: Recall) -> list[Blo
     data = {
         "colours": scale_colours(),
         "schematic": layout_data(contacts, 1.5),
-        "scene": scene_of(session, points) if is_placed else None,
+        "scene": scene_of(session, points, redraw) if is_placed else None,
         # A page that is to be shared keeps three slices, which can be checked by eye for a face.
-        "slices": _slices(session, points, recall, patient.settings.report.signals) if is_placed else None,
+        "slices": _slices(session, points, redraw, patient.settings.report.signals) if is_placed else None,
         "named": labelled_contacts(session),
         "links": link_sets(session),
         "played": played_seizures(session),
@@ -56,9 +49,9 @@ def score_maps(session: Session) -> list[Block]:
     return [maps(scores.contacts, "Each method's ranks", caption, scores=names)] if len(names) > 1 else []
 
 
-def registration_checks(session: Session, recall: Recall) -> list[Block]:
+def registration_checks(session: Session, redraw: Redraw) -> list[Block]:
     t1w = session.anatomy.t1w
-    return [Widget("registration", recall(_registration, t1w, one)) for one in session.anatomy.alignments if t1w]
+    return [Widget("registration", redraw(_registration, t1w, one)) for one in session.anatomy.alignments if t1w]
 
 
 def _registration(t1w: ImageFile, alignment: Alignment) -> dict[str, Any]:
@@ -88,14 +81,14 @@ def _last_mri(image: ImageFile, _signature: object) -> Faceless:
     return without_face(load_volume(image.path))
 
 
-def _slices(session: Session, points: Array, recall: Recall, at_every_contact: bool) -> dict[str, Any] | None:
+def _slices(session: Session, points: Array, redraw: Redraw, at_every_contact: bool) -> dict[str, Any] | None:
     t1w, placed = session.anatomy.t1w, np.isfinite(points[:, 0])
     if not (t1w and session.anatomy.on_t1w):
         return None
     first = focus_contacts(session, placed)[0]
     masks = [(mask, style["colour"]) for mask, style in masks_of(session.anatomy)]
     near = list(points[placed]) if at_every_contact else []
-    return recall(_outlined_slices, t1w, masks, points[first], near) | {
+    return redraw(_outlined_slices, t1w, masks, points[first], near) | {
         "image": t1w.name,
         "contact": session.scores.contacts[first].name,
         "nearest": NEAREST if at_every_contact else None,

@@ -14,7 +14,7 @@ from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.implant.geometry import by_lead
 from bids_ictohub.dataset.implant.systems import can_belong_to_a_scan, is_template
 from bids_ictohub.evaluation.patient import Session
-from bids_ictohub.reports.page import packed
+from bids_ictohub.reports.page import Redraw, packed
 from bids_ictohub.wording import counted
 
 # Steps along a mesh's longest side, which is a fifth of a millimetre in a brain.
@@ -22,19 +22,19 @@ _STEPS = 1000
 _MOST_LABELLED = 4
 
 
-def scene_of(session: Session, points: Array) -> dict[str, Any]:
+def scene_of(session: Session, points: Array, redraw: Redraw) -> dict[str, Any]:
     """`points` has NaN for the contacts without a position."""
     anatomy, space, placed = session.anatomy, session.implantation.spaces[0].name, np.isfinite(points[:, 0])
-    brain, caption = cortex_of(anatomy, space)
+    surfaces = redraw(_surfaces, anatomy.surfaces, anatomy.brain, anatomy.atlas, masks_of(anatomy), space)
+    brain, caption = surfaces["brain"], surfaces["caption"]
     if brain is None:
         caption += " Sides assume that x runs to the right and y to the front."
     if not placed.all():
         caption += f" Not drawn, for lack of a position: {counted(int((~placed).sum()), 'contact')}."
-    everything = points[placed] if brain is None else brain.vertices
-    centre = (everything.min(axis=0) + everything.max(axis=0)) / 2
+    centre = np.array(surfaces["centre"]) if brain else _middle(points[placed])
     contacts = session.scores.contacts
     first = focus_contacts(session, placed)
-    facing = _facing(points[first].mean(axis=0), centre, None if brain else everything)
+    facing = _facing(points[first].mean(axis=0), centre, None if brain else points[placed])
     on_lead = np.array([one.lead == contacts[first[0]].lead for one in contacts])
     index = {contact.name: at for at, contact in enumerate(contacts)}
     cells = [
@@ -51,13 +51,33 @@ def scene_of(session: Session, points: Array) -> dict[str, Any]:
             for beside in ((row, column + 1), (row + 1, column))
             if beside in lead
         ],
-        "brain": brain and _mesh_data(brain) | {"relief": _relief_data(brain)},
-        "masks": [_mesh_data(mask_surface(mask)) | style for mask, style in masks_of(anatomy)],
+        "brain": brain,
+        "masks": surfaces["masks"],
         "centre": centre.tolist(),
         "facing": _past_lead(facing, points[on_lead & placed]).tolist(),
         "sided": brain is not None or is_template(space) or can_belong_to_a_scan(space),
         "caption": caption,
     }
+
+
+def _surfaces(
+    pial: list[Placed],
+    brain: Placed | None,
+    atlas: Placed | None,
+    masks: list[tuple[Placed, dict[str, str]]],
+    space: str,
+) -> dict[str, Any]:
+    mesh, caption = cortex_of(Anatomy(surfaces=pial, brain=brain, atlas=atlas), space)
+    return {
+        "brain": mesh and _mesh_data(mesh) | {"relief": _relief_data(mesh)},
+        "centre": mesh and _middle(mesh.vertices).tolist(),
+        "caption": caption,
+        "masks": [_mesh_data(mask_surface(mask)) | style for mask, style in masks],
+    }
+
+
+def _middle(points: Array) -> Array:
+    return (points.min(axis=0) + points.max(axis=0)) / 2
 
 
 def masks_of(anatomy: Anatomy) -> list[tuple[Placed, dict[str, str]]]:

@@ -58,7 +58,9 @@ def _fingerprint(name: str, arguments: tuple[Any, ...]) -> str:
 
 def _described(value: Any) -> Any:
     if isinstance(value, ImageFile):
-        return value.name, value.role, value.digest
+        with suppress(OSError):  # The drawing says so itself.
+            return value.name, value.role, value.digest
+        return value.name, value.role
     if isinstance(value, np.ndarray | np.generic):
         return value.dtype.str, value.shape, checksum(value.tobytes())
     return vars(value)
