@@ -14,7 +14,7 @@ from bids_ictohub.dataset.formats.description import ARTEFACT, Header
 from bids_ictohub.dataset.formats.headers import understood_markers
 from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.dataset.implant.channels import ChannelTable
-from bids_ictohub.dataset.records import GOOD, Artefact, Recording
+from bids_ictohub.dataset.records import GOOD, Artefact, OnsetNote, Recording
 from bids_ictohub.errors import IctohubError
 from bids_ictohub.notes import Note, Severity, warning
 
@@ -81,7 +81,7 @@ def consult_header(
             Row(recording.path.name, number, {"onset": repr(onset), "duration": repr(duration), "label": label})
             for number, (onset, duration, label) in enumerate(header.markers, 1)
         ]
-        note = "marked only in the signal file's annotations"
+        note = OnsetNote("marked only in the signal file's annotations")
         recording.seizures = [
             replace(one, notes=(*one.notes, note)) for one in read_seizures(rows, recording, conventions)
         ]

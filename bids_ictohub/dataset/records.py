@@ -74,6 +74,18 @@ class Channel:
     status: str
 
 
+class OnsetNote(str):
+    """How a seizure's onset was found. It lapses when the user corrects the onset."""
+
+
+class EndNote(str):
+    """How a seizure's end was found. It lapses when the user corrects the end."""
+
+
+class ImpossibleEndNote(EndNote):
+    """Of an end that cannot be right. Other doubts about an end do not change the first screen's contacts."""
+
+
 @dataclass(frozen=True)
 class Seizure:
     """Limits in seconds from the file's start."""
@@ -101,6 +113,9 @@ class Seizure:
     def end(self) -> float:
         """Until when the signal is ictal, as far as is known."""
         return self.marked_offset or self.offset or self.onset
+
+    def notes_without(self, kind: type[OnsetNote | EndNote]) -> tuple[str, ...]:
+        return tuple(note for note in self.notes if not isinstance(note, kind))
 
 
 @dataclass(frozen=True)

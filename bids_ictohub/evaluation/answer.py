@@ -40,6 +40,11 @@ class Hubs:
         """The card then carries a warning. The onset is independent evidence, so it outweighs the agreement test."""
         return not self.in_onset and (self.at_onset is False or not self.is_agreed)
 
+    @property
+    def is_confirmed(self) -> bool:
+        """By a focal onset, so that the card carries no warning and a doubt about one method cannot change it."""
+        return bool(self.at_onset) and not self.is_doubtful
+
 
 @dataclass(frozen=True)
 class View:

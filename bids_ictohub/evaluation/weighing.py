@@ -10,6 +10,7 @@ from typing import Any
 from bids_ictohub.analyses.computing import Task
 from bids_ictohub.analyses.record import CONSENSUS_INTERICTAL
 from bids_ictohub.analyses.variants import Variant
+from bids_ictohub.dataset.records import EndNote, ImpossibleEndNote
 from bids_ictohub.evaluation.answer import at_or_beside
 from bids_ictohub.evaluation.patient import Session
 from bids_ictohub.evaluation.scores import highest
@@ -60,13 +61,13 @@ def _matters(note: Note, session: Session) -> bool:
         case "one-seizure":
             return False
         case "seizure-limits":
-            return " end" not in note.text or "--seizure-table" in note.text
+            return isinstance(note.text, ImpossibleEndNote) or not isinstance(note.text, EndNote)
         case "little-interictal":
             return session.scores.leading == CONSENSUS_INTERICTAL
         case "high-off-grey-matter":
             return not set(note.concerns).isdisjoint(answer.named)
         case "loudest-focus":
-            return not any(hubs.at_onset for hubs in answer.hubs)
+            return not any(hubs.is_confirmed for hubs in answer.hubs)
         case "loud-contact" | "silent-contact" if task:
             channels = task.result.silent if note.kind == "silent-contact" else task.result.loud
             affected = (contacts for contacts in task.result.channel_contacts if "-".join(contacts) in channels)
@@ -79,11 +80,11 @@ def _matters(note: Note, session: Session) -> bool:
 
 
 def _decides_hubs(method: str, session: Session) -> bool:
-    """Whether the top-ranked hub would be elsewhere without it. An onset at the same place confirms that hub."""
+    """Whether a top-ranked hub that the onset does not confirm would be elsewhere without it."""
     for hubs in session.answer.hubs:
         scores = hubs.scores
         behind = scores.behind(scores.headline) or [scores.headline]
-        if method in behind and not hubs.at_onset:
+        if method in behind and not hubs.is_confirmed:
             first = highest(scores.combined([name for name in behind if name != method]), scores.thresholds)[:1]
             if not any(scores.contacts[at].name in at_or_beside(hubs.contacts, scores) for at in first):
                 return True
@@ -105,7 +106,7 @@ def _could_mislead(kind: str, quality: Task[Any, Any], session: Session) -> bool
             lasting = (one for one in found if one.offset - one.onset >= _RECRUITING)
             if any(one.covers(dated.onset.contacts) and one.onset - _AROUND <= first <= one.offset for one in lasting):
                 return True
-    unconfirmed = tuple(name for hubs in answer.hubs if not hubs.at_onset for name in hubs.contacts)
+    unconfirmed = tuple(name for hubs in answer.hubs if not hubs.is_confirmed for name in hubs.contacts)
     is_scored = (not quality.seizure or (one.offset > _SCORED[0] and one.onset < _SCORED[1]) for one in found)
     return bool(unconfirmed) and any(
         inside and one.covers(unconfirmed) for one, inside in zip(found, is_scored, strict=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from bids_ictohub.analyses.seizure import continuous_part, free_interval, within_part
-from bids_ictohub.dataset.records import Implantation, Recording, Seizure
+from bids_ictohub.dataset.records import EndNote, Implantation, OnsetNote, Recording, Seizure
 from bids_ictohub.dataset.review.applying import with_reviewed_limits
 from bids_ictohub.dataset.review.edits import Review
 from bids_ictohub.derivatives.earlier import EarlierResults
@@ -49,7 +49,7 @@ def _with_detected(job: Job, source: Source, recording: Recording) -> Recording:
     found = _remembered(job, source, (), lambda: _Limits(detect_seizures(source, job.settings.limits))).found
     text = "found in the signal from {:.1f} s to {:.1f} s, not marked by anyone: check it"
     seizures = [
-        Seizure(*limits, "detected", "detected", (text.format(*limits),))
+        Seizure(*limits, "detected", "detected", (OnsetNote(text.format(*limits)),))
         for limits in (found if isinstance(found, list) else [])
     ]
     note = info("seizure-search", f"It has no markers, and the search found {len(seizures)} seizures.")
@@ -69,11 +69,11 @@ def _with_offset(job: Job, source: Source, recording: Recording, seizure: Seizur
             seizure,
             offset=offset,
             offset_source="estimated",
-            notes=(*seizure.notes, f"the end at {offset:.1f} s is estimated from the signal"),
+            notes=(*seizure.notes, EndNote(f"the end at {offset:.1f} s is estimated from the signal")),
         )
     end = "a gap or pause in the recording" if stop < source.duration else "the end of the file"
     end = "the next seizure's onset" if latest < stop else end
-    note = f"the signal shows no end: analysed up to {end}, at {span[2]:.1f} s"
+    note = EndNote(f"the signal shows no end: analysed up to {end}, at {span[2]:.1f} s")
     return replace(
         seizure,
         offset=span[2],

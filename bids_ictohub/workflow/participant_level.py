@@ -1,6 +1,5 @@
 """The participant level: prepare everyone, run the tasks that are not stored yet, and publish each when done."""
 
-from collections import Counter, deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -65,22 +64,22 @@ def participant_level(plan: Plan, workers: Workers) -> ExitCode:
             pending += [(job, task) for task in tasks]
 
     tallies: dict[str, _Tally] = {}
-    left = Counter(job.participant for job, _ in pending)
-    queue: deque[Work | _Page] = deque(pages[label] for label in sorted(pages) if label not in left)
-    queue += _in_order(pending, workers.count)
+    works = {label: [work for work in pending if work[0].participant == label] for label in sorted(pages)}
+    steps: list[Work | _Page] = [
+        *(pages[label] for label, own in works.items() if not own),
+        *_in_order(pending, workers.count),
+    ]
+    follow_ups = [(pages[label], own) for label, own in works.items() if own]
     title = "analysing" if pending else "writing"
-    for step, value in workers.map(_do, queue, title, _memory, _cost, later=[pages[label] for label in left]):
+    for step, value in workers.map(_do, steps, title, _memory, _cost, follow_ups):
         if not isinstance(step, _Page):
             if isinstance(value, BaseException):
                 save_entry(*step, Entry(failure=explain(value, plan.verbose)))
-            left[label := step[0].participant] -= 1
-            if not left[label]:
-                queue.appendleft(pages[label])
         elif isinstance(value, BaseException):
             broken[step.job.participant] = value
         elif value:
             tallies[step.job.participant] = value
-            if left.total():
+            if pending and len(tallies.keys() | broken.keys()) < len(plan.participants):
                 say(f"Ready: {plan.output.root / report_path(step.job.participant)}")
     computed = [task.analysis for _, task in pending if task.analysis != TRACES]
     return _conclude(plan, tallies, broken, computed)

@@ -7,7 +7,7 @@ import signal
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
 from contextlib import suppress
 from importlib import import_module
@@ -117,14 +117,17 @@ class Workers:
         title: str,
         memory: Callable[[Item], float] = lambda item: 0,
         cost: Callable[[Item], float] = lambda item: 1,
-        later: Sequence[Item] = (),
+        follow_ups: Sequence[tuple[Item, Collection[Item]]] = (),
     ) -> Iterator[tuple[Item, Value | BaseException]]:
         """Each item with its value or its error, as they finish. An output that cannot be written stops all.
 
-        `items` may be a deque, to whose front the caller adds each of `later` when its time has come.
+        A follow-up is one more item, with the `items` that it waits for. It overtakes the rest once the caller has
+        received the last of those.
         """
-        with progress(title, len(items) + len(later), sum(map(cost, [*items, *later]))) as advance:
-            for item, future in self._finished(function, items, memory):
+        waiting, everything = deque(items), [*items, *(item for item, _ in follow_ups)]
+        blocked = [(item, set(map(id, needed))) for item, needed in follow_ups]
+        with progress(title, len(everything), sum(map(cost, everything))) as advance:
+            for item, future in self._finished(function, waiting, memory):
                 if isinstance(error := future.exception(), OutputError):
                     raise error
                 advance(cost(item))
@@ -135,13 +138,16 @@ class Workers:
                     if died
                     else error or future.result(),
                 )
+                waiting.extendleft(follow_up for follow_up, needed in blocked if needed == {id(item)})
+                for _, needed in blocked:
+                    needed.discard(id(item))
 
     def _finished(
-        self, function: Callable[[Item], Value], items: Sequence[Item], memory: Callable[[Item], float]
+        self, function: Callable[[Item], Value], waiting: deque[Item], memory: Callable[[Item], float]
     ) -> Iterator[tuple[Item, Future[Value]]]:
-        inline = not self._client and (self.count == 1 or (len(items) == 1 and not self._has_shared))
-        self._has_shared |= not inline and bool(items)
-        waiting, running = items if isinstance(items, deque) else deque(items), dict[Future[Value], Item]()
+        inline = not self._client and (self.count == 1 or (len(waiting) == 1 and not self._has_shared))
+        self._has_shared |= not inline and bool(waiting)
+        running = dict[Future[Value], Item]()
         # Dask gets all that waits at once, so what is added afterwards has to overtake it.
         priority = 0
 

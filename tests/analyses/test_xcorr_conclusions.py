@@ -16,6 +16,7 @@ from bids_ictohub.analyses.xcorr.quartiles import third_quartiles
 from bids_ictohub.analyses.xcorr.settings import Settings
 from bids_ictohub.dataset.records import Contact, Implantation
 from bids_ictohub.derivatives.entry import Entry
+from bids_ictohub.measures import Centralities
 from bids_ictohub.signals.segment import Windows
 
 
@@ -85,6 +86,10 @@ def test_a_cohort_whose_zone_leads_in_strength_and_trails_in_closeness():
     for unit in ("seizure", "patient"):
         found = [rows[f"correlation_strength_{other}", unit].effect for other in ("closeness", "eigenvector")]
         assert found == pytest.approx([-1, 1])
+
+
+def test_the_indices_are_named_in_the_order_that_the_kernel_gives_them():
+    assert Centralities._fields == INDICES
 
 
 def test_the_score_is_corrected_and_raw_is_not(monkeypatch):

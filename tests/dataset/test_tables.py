@@ -1,3 +1,6 @@
+import csv
+import io
+
 import openpyxl
 import pytest
 from hypothesis import given
@@ -83,3 +86,9 @@ def test_formatted_cells_far_from_a_workbooks_values_are_passed_over_up_to_a_lim
     book.save(tmp_path / "t.xlsx")
     with pytest.raises(DataError, match=r"t\.xlsx spans more than 20 million cells, the limit for a workbook"):
         read_table(tmp_path / "t.xlsx", ["name"])
+
+
+def test_a_written_table_quotes_as_the_csv_module_does():
+    cells = [['say "a"', '"', "plain"], ["a,b", "it's", 'x"']]
+    csv.writer(expected := io.StringIO(), delimiter="\t", lineterminator="\n").writerows(cells)
+    assert Table.of_rows(dict.fromkeys(cells[0], ""), cells[1:]).text() == expected.getvalue()

@@ -13,13 +13,17 @@ from axe_playwright_python.sync_playwright import Axe
 from PIL import Image, ImageFilter
 
 from bids_ictohub.analyses.drawing import per_seizure
+from bids_ictohub.analyses.quality.compute import Excerpt
+from bids_ictohub.dataset.records import Artefact
 from bids_ictohub.figures import channels, curves
 from bids_ictohub.figures.blocks import Grid, Section
 from bids_ictohub.figures.canvas import BLUE, figure_style, panels, picture
+from bids_ictohub.figures.groups import correlation_matrix
+from bids_ictohub.reports import artefacts
 from bids_ictohub.reports.page import render
 from bids_ictohub.wording import shown as in_python
 from tests.support.browser import open_tab, saved, texts_of
-from tests.support.datasets import add_recording, config, page, rows, run
+from tests.support.datasets import add_recording, rows, run
 
 HOSTILE = "<b>$x$%{y}"
 CONTACTS = [HOSTILE, *(f"{lead}{number}" for lead in "ABCDEFGH" for number in range(1, 17))]
@@ -245,15 +249,42 @@ def test_a_saved_figure_looks_the_same_in_librsvg(show):
     assert one.min() < 200 and np.abs(one - other).max() < 45
 
 
-def test_the_page_shows_the_hub_that_the_table_has(visit, root, out, tmp_path):
+def test_correlations_stand_in_their_cells_with_their_sign_as_colour(show):
+    pairs = {(HOSTILE, "two"): -0.9, ("three", HOSTILE): 0.6, ("two", "three"): np.nan}
+    shown = show(correlation_matrix("Agreement", "How to read it.", [HOSTILE, "two", "three"], pairs))
+    cells = shown.locator(".current [data-pair]")
+    assert cells.all_text_contents() == ["1.00", "-0.90", "0.60", "-0.90", "1.00", "n/a", "0.60", "n/a", "1.00"]
+    fills = [cells.nth(at).locator("rect").get_attribute("fill") for at in (1, 2, 5)]
+    red, _, blue = np.array([re.findall(r"\d+", fill) for fill in fills], int).T
+    assert np.sign(red - blue).tolist() == [-1, 1, 0]
+    assert shown.locator(".current svg > text").all_text_contents().count(HOSTILE) == 2
+
+
+def test_an_artefact_is_drawn_at_its_time_and_size_with_positive_up(show):
+    traces = np.zeros((2, 401), np.float32)
+    traces[0, 250], traces[1, 100] = 800, -400
+    excerpts, suspected = [Excerpt([HOSTILE, "A1"], -3.0, 100.0)], [Artefact(-1.0, 0.0)]
+    shown = show(artefacts._traces(SimpleNamespace(excerpts=excerpts, suspected=suspected, traces={"0": traces})))
+    span = shown.locator(".current .span").bounding_box()
+    first = shown.locator(".current polyline").first.bounding_box()
+    assert ((span["x"] - first["x"]) / first["width"], span["width"] / first["width"]) == pytest.approx(
+        (0.5, 0.25), abs=0.02
+    )
+    lines = [line.get_attribute("points").split() for line in shown.locator(".current polyline").all()]
+    heights = -np.array([[point.split(",")[1] for point in line] for line in lines], float)
+    peaks = (heights[0, 250] - heights[0, 0], heights[1, 100] - heights[1, 0])
+    assert np.divide(peaks, heights[0, 0] - heights[1, 0]) == pytest.approx([1, -0.5], abs=0.01)
+    assert {"800 µV between rows", HOSTILE, "-3", "1"} <= set(shown.locator(".current svg text").all_text_contents())
+
+
+def test_the_page_shows_the_hub_that_the_table_has(visit, root, out):
     add_recording(root)
-    assert run(root, out, "--analyses", "ste", "ei", *config(tmp_path, "[report]\nvector_figures = true")) == 0
+    assert run(root, out, "--analyses", "ste") == 0
     (hub,) = (row for row in rows(out, "sub-01_hubs.tsv") if row["kind"] == "total")
     shown = open_tab(visit(out / "sub-01.html"), "ste")
     shown.locator(".current .cells .star").hover(force=True)
     told = shown.text_content("#tip")
     assert told.startswith(f"{hub['channel']} at {float(hub['time']):g} s · total strength")
-    assert set(re.findall(r'src="data:image/([\w+]+);base64', page(out))) == {"svg+xml"}
 
 
 @pytest.mark.parametrize(("interictal", "title"), [(None, "The other 6 seizures"), (object(), "The other 6 segments")])

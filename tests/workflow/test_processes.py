@@ -154,6 +154,13 @@ def test_memory_limits_how_many_run_at_once():
     assert workers.count == 2 and (times[1:, 0] >= times[:-1, 1]).all()
 
 
+def test_a_follow_up_runs_once_as_soon_as_all_that_it_waits_for_is_done_or_has_failed():
+    items, follow_ups = [1, 0, 2, 4], [(10, [1, 0]), (20, [1, 4])]
+    with Workers(1, None, None) as workers:
+        order = [item for item, _ in workers.map(lambda item: 1 / item, items, "test", follow_ups=follow_ups)]
+    assert order == [1, 0, 10, 2, 4, 20]
+
+
 def test_slurms_allocation_counts(monkeypatch):
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
     monkeypatch.setenv("SLURM_MEM_PER_NODE", "1000")

@@ -7,7 +7,7 @@ from bids_ictohub.dataset.clinical import conventions as rules
 from bids_ictohub.dataset.clinical.conventions import Conventions
 from bids_ictohub.dataset.clinical.markers import STAND_INS, Meaning, meaning_of, understood_label
 from bids_ictohub.dataset.formats.tables import Row
-from bids_ictohub.dataset.records import Recording, Seizure
+from bids_ictohub.dataset.records import EndNote, ImpossibleEndNote, OnsetNote, Recording, Seizure
 from bids_ictohub.errors import DataError
 from bids_ictohub.notes import warning
 from bids_ictohub.options import matches_any
@@ -15,6 +15,7 @@ from bids_ictohub.options import matches_any
 LABEL_COLUMNS = ("trial_type", "value", "label", "description", "event", "event_type")
 # Onset markers this close, in seconds, with no end between them, are opinions about one seizure.
 SAME_SEIZURE = 60.0
+NO_END = EndNote("no end is marked")
 # Shorter durations belong to the marker, not to the seizure.
 _SHORTEST_DURATION = 1.0
 # A bare `start` or `end` this near the file's own is about the file.
@@ -142,14 +143,15 @@ def _belongs(marker: _Marker, episode: _Episode, later: list[_Marker]) -> bool:
 
 def _seizure(episode: _Episode) -> Seizure:
     onset = min(episode.onsets, key=lambda marker: marker.meaning)
-    notes = {
+    doubts = {
         Meaning.UNCERTAIN_ONSET: ["the onset marker is uncertain"],
         Meaning.SEIZURE: [] if onset.spans else ["the marker names a seizure but not its onset"],
         Meaning.VAGUE_ONSET: ["the onset marker does not name a seizure"],
         Meaning.ALARM: ["the onset is taken from the seizure alarm, which can be many seconds off"],
     }.get(onset.meaning, [])
     if rivals := [marker.time for marker in episode.onsets if abs(marker.time - onset.time) > 1]:
-        notes.append(f"another onset marker lies at {rivals[0]:.1f} s")
+        doubts.append(f"another onset marker lies at {rivals[0]:.1f} s")
+    notes = list[str](map(OnsetNote, doubts))
     ends = [marker for marker in episode.offsets if marker.time > onset.time]
     spanning = next((marker for marker in episode.onsets if marker.spans), None)
     offset, source = None, ""
@@ -159,15 +161,15 @@ def _seizure(episode: _Episode) -> Seizure:
         end = min(ends, key=lambda marker: marker.meaning)
         offset, source = end.time, end.label
         if end.meaning == Meaning.UNCERTAIN_OFFSET:
-            notes.append("the end marker is uncertain")
+            notes.append(EndNote("the end marker is uncertain"))
         elif end.meaning == Meaning.VAGUE_OFFSET:
-            notes.append("the end marker does not name a seizure")
+            notes.append(EndNote("the end marker does not name a seizure"))
     if rivals := [marker.time for marker in ends if offset is not None and abs(marker.time - offset) > 1]:
-        notes.append(f"another end marker lies at {rivals[0]:.1f} s")
+        notes.append(EndNote(f"another end marker lies at {rivals[0]:.1f} s"))
     if onset.row.text("sub_type").lower().startswith("subclin"):
         notes.append("subclinical")
     if offset is None:
-        notes.append("no end is marked")
+        notes.append(NO_END)
     spiking = next(
         (one.row.flag("preictal_spiking") for one in episode.onsets if one.row.text("preictal_spiking")), None
     )
@@ -177,10 +179,10 @@ def _seizure(episode: _Episode) -> Seizure:
 def within_recording(seizure: Seizure, duration: float | None) -> Seizure:
     """The seizure, cut at the end of the file and with a note on whatever lies outside it."""
     if seizure.onset < 0 or (duration is not None and seizure.onset >= duration):
-        note = "the onset lies outside the recording; correct it with --seizure-table"
+        note: str = OnsetNote("the onset lies outside the recording; correct it with --seizure-table")
         return replace(seizure, notes=(*seizure.notes, note))
     if duration is not None and seizure.offset is not None and seizure.offset > duration + 0.01:
-        note = (
+        note = ImpossibleEndNote(
             f"the seizure ends at {seizure.offset:.1f} s but the recording is {duration:.1f} s long: "
             "analysed up to the end of the recording; correct it with --seizure-table"
         )

@@ -6,13 +6,15 @@ from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
-from bids_ictohub.dataset.clinical.seizures import onset_of
+from bids_ictohub.dataset.clinical.seizures import NO_END, onset_of
 from bids_ictohub.dataset.corrections.reading import COMPLETE, RECORDING_COLUMNS, same_label
 from bids_ictohub.dataset.formats.description import ARTEFACT, STIMULATION
 from bids_ictohub.dataset.formats.tables import Row
 from bids_ictohub.dataset.layout import entities
 from bids_ictohub.dataset.records import (
     FOUND_IN_SIGNAL,
+    EndNote,
+    OnsetNote,
     Participant,
     Recording,
     Seizure,
@@ -99,10 +101,13 @@ def found_in_signal(row: Row) -> tuple[dict[str, str], tuple[str, ...]]:
     """
     onset, offset = _limits(row) if row.text("onset") else (None, None)
     sources, notes = {}, [part for part in row.text("note").split("; ") if _OWN_NOTE.fullmatch(part)]
-    for column, time in (("onset_source", onset), ("offset_source", offset)):
+    notes = [NO_END if part == NO_END else part for part in notes]
+    # The note of a detected seizure names both limits, and goes with the onset.
+    for column, time, kind in (("onset_source", onset, OnsetNote), ("offset_source", offset, EndNote)):
         if row.text(column) in FOUND_IN_SIGNAL and (said := f" {time or 0:.1f} s") in row.text("note"):
             sources[column] = row.text(column)
             notes += [] if said in "; ".join(notes) else [f"the limit at{said} is found in the signal"]
+            notes = [kind(part) if said in part and type(part) is str else part for part in notes]
     return sources, tuple(notes)
 
 
@@ -122,7 +127,9 @@ def _seizure_in(row: Row, recording: Recording) -> Seizure:
     seizure = Seizure(onset, offset, onset_source, "" if offset is None else offset_source, notes)
     for marked in recording.seizures:
         if abs(marked.onset - onset) < 1e-3:
-            kept = tuple(note for note in marked.notes if offset is None or " end" not in note)
+            kept = marked.notes if offset is None else marked.notes_without(EndNote)
+            # The table's text does not say which limit a note on the markers is about.
+            notes = tuple(next((own for own in marked.notes if own == note), note) for note in notes)
             seizure = replace(marked, offset=offset, offset_source=seizure.offset_source, notes=notes or kept)
             if offset is not None and marked.offset is not None and abs(marked.offset - offset) < 1e-3:
                 seizure = marked

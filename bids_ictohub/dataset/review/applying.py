@@ -9,7 +9,7 @@ from itertools import pairwise
 from bids_ictohub.dataset.clinical.flags import FLAG_TITLES
 from bids_ictohub.dataset.clinical.seizures import SAME_SEIZURE
 from bids_ictohub.dataset.corrections.contacts import define_zone, set_status
-from bids_ictohub.dataset.records import BAD, GOOD, Artefact, Implantation, Recording, Seizure
+from bids_ictohub.dataset.records import BAD, GOOD, Artefact, EndNote, Implantation, OnsetNote, Recording, Seizure
 from bids_ictohub.dataset.review.edits import THRESHOLDS, Edit, Replaced, Review
 from bids_ictohub.notes import warning
 
@@ -105,17 +105,14 @@ def _with_edited_seizures(recording: Recording, review: Review, *kinds: str) -> 
 
 
 def _moved(seizure: Seizure, edits: list[Edit]) -> Seizure:
-    """A note on how a limit was found goes with that limit."""
     for edit in edits:
         if edit.kind in THRESHOLDS:
             seizure = replace(seizure, **{edit.kind: edit.value})
         elif edit.kind == "offset":
-            notes = tuple(note for note in seizure.notes if " end" not in note)
+            notes = seizure.notes_without(EndNote)
             seizure = replace(seizure, offset=edit.value, offset_source=FROM_REVIEW, notes=notes)
         else:
-            notes = tuple(
-                note for note in seizure.notes if any(map(note.__contains__, (" end", "stimul", "duplicate")))
-            )
+            notes = seizure.notes_without(OnsetNote)
             seizure = replace(seizure, onset=edit.value, onset_source=FROM_REVIEW, notes=notes)
     return seizure
 

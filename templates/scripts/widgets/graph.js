@@ -70,9 +70,9 @@ export default function start(root, { title, rows, sent, received, links, starre
   function showChosen() {
     for (const old of box.querySelectorAll(".chosen")) old.remove();
     const chosen = rows.map((channel) => isChosen(channel, session));
-    const own = links.map(([source, target]) => chosen[source] || chosen[target]);
-    const hasOwn = own.includes(true);
-    for (const [at, link] of arrows.entries()) link.classList.toggle("faded", hasOwn && !own[at]);
+    const touchesChosen = links.map(([source, target]) => chosen[source] || chosen[target]);
+    const anyTouches = touchesChosen.includes(true);
+    for (const [at, link] of arrows.entries()) link.classList.toggle("faded", anyTouches && !touchesChosen[at]);
     const ring = { class: "passing chosen", r: 9, fill: "none", stroke: CHOSEN, "stroke-width": 2.5 };
     for (const row of rows.keys()) {
       if (chosen[row]) draw(middle, "circle", { cx: point(row)[0], cy: point(row)[1], ...ring });
