@@ -13,7 +13,8 @@ install -m 755 -t "$work" tools/{follow_manual,slurm}.sh docs/containers.md
 
 as_user() {
     (cd "$work/home" && setpriv --reuid "$user" --regid "$(id -g "$user")" --init-groups \
-        env -i HOME="$work/home" PATH="$PATH" LANG=C.UTF-8 ${SLURM_CONF:+"SLURM_CONF=$SLURM_CONF"} "$@")
+        env -i HOME="$work/home" APPTAINER_HOME="$work/home" \
+        PATH="$PATH" LANG=C.UTF-8 ${SLURM_CONF:+"SLURM_CONF=$SLURM_CONF"} "$@")
 }
 buildah() { BUILDAH_ISOLATION=chroot command buildah --root "$work/images" --runroot "$work/run" "$@"; }
 

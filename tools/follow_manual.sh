@@ -33,7 +33,7 @@ check_results() {
     [ -z "$(find out ! -user "$(id -u)")" ] || fail "the results belong to another user."
 }
 # MNE compiles one small function of its own.
-compiled_in() { find "$1" -name '*.nbc' ! -name '_numerics_numba*' | wc -l; }
+compiled_in() { [ -d "$1" ] && find "$1" -name '*.nbc' ! -name '_numerics_numba*' | wc -l; }
 
 rm -rf "$1" && mkdir -p "$1" .local/lib/python3.11/site-packages
 echo 'raise SystemExit("the host packages were imported")' >.local/lib/python3.11/site-packages/numpy.py
@@ -51,7 +51,9 @@ apptainer)
     follow "$manual"
     check_results
     review sub-01
-    inside bids-ictohub.sif bids-ictohub-pool --version
+    inside bids-ictohub.sif bids-ictohub bids out group --share north.zip
+    inside bids-ictohub.sif bids-ictohub-pool pooled North=north.zip
+    [ -s pooled/group.html ] || fail "the pooled report is missing."
     [ "$(compiled_in ~/.cache/bids-ictohub)" = 0 ] || fail "kernels were compiled, although the image ships them."
     ;;
 slurm)

@@ -25,7 +25,7 @@ def prepare(root, signals):
 def stored_work(out):
     """Contents and times, since computing again could write the same bytes."""
     found = digests(out, "store/*.npz")
-    return {name: (found[name], (out / name).stat().st_mtime_ns) for name in found if "published-labels" not in name}
+    return {name: (found[name], (out / name).stat().st_mtime_ns) for name in found if "published-" not in name}
 
 
 def provenance(out, participant):
