@@ -42,14 +42,9 @@ cd "$1" && ln -s ../bids-ictohub.sif .
 case $1 in
 apptainer)
     rm -rf ~/.cache/bids-ictohub
-    manual=$(commands "Run with Apptainer")
-    # shellcheck disable=SC2016
-    if ! inside bids-ictohub.sif sh -c 'stat -c %w /etc/debian_version >/dev/null 2>&1 & sleep 10; ! kill -0 $! 2>/dev/null'; then
-        echo "This Apptainer hangs when asked for a file's birth time, as the validator does. The validator is left out."
-        manual=${manual/\/out participant//out participant --skip-bids-validation}
-    fi
-    follow "$manual"
+    follow "$(commands "Run with Apptainer")" 2>&1 | tee log
     check_results
+    ! grep 'BIDS validator' log || fail "the validator gave no answer, or found errors."
     review sub-01
     inside bids-ictohub.sif bids-ictohub bids out group --share north.zip
     inside bids-ictohub.sif bids-ictohub-pool pooled North=north.zip

@@ -6,7 +6,11 @@ import shutil
 import subprocess
 import sys
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from bids_ictohub.notes import Note, warning
 from bids_ictohub.wording import listed
@@ -20,14 +24,30 @@ def validation_errors(dataset: Path, severities: tuple[str, ...] = ("error",)) -
     program = shutil.which("bids-validator-deno", path=search)
     if program is None:
         return None
-    environment = {**os.environ, "DENO_NO_UPDATE_CHECK": "1"}
     command = [program, "--json", str(dataset)]
-    child = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment)
-    try:
-        answer = child.communicate(timeout=_TIMEOUT)[0]
-    finally:
-        child.kill()  # Not waited for: a process that hangs on a file system outlives even this.
+    with _outside_the_image() as variables:
+        environment = {**os.environ, "DENO_NO_UPDATE_CHECK": "1", **variables}
+        child = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment)
+        try:
+            answer = child.communicate(timeout=_TIMEOUT)[0]
+        finally:
+            child.kill()  # Not waited for: a process that hangs on a file system outlives even this.
     return Counter(issue["code"] for issue in json.loads(answer)["issues"]["issues"] if issue["severity"] in severities)
+
+
+@contextmanager
+def _outside_the_image() -> Iterator[dict[str, str]]:
+    """Under Apptainer, the variables that run a temporary copy of the validator.
+
+    It asks for its own script's birth time, and squashfuse 0.6.1, which mounts the image, never answers that.
+    """
+    package = find_spec("bids_validator_deno")
+    if not (package and package.origin and {"APPTAINER_CONTAINER", "SINGULARITY_CONTAINER"} & {*os.environ}):
+        yield {}
+        return
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        shutil.copytree(Path(package.origin).parent, Path(folder, package.name), ignore=shutil.ignore_patterns("*.map"))
+        yield {"PYTHONPATH": folder, "DENO_DIR": folder}
 
 
 def validation_notes(dataset: Path) -> list[Note]:
