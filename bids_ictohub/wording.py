@@ -48,5 +48,5 @@ def beside_chance(share: float, chance: float) -> str:
 
 
 def file_label(name: str) -> str:
-    """BIDS allows only letters and digits after `meas-`. One released name has an underscore, and keeps it."""
-    return name if name == "consensus_interictal" else "".join(filter(str.isalnum, name))
+    """BIDS allows only letters and digits in a label."""
+    return "".join(filter(str.isalnum, name))

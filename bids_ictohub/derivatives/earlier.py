@@ -23,6 +23,7 @@ from bids_ictohub.derivatives.table import read_frame
 from bids_ictohub.notes import Severity, warning
 from bids_ictohub.revisions import EVALUATION, corrections_since
 from bids_ictohub.signals.source import Source
+from bids_ictohub.wording import file_label
 
 if TYPE_CHECKING:
     from bids_ictohub.analyses.computing import Task
@@ -148,7 +149,8 @@ class EarlierResults:
     def entry(self, implantation: "Implantation", task: "Task[Any, Any]", kind: type[Result]) -> "Entry[Any] | None":
         """The outdated result that the last run showed for this task."""
         name, participant = task.analysis, self.store.participant
-        path = Place(participant, "nodes.tsv", task.stem, implantation.session, "ieeg", name, task.description).path
+        session, measure = implantation.session, file_label(name)
+        path = Place(participant, "nodes.tsv", task.stem, session, "ieeg", measure, task.description).path
         about, shown = self.store.output.read_json(path.with_suffix(".json")), self._table(path)
         if about is None or shown is None or not self._has_settings(about) or not self._is_same_seizure(task):
             return None

@@ -10,7 +10,6 @@ from bids_ictohub.dataset.layout import read_json
 from bids_ictohub.derivatives.atomic import write_atomically
 from bids_ictohub.errors import IctohubError, OutputError
 from bids_ictohub.revisions import REVISION
-from bids_ictohub.wording import file_label
 
 NAME = "bids-ictohub"
 VERSIONS = {"Version": __version__, "FormatVersion": FORMAT_VERSION, "Revision": REVISION}
@@ -36,9 +35,8 @@ class Place:
 
     @property
     def path(self) -> Path:
-        measure = file_label(self.measure)
         session = f"ses-{self.session}" if self.session else ""
-        entities = [f"{key}-{value}" for key, value in (("meas", measure), ("desc", self.description)) if value]
+        entities = [f"{key}-{value}" for key, value in (("meas", self.measure), ("desc", self.description)) if value]
         name = "_".join(
             filter(None, [self.stem or "_".join(filter(None, [self.participant, session])), *entities, self.suffix])
         )

@@ -8,7 +8,7 @@ from typing import Any
 
 from bids_ictohub import analyses
 from bids_ictohub.analyses.evaluating import GroupResult, Summary
-from bids_ictohub.analyses.record import BASELINE, FAMILIES, OWN, Analysis
+from bids_ictohub.analyses.record import BASELINE, CONSENSUSES, FAMILIES, OWN, Analysis
 from bids_ictohub.analyses.registry import BUILT_IN
 from bids_ictohub.derivatives.store import fingerprint
 from bids_ictohub.evaluation.baselines import BASELINES, DENSITY
@@ -58,6 +58,10 @@ class Cohort:
     @property
     def scores(self) -> list[str]:
         return [name for names in self.families.values() for name in names]
+
+    def is_shown(self, score: str) -> bool:
+        """The tables keep the rows of a consensus that no patient has, as with a single method. The page does not."""
+        return score not in CONSENSUSES or any(score in member.ranking for member in self.members)
 
     @cached_property
     def comparisons(self) -> list[Comparison]:

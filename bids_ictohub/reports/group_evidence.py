@@ -35,7 +35,11 @@ def _adjusted(cohort: Cohort, name: str, row: Statistic) -> list[object]:
 def _by_family(cohort: Cohort) -> list[tuple[str, str, str]]:
     """Each score's name, title and family."""
     outdated = cohort.outdated
-    return [(name, title_of(name, outdated), family) for family, names in cohort.families.items() for name in names]
+    return [
+        (name, title_of(name, outdated), family)
+        for family, names in cohort.families.items()
+        for name in filter(cohort.is_shown, names)
+    ]
 
 
 def overview(cohort: Cohort, flag: str) -> Grid:

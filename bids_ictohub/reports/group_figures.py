@@ -147,7 +147,7 @@ def model_figure(cohort: Cohort) -> Widget:
 def _drawn(cohort: Cohort) -> list[str]:
     """The first of the user's scores, not the best: the best of many would look better than it is."""
     built_in = [name for family in (METHODS, INTERICTAL) for name in cohort.families.get(family, [])]
-    return [*built_in, *cohort.families.get(OWN, [])[:_MOST_OWN]]
+    return [*filter(cohort.is_shown, built_in), *cohort.families.get(OWN, [])[:_MOST_OWN]]
 
 
 def _panel(title: str, layers: list[dict[str, Any]], notes: list[str]) -> Panel:

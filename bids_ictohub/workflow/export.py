@@ -25,6 +25,7 @@ from bids_ictohub.evaluation.patient_tables import patient_tables
 from bids_ictohub.evaluation.scores import CONSENSUSES
 from bids_ictohub.notes import Note, grouped
 from bids_ictohub.revisions import revision_stamp
+from bids_ictohub.wording import file_label
 from bids_ictohub.workflow.bids_export import bids_tables
 from bids_ictohub.workflow.dataset_job import DatasetJob
 from bids_ictohub.workflow.recall import Recall
@@ -66,7 +67,7 @@ def _files(job: DatasetJob, patient: Patient, notes: list[Note], recall: Recall)
 def _task_files(job: DatasetJob, session: Session, task: Task[Any, Any], recall: Recall) -> Iterator[File]:
     name, result, implantation = task.analysis, task.result, session.implantation
     describe = job.registry[name].describe
-    place = Place(job.participant, "", task.stem, implantation.session, "ieeg", name, task.description)
+    place = Place(job.participant, "", task.stem, implantation.session, "ieeg", file_label(name), task.description)
     about = {
         "Sources": [job.source(one.path) for one in implantation.recordings if one.name in task.recordings],
         "Settings": {section: job.settings.of(section).model_dump(mode="json") for section in ("signals", name)},
@@ -116,9 +117,12 @@ def _images(job: DatasetJob, session: Session) -> Iterator[File]:
     # A viewer would lay an overlay over any image, so positions in an unknown frame get none.
     if implantation.spaces and implantation.spaces[0].name != UNKNOWN and session.cases:
         points = np.array([contact.position or (np.nan,) * 3 for contact in scores.contacts])
-        space = "".join(filter(str.isalnum, implantation.spaces[0].name))
+        space = file_label(implantation.spaces[0].name)
         stem = place.path.name if space == NATIVE else f"{place.path.name}_space-{space}"
-        for name in (*scores.by_unit, *(name for name in CONSENSUSES if name in scores.values)):
+        measures = {name: file_label(name) for name in scores.by_unit}
+        # These were released with an underscore in the file's name.
+        measures |= {name: name for name in CONSENSUSES if name in scores.values}
+        for name, measure in measures.items():
             if volume := score_volume(points, scores.values[name]):
                 about = {
                     "Description": f"The column {name} of scores.tsv, as a ball around each contact",
@@ -127,14 +131,14 @@ def _images(job: DatasetJob, session: Session) -> Iterator[File]:
                     **({"Outdated": {name: session.outdated[name]}} if name in session.outdated else {}),
                 }
                 yield (
-                    replace(place, stem=stem, measure=name, suffix="statmap.nii.gz"),
+                    replace(place, stem=stem, measure=measure, suffix="statmap.nii.gz"),
                     volume.to_nifti(_nifti_frame(space)),
                     about,
                 )
 
 
 def _frame_label(image: ImageFile) -> str:
-    other = "fsnative" if image.reconstruction else "".join(filter(str.isalnum, image.session)) or "MRI"
+    other = "fsnative" if image.reconstruction else file_label(image.session) or "MRI"
     return {"ct": "CT", "postoperative": "postop"}.get(image.role, other)
 
 

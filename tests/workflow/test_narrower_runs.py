@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.support.datasets import add_recording, config, digests, page, rows, run
+from tests.support.datasets import add_electrodes, add_recording, config, digests, flags, page, rows, run
 
 ALL = "--analyses", "ste", "ei", "cei"
 
@@ -93,3 +93,11 @@ def test_a_damaged_provenance_is_an_error_that_removes_nothing(root, out, capsys
     before = digests(out / "sub-01", "*")
     assert run(root, out, "--analyses", "ei") == run(root, out, level="group") == 65
     assert digests(out / "sub-01", "*") == before and "Restore it from a backup" in capsys.readouterr().err
+
+
+def test_the_cohorts_page_shows_a_consensus_only_once_there_are_two_methods(root, out):
+    add_recording(root)
+    add_electrodes(root, soz=flags("A3"))
+    for method, has_consensus in (("ei", False), ("h2", True)):
+        assert run(root, out, "--analyses", method) == run(root, out, level="group") == 0
+        assert (">Consensus<" in page(out, "group")) == ('"Consensus"' in page(out, "group")) == has_consensus
