@@ -64,8 +64,8 @@ def _traces(result: Quality) -> Widget:
             }
         )
     caption = (
-        "Each panel shows the channels on which that artefact is largest. Bursts of spikes can look like this too, "
-        "and are not artefacts."
+        "Each panel shows the channels on which that artefact is largest, with negative up. Bursts of spikes can look "
+        "like this too, and are not artefacts."
     )
     if len(panels) < len(result.suspected):
         caption += f" These are the first {len(panels)} of {len(result.suspected)}."

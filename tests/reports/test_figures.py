@@ -260,7 +260,7 @@ def test_correlations_stand_in_their_cells_with_their_sign_as_colour(show):
     assert shown.locator(".current svg > text").all_text_contents().count(HOSTILE) == 2
 
 
-def test_an_artefact_is_drawn_at_its_time_and_size_with_positive_up(show):
+def test_an_artefact_is_drawn_at_its_time_and_size_with_negative_up(show):
     traces = np.zeros((2, 401), np.float32)
     traces[0, 250], traces[1, 100] = 800, -400
     excerpts, suspected = [Excerpt([HOSTILE, "A1"], -3.0, 100.0)], [Artefact(-1.0, 0.0)]
@@ -273,7 +273,7 @@ def test_an_artefact_is_drawn_at_its_time_and_size_with_positive_up(show):
     lines = [line.get_attribute("points").split() for line in shown.locator(".current polyline").all()]
     heights = -np.array([[point.split(",")[1] for point in line] for line in lines], float)
     peaks = (heights[0, 250] - heights[0, 0], heights[1, 100] - heights[1, 0])
-    assert np.divide(peaks, heights[0, 0] - heights[1, 0]) == pytest.approx([1, -0.5], abs=0.01)
+    assert np.divide(peaks, heights[0, 0] - heights[1, 0]) == pytest.approx([-1, 0.5], abs=0.01)
     assert {"800 µV between rows", HOSTILE, "-3", "1"} <= set(shown.locator(".current svg text").all_text_contents())
 
 

@@ -29,7 +29,7 @@ async function drawExcerpt(panel, { names, start, rate, span, traces, spacing })
   for (const [row, samples] of (await levels(traces)).entries()) {
     const y = (row + 0.75) * PITCH;
     const points = Array.from(samples, (value, at) =>
-      [across(start + at / rate), y - (value / spacing) * PITCH].map((pixels) => pixels.toFixed(1)),
+      [across(start + at / rate), y + (value / spacing) * PITCH].map((pixels) => pixels.toFixed(1)),
     );
     draw(panel, "polyline", { points: points.join(" "), fill: "none", stroke: INK, "stroke-width": 0.6 });
     draw(panel, "text", { x: -5, y: y + 4, "text-anchor": "end" }, names[row]);
