@@ -1,6 +1,6 @@
-"""This version beside 0.1.0, in one run. Run `python -m benchmarks.release CHECKOUT FOLDER [seizure|workers|labels]`.
+"""This version beside 0.1.0, in one run. Run `python -m benchmarks.release CHECKOUT FOLDER [seizure|workers]`.
 
-CHECKOUT is a clone at commit 3946d0a. FOLDER keeps the simulated data, and the demo's results of both versions.
+CHECKOUT is a clone at commit 3946d0a. FOLDER keeps the simulated data.
 """
 
 import shutil
@@ -10,8 +10,6 @@ from pathlib import Path
 
 from benchmarks.growth import dataset
 from benchmarks.running import app, measure
-from bids_ictohub.simulation.cohort import simulate_cohort
-from tests.support.datasets import rows
 
 SIX = ("--analyses", "ste", "h2", "ei", "dtf", "xcorr", "fragility")
 
@@ -48,29 +46,8 @@ def workers(versions, folder):
     print(f"one worker: {one}; two: {two}; {one.wall / two.wall:.2f} × as fast", flush=True)
 
 
-def labels(versions, folder):
-    root, table, costs = folder / "demo", folder / "resected.tsv", []
-    if not root.exists():
-        simulate_cohort(root)
-    for number, checkout in enumerate(versions):
-        output = folder / f"demo-{number}"
-        print("the demo:", run(checkout, root, output, workers=2), flush=True)
-        contacts = [(own.name, rows(own, "*_contacts.tsv")[0]) for own in sorted(output.glob("sub-*/"))]
-        lines = [f"{name}\t{row['name']}\t{row['resected'] != 'true'}\n" for name, row in contacts]
-        table.write_text("participant_id\tname\tresected\n" + "".join(lines))
-        levels = [
-            run(checkout, root, output, "--contact-table", table, level=one, workers=2)
-            for one in ("participant", "group")
-        ]
-        costs.append((sum(one.wall for one in levels), sum(one.cpu for one in levels)))
-    for kind, old, new in zip(("wall", "CPU"), *costs, strict=True):
-        print(
-            f"both levels after a new resection table, {kind}: {old:.0f} s, now {new:.0f} s; {old / new:.2f} × as fast"
-        )
-
-
 if __name__ == "__main__":
     release, kept = (Path(path).absolute() for path in sys.argv[1:3])
-    for part in (seizure, workers, labels):
+    for part in (seizure, workers):
         if part.__name__ in (sys.argv[3:] or [part.__name__]):
             part((release, Path(__file__).parents[1]), kept)

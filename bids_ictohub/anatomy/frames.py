@@ -226,7 +226,8 @@ class Frames:
             lambda one: one.session == self.session,
         ):
             folders = list(filter(choice, folders)) or folders
-        found = [(matrix, one) for one in folders if (matrix := surface_ras_of([one, *self.siblings(one)])) is not None]
+        matrices = ((surface_ras_of([one, *self.siblings(one)], self._grid), one) for one in folders)
+        found = [(matrix, one) for matrix, one in matrices if matrix is not None]
         if any(np.abs((matrix - found[0][0]) * [100, 100, 100, 1]).max() > 0.1 for matrix, _ in found):
             names = listed(one.reconstruction.name for _, one in found if one.reconstruction)
             raise DataError(f"Surface RAS differs between {names}. Name a file of the right one under IntendedFor.")
@@ -245,6 +246,7 @@ class Frames:
         )
 
     def _grid(self, image: ImageFile) -> Grid | None:
+        """Kept, since the header of an .mgz file cannot be read without unpacking all of it."""
         if image.path not in self._grids:
             self._grids[image.path] = grid_of(image.path) if image.role != "pial" and image.is_present else None
         return self._grids[image.path]
@@ -252,7 +254,7 @@ class Frames:
     def _is_on_grid_of(self, image: ImageFile, scan: ImageFile) -> bool:
         """FreeSurfer resamples its input, but keeps the centre."""
         own, other = self._grid(image), self._grid(scan)
-        if other and image.reconstruction and (matrix := surface_ras_of(self.siblings(image))) is not None:
+        if other and image.reconstruction and (matrix := surface_ras_of(self.siblings(image), self._grid)) is not None:
             origin = matrix[:3, 3]
             return any(np.linalg.norm(origin - centre) < 0.1 for centre in (other.centre, other.conformed_centre))
         return bool(own and other and own.matches(other))

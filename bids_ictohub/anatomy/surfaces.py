@@ -11,7 +11,7 @@ from nibabel.affines import apply_affine, from_matvec
 
 from bids_ictohub.anatomy.files import ImageFile
 from bids_ictohub.anatomy.regions import distances_to
-from bids_ictohub.anatomy.volume import Volume, grid_of, surface_to_scanner
+from bids_ictohub.anatomy.volume import Grid, Volume, grid_of, surface_to_scanner
 from bids_ictohub.arrays import Array
 from bids_ictohub.dataset.formats.files import refuse_pointer
 from bids_ictohub.errors import DataError
@@ -58,7 +58,9 @@ def to_scanner(
     brain or the head in that world.
     """
     mesh, geometry, is_moved = _read(surface.path)
-    if geometry is None and not is_moved and (geometry := surface_ras_of(siblings)) is None:
+    if geometry is None and not is_moved:
+        geometry = surface_ras_of(siblings, lambda image: grid_of(image.path))
+    if geometry is None and not is_moved:
         raise DataError(f"{surface.name} does not say where it lies in the scanner. Add FreeSurfer's mri/orig.mgz.")
     if geometry is None:
         return np.eye(4)
@@ -83,13 +85,13 @@ def to_scanner(
     return stated
 
 
-def surface_ras_of(reconstruction: list[ImageFile]) -> Array | None:
+def surface_ras_of(reconstruction: list[ImageFile], grid_for: Callable[[ImageFile], Grid | None]) -> Array | None:
     """From surface RAS to scanner RAS. It turns too, where FreeSurfer kept the tilt of the scan."""
     for image in sorted(
         reconstruction, key=lambda one: (one.path.suffix != ".mgz", one.role != "pial", one.role != "conformed")
     ):
         if image.role != "pial":
-            if grid := grid_of(image.path):
+            if grid := grid_for(image):
                 is_own = image.path.suffix == ".mgz" and (image.role == "conformed" or grid.is_lia)
                 if is_own or grid.is_cube:
                     return (grid if is_own else grid.as_lia).from_surface_ras
