@@ -17,11 +17,16 @@ def state():
     return dict.copy(matplotlib.rcParams), matplotlib.get_backend(auto_select=False)
 
 before = state()
-from tests.support.datasets import page, run
+import mne
+import bids_ictohub
+from tests.support.datasets import NAMES, page, run, seizure_signal
+
+raw = mne.io.RawArray(seizure_signal() * 1e-6, mne.create_info(NAMES, 256, "seeg"), verbose="error")
 
 def report():
     assert run(*sys.argv[1:], "--reports-only") == 0
-    return page(Path(sys.argv[2]))
+    in_notebook = bids_ictohub.analyse(raw, onset=12, offset=26, analyses=["ei", "h2"])._repr_html_()
+    return page(Path(sys.argv[2])) + in_notebook
 
 plain = report()
 assert "data:image/webp" in plain

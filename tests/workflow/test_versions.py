@@ -24,6 +24,12 @@ def test_a_setting_that_only_evaluates_computes_nothing(root, out, tmp_path, cap
     assert rows(out, "*_roc.tsv")[0]["ei_threshold"] == "0.55"
 
 
+def test_a_computing_worker_loads_no_plotting_code_and_no_index():
+    script = "import sys, bids_ictohub.workflow.participant_level, bids_ictohub.measures; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert "numba" in loaded and not {"matplotlib", "jinja2", "bids"} & set(loaded)
+
+
 def test_no_analysis_loads_a_slow_library_before_it_uses_it():
     script = (
         "import sys, bids_ictohub.workflow.participant_level; from bids_ictohub.analyses.registry import BUILT_IN\n"
