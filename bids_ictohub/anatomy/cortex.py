@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import nibabel as nib
@@ -20,6 +18,7 @@ from bids_ictohub.anatomy.surfaces import Mesh, load_surface
 from bids_ictohub.anatomy.volume import Volume, load_volume
 from bids_ictohub.dataset.implant.systems import is_like_mni, is_same_space
 from bids_ictohub.errors import DataError
+from bids_ictohub.installed import package_folder
 from bids_ictohub.wording import listed
 
 # The page numbers vertices in 16 bits.
@@ -93,8 +92,8 @@ def _outside_of(placed: Placed) -> Mesh:
 @cache
 def _fsaverage() -> Mesh:
     """Read from nilearn's files, since importing that package takes two seconds."""
-    package = find_spec("nilearn")
-    assert package is not None and package.origin is not None
-    folder = Path(package.origin).parent / "datasets" / "data" / "fsaverage5"
+    package = package_folder("nilearn")
+    assert package is not None
+    folder = package / "datasets" / "data" / "fsaverage5"
     sides: list[Any] = [nib.load(folder / f"pial_{side}.gii.gz") for side in ("left", "right")]
     return joined([Mesh(*side.agg_data(("pointset", "triangle"))) for side in sides])

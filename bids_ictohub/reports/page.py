@@ -1,7 +1,6 @@
 """Turning sections into one HTML file that needs nothing else."""
 
 import base64
-import importlib.util
 import math
 import zlib
 from collections.abc import Callable, Sequence
@@ -16,6 +15,7 @@ from bids_ictohub import FORMAT_VERSION, __version__
 from bids_ictohub.caches import kept_text
 from bids_ictohub.derivatives.atomic import checksum
 from bids_ictohub.figures.blocks import Section
+from bids_ictohub.installed import package_folder
 from bids_ictohub.wording import shown
 
 # Called with a function and its arguments. It gives what that draws, or what it drew from equal ones for the last page.
@@ -75,9 +75,9 @@ def _styles() -> Markup:
 @cache
 def _plotly() -> str:
     """The script that the plotly package ships, deflated. Importing that package would take a second."""
-    spec = importlib.util.find_spec("plotly")
-    assert spec is not None and spec.origin is not None
-    script = (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_bytes()
+    package = package_folder("plotly")
+    assert package is not None
+    script = (package / "package_data" / "plotly.min.js").read_bytes()
     return kept_text("plotly", f"{__version__} {checksum(script)}", lambda: packed(script))
 
 

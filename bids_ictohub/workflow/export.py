@@ -86,8 +86,8 @@ def _task_files(job: DatasetJob, session: Session, task: Task[Any, Any], recall:
         yield own, recall.table(own.path, partial(networks.matrix_text, matrix), matrix), about | sidecar
         node_file = replace(place, suffix="nodes.tsv").path.name
         yield replace(own, suffix="nodeindices.tsv"), networks.node_indices(result, node_file), {}
-    for suffix, own_file in job.registry[name].evaluation.task_files(session.cases[name], task):
-        yield replace(place, suffix=suffix), own_file, about
+    for suffix, further in job.registry[name].evaluation.task_files(session.cases[name], task):
+        yield replace(place, suffix=suffix), further, about
     if name in job.networks_of and (entry := stored_entry(job, task, with_networks=True)) and entry.value:
         meaning = "Every window's matrix, as `matrices[time, source, target]`, with `times` and `names`"
         for description, stack in entry.value.networks.items():

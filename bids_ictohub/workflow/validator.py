@@ -8,10 +8,10 @@ import sys
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from bids_ictohub.installed import package_folder
 from bids_ictohub.notes import Note, warning
 from bids_ictohub.wording import listed
 
@@ -41,12 +41,12 @@ def _outside_the_image() -> Iterator[dict[str, str]]:
 
     It asks for its own script's birth time, and squashfuse 0.6.1, which mounts the image, never answers that.
     """
-    package = find_spec("bids_validator_deno")
-    if not (package and package.origin and {"APPTAINER_CONTAINER", "SINGULARITY_CONTAINER"} & {*os.environ}):
+    package = package_folder("bids_validator_deno")
+    if not (package and {"APPTAINER_CONTAINER", "SINGULARITY_CONTAINER"} & {*os.environ}):
         yield {}
         return
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        shutil.copytree(Path(package.origin).parent, Path(folder, package.name), ignore=shutil.ignore_patterns("*.map"))
+        shutil.copytree(package, Path(folder, package.name), ignore=shutil.ignore_patterns("*.map"))
         yield {"PYTHONPATH": folder, "DENO_DIR": folder}
 
 
